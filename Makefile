@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: install reproduce test lint results wheel
+
+install: $(VENV)/.installed
+
+reproduce: install
+	$(BIN)/cpsat-planning reproduce
+
+test: $(VENV)/.developing
+	$(BIN)/pytest
+
+lint: $(VENV)/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Both runs are timed: leave the machine alone meanwhile.
+results: install
+	rm -rf results/reproduce results/benchmark
+	$(BIN)/cpsat-planning reproduce --full --out results/reproduce
+	$(BIN)/cpsat-planning run benchmark --out results/benchmark
+	$(BIN)/cpsat-planning plot results/benchmark
+
+wheel: install
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.developing: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,45 @@
+"""What the library raises and warns of."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """The input is at fault. The message names the place and the remedy."""
+
+
+class TooLargeError(InputError):
+    """The chosen method cannot take an instance of this size. The message names one that can."""
+
+
+class SolverError(RuntimeError):
+    """A method contradicted the checker or itself, so its answer is withheld."""
+
+
+class InputWarning(UserWarning):
+    """The input was read with an assumption that the user should know of."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or a field in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def quote(value: object) -> str:
+    """A user's value, short and with control characters escaped, for use in a message."""
+    if isinstance(value, int) and abs(value) > 10**40:
+        return "a number of over 40 digits"
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The remedy for a name that is not one of `known`."""
+    names = list(known)
+    close = difflib.get_close_matches(str(word).lower()[:100], names, n=1)
+    return (f"did you mean {close[0]!r}? " if close else "") + f"Use one of: {', '.join(names)}"

@@ -1,0 +1,1 @@
+"""The problem as frozen data. Nothing here imports a solver."""

@@ -1,0 +1,51 @@
+"""Dates for periods."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from cpsat_planning.errors import InputError
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start: date
+    period_days: int
+    periods: int
+
+    def first_day(self, period: int) -> date:
+        return self.start + timedelta(days=(period - 1) * self.period_days)
+
+    @property
+    def last_day(self) -> date:
+        return self.first_day(self.periods + 1) - timedelta(days=1)
+
+    def period_of(self, day: date) -> int:
+        if not self.start <= day <= self.last_day:
+            raise InputError(
+                f"{day} is outside the horizon, {self.start} to {self.last_day}; "
+                "correct it, or change `start` or `periods`"
+            )
+        return (day.toordinal() - self.start.toordinal()) // self.period_days + 1
+
+
+def parse_calendar(start: object, period_days: int | None, periods: int) -> Calendar | None:
+    if start is None and period_days is None:
+        return None
+    if start is None or period_days is None:
+        raise InputError("`start` and `period_days` go together; give both or neither")
+    first = parse_iso_date(start)
+    if first is None:
+        raise InputError("`start` is not a date; write it as 2026-01-31")
+    if first.toordinal() + periods * period_days >= date.max.toordinal():
+        raise InputError("the horizon ends after the year 9999; lower `period_days` or `periods`")
+    return Calendar(first, period_days, periods)
+
+
+def parse_iso_date(value: object) -> date | None:
+    """The day of a date, a timestamp or an ISO string; None for anything else."""
+    try:
+        if isinstance(value, date):
+            return date(value.year, value.month, value.day)
+        return date.fromisoformat(value.replace("T", " ").partition(" ")[0]) if isinstance(value, str) else None
+    except (ValueError, TypeError):
+        return None

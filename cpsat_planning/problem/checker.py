@@ -1,0 +1,164 @@
+"""Judges a plan against Model 1 in plain Python, and prices it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Integral
+
+from cpsat_planning.errors import InputError, quote
+from cpsat_planning.problem.cost import to_decimal
+from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.plan import (
+    Plan,
+    Shipment,
+    merge_shipments,
+    released_per_period,
+    shipped_per_period,
+    vehicles_needed,
+)
+from cpsat_planning.problem.policy import Policy, applicable_policy
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    message: str
+    period: int | None = None
+    order: str | None = None
+
+    def __str__(self) -> str:
+        period = [] if self.period is None else [f"period {self.period}"]
+        order = [] if self.order is None else [f"order {quote(self.order)}"]
+        return f"{', '.join([self.rule, *period, *order])}: {self.message}"
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    """`cost` and `breakdown` are None when the plan's periods are too malformed to price."""
+
+    violations: tuple[Violation, ...]
+    cost: float | None
+    breakdown: Components[Decimal] | None
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def check(instance: Instance, problem: int | str, plan: Plan) -> CheckReport:
+    """Every rule that the plan breaks under the problem's policy, and its cost."""
+    policy = applicable_policy(instance, problem)
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan: {quote(plan)} is not a Plan; pass the `plan` of a result that has one")
+    malformed = list(_malformed_periods(instance, plan))
+    shipments, unusable = _usable_shipments(instance, plan)
+    violations = [*malformed, *unusable, *_order_violations(instance, policy, shipments)]
+    if any(violation.rule == "periods" for violation in malformed):
+        return CheckReport(tuple(violations), None, None)
+    violations += [*_stock_violations(instance, plan, shipments), *_fleet_violations(instance, policy, plan, shipments)]
+    if malformed:
+        return CheckReport(tuple(violations), None, None)
+    units = price(instance, plan)
+    breakdown = Components(*(to_decimal(part, instance.decimals) for part in units))
+    return CheckReport(tuple(violations), float(to_decimal(sum(units), instance.decimals)), breakdown)
+
+
+def price(instance: Instance, plan: Plan) -> Components[int]:
+    """The objective's four terms, in units of the instance's last decimal place."""
+    amounts = zip(*(row.charged for row in plan.periods), strict=True)
+    return Components(
+        *(
+            sum(cost.units(int(amount)) for cost, amount in zip(costs, column, strict=True))
+            for costs, column in zip(instance.whole_costs, amounts, strict=True)
+        )
+    )
+
+
+def _is_count(value: object) -> bool:
+    if type(value) is int:
+        return value >= 0
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
+
+
+def _malformed_periods(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    """Constraint (19)."""
+    if [row.period for row in plan.periods] != list(range(1, instance.periods + 1)):
+        yield Violation("periods", f"the plan must list periods 1 to {instance.periods}, once each and in order")
+    for row in plan.periods:
+        for name, value in zip(row._fields[1:], row[1:], strict=True):
+            if not _is_count(value):
+                yield Violation("whole-numbers", f"{name} is {value}, not a whole number of at least 0", row.period)
+
+
+def _usable_shipments(instance: Instance, plan: Plan) -> tuple[tuple[Shipment, ...], list[Violation]]:
+    """Constraint (18). Entries that break it are reported and take no part in the other rules."""
+    known = {order.id for order in instance.orders}
+    usable, violations = [], []
+    for shipment in plan.shipments:
+        order, period, quantity = shipment
+        if order not in known:
+            violations.append(Violation("unknown-order", "the instance has no such order", period, order))
+        elif not (_is_count(period) and 1 <= period <= instance.periods):
+            violations.append(Violation("horizon", f"periods run from 1 to {instance.periods}", period, order))
+        elif not _is_count(quantity):
+            message = f"the quantity is {quantity}, not a whole number of at least 0"
+            violations.append(Violation("whole-numbers", message, period, order))
+        else:
+            usable.append(shipment)
+    return merge_shipments(usable), violations
+
+
+def _order_violations(instance: Instance, policy: Policy, shipments: tuple[Shipment, ...]) -> Iterator[Violation]:
+    """Constraints (7) and (9), and full loads."""
+    by_order = defaultdict(list)
+    for shipment in shipments:
+        by_order[shipment.order].append(shipment)
+    for order in instance.orders:
+        parts = by_order[order.id]
+        shipped = sum(part.quantity for part in parts)
+        if shipped != order.size:
+            yield Violation("demand", f"{shipped} units are shipped of {order.size} ordered", order.deadline, order.id)
+        if len(parts) > 1 and not policy.splits:
+            periods = ", ".join(str(part.period) for part in parts)
+            yield Violation("no-split", f"it is split over periods {periods}", parts[1].period, order.id)
+        for _, period, quantity in parts:
+            if period > order.deadline:
+                yield Violation("deadline", f"it ships after its deadline, period {order.deadline}", period, order.id)
+            if policy.full_loads and quantity % instance.vehicle_capacity:
+                yield Violation("full-loads", f"{quantity} units do not make whole vehicles", period, order.id)
+
+
+def _stock_violations(instance: Instance, plan: Plan, shipments: tuple[Shipment, ...]) -> Iterator[Violation]:
+    """Constraints (5), (6) and (8). Units are alike, so a stock that balances in total balances by order."""
+    before = 0
+    totals = shipped_per_period(instance, shipments)
+    for row, capacity, shipped in zip(plan.periods, instance.production_capacity, totals, strict=True):
+        if row.production > capacity:
+            yield Violation(
+                "production-capacity", f"{row.production} units are made; capacity is {capacity}", row.period
+            )
+        if (left := before + row.production - shipped) != row.inventory:
+            message = f"{before} in stock + {row.production} made - {shipped} shipped is {left}, not {row.inventory}"
+            yield Violation("inventory-balance", message, row.period)
+        before = row.inventory
+
+
+def _fleet_violations(
+    instance: Instance, policy: Policy, plan: Plan, shipments: tuple[Shipment, ...]
+) -> Iterator[Violation]:
+    """Constraints (1) and (10)-(15)."""
+    needs = vehicles_needed(instance, policy, shipments)
+    # (14) and the full-load constraint are equations; (10)-(12) leave room for an empty vehicle.
+    exact = policy.full_loads or policy is Policy.NO_CONSOLIDATE_NO_SPLIT
+    for row, needed, released in zip(plan.periods, needs, released_per_period(instance, plan), strict=True):
+        if released < 0:
+            message = f"{row.type2} Type II vehicles are used and {row.held} held: {-released} more than there are"
+            yield Violation("type2-supply", message, row.period)
+        used = row.type1 + row.type2
+        if used < needed or (exact and used > needed):
+            rule = "vehicle-capacity" if used < needed else "empty-vehicle"
+            yield Violation(rule, f"the shipments take {needed} vehicles and the plan has {used}", row.period)

@@ -1,0 +1,80 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+from cpsat_planning.errors import InputError
+from cpsat_planning.problem import tables
+from cpsat_planning.problem.feasibility import Shortfall
+from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.plan import Plan
+from cpsat_planning.problem.policy import Policy
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
+    """The share of the cost that a better plan could still save."""
+    if cost is None or lower_bound is None:
+        return None
+    return (cost - lower_bound) / cost if cost else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`cost` and `lower_bound` have at most 15 digits, so each float prints as the exact decimal."""
+
+    instance: Instance
+    problem: Policy
+    method: str
+    status: Status
+    seconds: float
+    cost: float | None = None
+    lower_bound: float | None = None
+    plan: Plan | None = field(default=None, repr=False)
+    breakdown: Components[Decimal] | None = field(default=None, repr=False)
+    shortfall: Shortfall | None = None
+    interrupted: bool = False
+    first_plan_seconds: float | None = None
+    counters: Mapping[str, int] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.lower_bound)
+
+    def require_plan(self) -> Plan:
+        if self.plan is None:
+            raise InputError(f"the result is {self.status} and has no plan. {self.shortfall or 'Allow more time.'}")
+        return self.plan
+
+    def periods_table(self) -> "DataFrame":
+        return tables.periods_table(self.instance, self.require_plan()).frame()
+
+    def shipments_table(self) -> "DataFrame":
+        return tables.shipments_table(self.instance, self.require_plan()).frame()
+
+    def production_table(self) -> "DataFrame":
+        return tables.production_table(self.instance, self.require_plan()).frame()
+
+    def loading_table(self) -> "DataFrame":
+        return tables.loading_table(self.instance, self.problem, self.require_plan()).frame()
+
+    def costs_table(self) -> "DataFrame":
+        return tables.costs_table(self.instance, self.require_plan()).frame()
+
+    def _repr_html_(self) -> str:
+        from cpsat_planning.io.html import notebook_result
+
+        return notebook_result(self)

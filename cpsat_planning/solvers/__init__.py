@@ -1,0 +1,1 @@
+"""The methods. Each is a function that improves a `Search`."""

@@ -1,0 +1,1 @@
+"""The two CP-SAT methods."""

@@ -1,0 +1,1 @@
+"""Dynamic programs for Problems 1 and 5."""

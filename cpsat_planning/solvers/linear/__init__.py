@@ -1,0 +1,1 @@
+"""The compact formulation, written once for CP-SAT, HiGHS and SCIP."""

@@ -1,0 +1,1 @@
+"""HiGHS and SCIP, as shipped inside OR-Tools."""
