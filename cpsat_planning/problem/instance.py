@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 from cpsat_planning import limits
 from cpsat_planning.errors import InputError, located, quote
@@ -14,6 +14,9 @@ from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_iso_
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.cost_forms import CostForm, parse_cost
 from cpsat_planning.problem.validation import as_list, keyed, per_period, whole_number
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 T = TypeVar("T")
 
@@ -56,7 +59,7 @@ class Instance:
         vehicle_capacity: int,
         production_capacity: int | Iterable[int],
         type2_availability: int | Iterable[int],
-        orders: Iterable[Order | Mapping[str, Any]],
+        orders: "Iterable[Order | Mapping[str, Any]] | DataFrame",
         costs: Mapping[str, CostForm | Iterable[CostForm]] | Components[tuple[Cost, ...]],
         name: str = "",
         start: date | str | None = None,
@@ -78,6 +81,10 @@ class Instance:
             keep("period_days", None if period_days is None else whole_number(period_days, least=1))
         calendar = parse_calendar(start, self.period_days, self.periods)
         keep("start", calendar.start if calendar else None)
+        if hasattr(orders, "itertuples"):
+            from cpsat_planning.io.tabular.orders import Reading, read_orders
+
+            orders = read_orders(cast("DataFrame", orders), self.periods, calendar, Reading())
         with located("orders"):
             keep("orders", _parse_orders(as_list(orders), self.periods, calendar))
         keep("costs", self._parse_costs(costs._asdict() if isinstance(costs, Components) else costs))

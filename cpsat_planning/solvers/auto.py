@@ -1,0 +1,5 @@
+"""The method `auto`."""
+
+from cpsat_planning.solvers.cpsat.method import run
+
+__all__ = ["run"]

@@ -1,0 +1,74 @@
+"""Solves every applicable policy, passing plans and bounds between them."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.feasibility import find_shortfall
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
+from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.solvers.heuristics.construction import hire_vehicles, ship_at_deadlines
+from cpsat_planning.solvers.methods import METHODS
+from cpsat_planning.solvers.options import Options, parse_options
+from cpsat_planning.solvers.search import Search
+from cpsat_planning.solvers.solve import Progress, require_instance, run_search, search_result
+
+DEFAULT_COMPARE_SECONDS = 60.0
+# A bound or a plan is of most use to the policies that follow it here.
+_TURNS = tuple(map(Policy, (1, 5, 6, 4, 2, 3)))
+
+
+def compare(
+    instance: Instance,
+    time_limit: float = DEFAULT_COMPARE_SECONDS,
+    *,
+    workers: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[int, Progress], None] | None = None,
+) -> Comparison:
+    """All applicable policies, solved by `auto` in `time_limit` seconds altogether."""
+    options, started = parse_options(time_limit, workers, seed), time.perf_counter()
+    skipped = {p.value: reason for p in Policy if (reason := why_inapplicable(require_instance(instance), p))}
+    turns = [policy for policy in _TURNS if policy not in skipped]
+    feasible = find_shortfall(instance) is None
+    searches: dict[Policy, Search] = {}
+    results: dict[Policy, Result] = {}
+    for policy in turns:
+        left = (
+            0.0 if any(r.interrupted for r in results.values()) else options.time_limit + started - time.perf_counter()
+        )
+        search = Search(instance, policy, replace(options, time_limit=max(0.0, left) / (len(turns) - len(results))))
+        _learn(search, searches.values(), not skipped)
+        searches[policy] = search
+        results[policy] = run_search(search, METHODS["auto"], on_progress and partial(on_progress, policy.value))
+    if feasible:
+        # In this order a plan or a bound reaches every policy that it holds for.
+        for policy in (*reversed(turns), *turns):
+            _learn(searches[policy], searches.values(), not skipped)
+        for policy, search in searches.items():
+            final = search_result(search, "auto", results[policy].interrupted)
+            results[policy] = replace(final, seconds=results[policy].seconds)
+    ordered = {policy.value: results[policy] for policy in sorted(results)}
+    baseline = _baseline(instance, options) if feasible else None
+    return Comparison(instance=instance, results=ordered, skipped=skipped, baseline=baseline)
+
+
+def _learn(search: Search, others: Iterable[Search], full_load_sizes: bool) -> None:
+    """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""
+    for other in others:
+        plan, _, bound = other.snapshot()
+        if plan and relaxes(search.policy, other.policy, full_load_sizes):
+            type2 = [row.type2 for row in plan.periods]
+            search.offer(complete_plan(search.instance, search.policy, plan.shipments, type2))
+        if relaxes(other.policy, search.policy, full_load_sizes):
+            search.raise_bound(bound)
+
+
+def _baseline(instance: Instance, options: Options) -> Result:
+    search = Search(instance, Policy.CONSOLIDATE_SPLIT, options)
+    search.offer(hire_vehicles(instance, search.policy, ship_at_deadlines(instance)))
+    return replace(search_result(search, "baseline", False), status=Status.FEASIBLE, lower_bound=None)

@@ -1,0 +1,66 @@
+"""A linear model on whole numbers that belongs to no solver."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from cpsat_planning.errors import TooLargeError
+
+Variable: TypeAlias = int
+Terms: TypeAlias = Mapping[Variable, int]
+
+MOST_VARIABLES = 1_000_000
+
+
+class Row(NamedTuple):
+    terms: Terms
+    low: int | None
+    high: int | None
+
+
+class Element(NamedTuple):
+    """`value` is `table[position]`."""
+
+    position: Variable
+    table: Sequence[int]
+    value: Variable
+
+
+@dataclass
+class LinearModel:
+    """A variable is its position in these lists. The objective is minimised."""
+
+    most_variables: int = MOST_VARIABLES
+    has_elements: bool = True
+    highs: list[int] = field(default_factory=list)
+    hints: list[int] = field(default_factory=list)
+    branched: list[bool] = field(default_factory=list)
+    objective: list[int] = field(default_factory=list)
+    constant: int = 0
+    rows: list[Row] = field(default_factory=list)
+    elements: list[Element] = field(default_factory=list)
+
+    def variable(self, high: int, hint: int, cost: int = 0, branched: bool = True) -> Variable:
+        """From 0 to `high`. A MIP solver may treat it as continuous where `branched` is false."""
+        if len(self.highs) >= self.most_variables:
+            raise TooLargeError(f"the model would have over {self.most_variables:,} variables; use the method auto")
+        self.highs.append(high)
+        self.hints.append(hint)
+        self.objective.append(cost)
+        self.branched.append(branched)
+        return len(self.highs) - 1
+
+    def at_most(self, terms: Terms, high: int) -> None:
+        self.rows.append(Row(terms, None, high))
+
+    def at_least(self, terms: Terms, low: int) -> None:
+        self.rows.append(Row(terms, low, None))
+
+    def equal(self, terms: Terms, value: int) -> None:
+        self.rows.append(Row(terms, value, value))
+
+    def hinted(self, terms: Terms) -> int:
+        return sum(self.hints[variable] * factor for variable, factor in terms.items())
+
+    def largest(self, terms: Terms) -> int:
+        return sum(self.highs[variable] * factor for variable, factor in terms.items() if factor > 0)

@@ -1,0 +1,108 @@
+"""The part of the compact model that differs by policy: how orders make up each period's shipment."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import TypeAlias
+
+from cpsat_planning.problem.completion import allocate_by_deadline
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import Shipment
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.linear.model import LinearModel, Variable
+from cpsat_planning.solvers.linear.periods import Period
+
+ReadShipments: TypeAlias = Callable[[Sequence[float]], list[Shipment]]
+
+
+def meet_deadlines(
+    model: LinearModel, amounts: Mapping[int, Variable], due: Mapping[int, int], branched: bool = False
+) -> None:
+    """Model 2's deadlines: by each period with something due, at least that much has gone, and in the end all."""
+    left, ahead, start = sum(due.values()), dict[Variable, int](), 0
+    for deadline in sorted(due):
+        gone: dict[Variable, int] = {amounts[t]: 1 for t in range(start, deadline) if t in amounts} | ahead
+        left, start = left - due[deadline], deadline
+        ahead = {model.variable(left, model.hinted(gone) - due[deadline], branched=branched): 1} if left else {}
+        model.equal(gone | dict.fromkeys(ahead, -1), due[deadline])
+
+
+def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> ReadShipments:
+    """Model 2, for Problems 1 and 5."""
+    due: Counter[int] = Counter()
+    for order in instance.orders:
+        due[order.deadline] += order.size
+    meet_deadlines(model, {t: period.shipped for t, period in enumerate(periods)}, due)
+
+    def read(values: Sequence[float]) -> list[Shipment]:
+        # Rounding running totals, not single periods, keeps every whole-number limit that the solution met.
+        totals = [int(total + 0.4) for total in accumulate(values[period.shipped] for period in periods)]
+        return allocate_by_deadline(instance, (after - before for before, after in pairwise([0, *totals])))
+
+    return read
+
+
+def ship_whole_orders(
+    model: LinearModel, instance: Instance, policy: Policy, periods: Sequence[Period], hint: Sequence[Shipment]
+) -> ReadShipments:
+    """Constraints (9), (11), (14) and (15). Orders of one size differ only in deadline, so they are counted."""
+    by_size: dict[int, list[Order]] = defaultdict(list)
+    for order in sorted(instance.orders, key=lambda order: order.deadline):
+        by_size[order.size].append(order)
+    hinted = Counter((shipment.quantity, shipment.period - 1) for shipment in hint)
+    units = [{period.shipped: -1} for period in periods]
+    vehicles = [{period.vehicles: -1} for period in periods]
+    counts: dict[int, dict[int, Variable]] = {}
+    for size, orders in by_size.items():
+        due, counts[size], open_orders = Counter(order.deadline for order in orders), {}, len(orders)
+        for t in range(orders[-1].deadline):
+            if most := min(open_orders, model.highs[periods[t].shipped] // size):
+                counts[size][t] = count = model.variable(most, hinted[size, t])
+                units[t][count], vehicles[t][count] = size, instance.vehicles_for(size)
+            open_orders -= due[t + 1]
+        meet_deadlines(model, counts[size], due)
+    for terms in units if policy.consolidates or policy.full_loads else units + vehicles:
+        model.equal(terms, 0)
+
+    def read(values: Sequence[float]) -> list[Shipment]:
+        def slots(size: int) -> Iterator[int]:
+            return (t + 1 for t, count in counts[size].items() for _ in range(round(values[count])))
+
+        return [
+            Shipment(order.id, period, size)
+            for size, orders in by_size.items()
+            for order, period in zip(orders, slots(size), strict=False)
+        ]
+
+    return read
+
+
+def ship_separately(
+    model: LinearModel, instance: Instance, periods: Sequence[Period], hint: Sequence[Shipment]
+) -> ReadShipments:
+    """Constraints (7), (12) and (13), for Problem 2."""
+    capacity = instance.vehicle_capacity
+    hinted = {(order, period - 1): quantity for order, period, quantity in hint}
+    units = [{period.shipped: -1} for period in periods]
+    vehicles = [{period.vehicles: -1} for period in periods]
+    parts: list[tuple[str, int, Variable]] = []
+    for order in instance.orders:
+        least = instance.vehicles_for(order.size)
+        last_load = order.size - capacity * (least - 1)
+        quantities, hires = {}, {}
+        for t in range(order.deadline):
+            if not (most := min(order.size, model.highs[periods[t].shipped])):
+                continue
+            sent = hinted.get((order.id, t), 0)
+            quantity = model.variable(most, sent)
+            hired = model.variable(instance.vehicles_for(most), instance.vehicles_for(sent))
+            model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
+            if least > 1 and last_load < capacity:  # the order's last vehicle is never full
+                model.at_most({quantity: 1, hired: -last_load}, (capacity - last_load) * (least - 1))
+            quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
+            parts.append((order.id, t + 1, quantity))
+        model.equal(quantities, order.size)
+        model.at_least(hires, least)
+    for terms in units + vehicles:
+        model.equal(terms, 0)
+    return lambda values: [Shipment(order, t, round(values[part])) for order, t, part in parts if values[part] > 0.5]

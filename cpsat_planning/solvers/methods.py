@@ -1,0 +1,61 @@
+"""The table of methods. Each is imported only when it is used."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+from cpsat_planning.errors import InputError, quote, suggest
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.search import Search
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` improves a `Search`. A module may also define `prepare()`, for start-up work."""
+
+    name: str
+    module: str
+    function: str
+    constructs: bool = False
+    pooled_only: bool = False
+    parallel: bool = False
+    kernels: str | None = None
+
+    def supports(self, policy: Policy) -> bool:
+        return policy.pools_orders or not self.pooled_only
+
+    def load(self) -> Callable[[Search], None]:
+        function: Callable[[Search], None] = getattr(import_module(f"{__package__}.{self.module}"), self.function)
+        return function
+
+    def prepare(self, compile_kernels: bool = True) -> None:
+        """Do the imports, and any compiling, that would otherwise count against the first solve's time."""
+        getattr(import_module(f"{__package__}.{self.module}"), "prepare", lambda: None)()
+        if self.kernels:
+            from cpsat_planning.solvers import compiling
+
+            compiling.load(self.kernels, wait=compile_kernels)
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("auto", "auto", "run", constructs=True, parallel=True),
+        Method("cpsat", "cpsat.method", "run", constructs=True, parallel=True),
+        Method("model1", "cpsat.model1", "run", parallel=True),
+        Method("algorithm1", "dynamic.methods", "algorithm1", pooled_only=True, kernels="tables"),
+        Method("algorithm1-pruned", "dynamic.methods", "algorithm1_pruned", pooled_only=True, kernels="tables"),
+        Method("dp", "dynamic.methods", "staged", pooled_only=True, kernels="tables"),
+        Method("heuristic", "heuristics.method", "run", constructs=True, parallel=True, kernels="search"),
+        Method("highs", "mip.methods", "highs"),
+        Method("scip", "mip.methods", "scip"),
+    )
+}
+
+
+def find_method(name: object, policy: Policy | None = None) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"method: unknown method {quote(name)}; {suggest(name, METHODS)}")
+    if policy is not None and not METHODS[name].supports(policy):
+        raise InputError(f"method: {name} solves Problems 1 and 5 only; for Problem {policy.value} use auto or cpsat")
+    return METHODS[name]

@@ -1,0 +1,55 @@
+"""What a caller can set about a solve."""
+
+import math
+import numbers
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from cpsat_planning.errors import InputError, located, quote, suggest
+from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
+from cpsat_planning.problem.validation import as_list, whole_number
+
+DEFAULT_TIME_LIMIT = 30.0
+ENCODINGS = ("auto", "linear", "convex", "segments", "element")
+_LONGEST_SECONDS = 1e7
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float
+    workers: int
+    seed: int
+    encoding: str
+    theorems: frozenset[int]
+
+
+def parse_time_limit(seconds: object) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or math.isnan(seconds) or seconds < 0:
+        raise InputError(f"time_limit: {quote(seconds)} is not a time; give a number of seconds, 0 or more")
+    return min(float(seconds), _LONGEST_SECONDS)
+
+
+def parse_options(
+    time_limit: object = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    seed: int = 0,
+    encoding: str = "auto",
+    theorems: Iterable[int] | Literal["all"] = (),
+) -> Options:
+    if encoding not in ENCODINGS:
+        raise InputError(f"encoding: unknown encoding {quote(encoding)}; {suggest(encoding, ENCODINGS)}")
+    with located("theorems"):
+        chosen = STRUCTURAL_THEOREMS if theorems == "all" else [whole_number(number) for number in as_list(theorems)]
+        if unknown := sorted(set(chosen) - set(STRUCTURAL_THEOREMS)):
+            raise InputError(f"Theorem {unknown[0]} is no constraint; choose from {STRUCTURAL_THEOREMS}, or 'all'")
+    with located("workers"):
+        threads = available_cores() if workers is None else whole_number(workers, 1, 1024)
+    with located("seed"):
+        seed = whole_number(seed, 0, 2**31 - 1)
+    return Options(parse_time_limit(time_limit), threads, seed, encoding, frozenset(chosen))

@@ -1,0 +1,112 @@
+"""The state that all methods work on: the clock, the best checked plan and the best bound."""
+
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from cpsat_planning.errors import SolverError
+from cpsat_planning.problem.checker import check, price
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.options import Options
+
+
+class Search:
+    """Shared between threads. Costs and bounds are whole numbers of the instance's last decimal place."""
+
+    def __init__(self, instance: Instance, policy: Policy, options: Options) -> None:
+        self.instance, self.policy, self.options = instance, policy, options
+        self.plan: Plan | None = None
+        self.cost: int | None = None
+        self.bound = 0
+        self.first_plan_seconds: float | None = None
+        self.counters: Counter[str] = Counter()
+        self.notes: list[str] = []
+        self.halt = bytearray(1)  # compiled kernels poll this byte
+        self._started = time.perf_counter()
+        self._lock = threading.RLock()
+        self._cancellers: list[Callable[[], object]] = []
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.options.time_limit - self.elapsed)
+
+    @property
+    def proved(self) -> bool:
+        return self.cost is not None and self.bound >= self.cost
+
+    @property
+    def done(self) -> bool:
+        return bool(self.halt[0]) or not self.remaining
+
+    @property
+    def incumbent(self) -> tuple[Plan, int]:
+        with self._lock:
+            if self.plan is None or self.cost is None:
+                raise SolverError("a method that needs a starting plan was run without one")
+            return self.plan, self.cost
+
+    def offer(self, plan: Plan) -> int:
+        """Keep the plan if it is the best so far, and return its cost. The only way in is through the checker."""
+        cost = sum(price(self.instance, plan))
+        if self.cost is not None and cost >= self.cost:
+            return cost
+        if violations := check(self.instance, self.policy, plan).violations:
+            raise SolverError(f"a method made a plan that the checker rejects ({violations[0]})")
+        with self._lock:
+            if self.cost is None:
+                self.first_plan_seconds = self.elapsed
+            if self.cost is None or cost < self.cost:
+                self.plan, self.cost = plan, cost
+        self._stop_if_proved()
+        return cost
+
+    def raise_bound(self, bound: int) -> None:
+        with self._lock:
+            self.bound = max(self.bound, bound)
+        self._stop_if_proved()
+
+    def snapshot(self) -> tuple[Plan | None, int | None, int]:
+        with self._lock:
+            if self.cost is not None and self.bound > self.cost:
+                raise SolverError(f"a method's lower bound, {self.bound}, is above a checked plan's cost, {self.cost}")
+            return self.plan, self.cost, self.bound
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def stop(self) -> None:
+        with self._lock:
+            self.halt[0] = 1
+            cancellers = list(self._cancellers)
+        for cancel in cancellers:
+            cancel()
+
+    @contextmanager
+    def cancelled_by(self, cancel: Callable[[], object]) -> Iterator[None]:
+        """While inside, stopping the search calls `cancel`, perhaps more than once."""
+        with self._lock:
+            self._cancellers.append(cancel)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._cancellers.remove(cancel)
+
+    def _stop_if_proved(self) -> None:
+        if self.proved:
+            self.stop()
+
+
+def whole_bound(bound: float, error: float) -> int:
+    """The least whole cost at or above a bound that may be up to `error` too high."""
+    return max(0, math.ceil(bound - error)) if math.isfinite(bound) else 0

@@ -1,0 +1,132 @@
+"""Runs one method under a time limit and turns its search into a result."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple
+
+from cpsat_planning.errors import InputError, quote
+from cpsat_planning.problem.checker import check
+from cpsat_planning.problem.cost import to_decimal
+from cpsat_planning.problem.feasibility import find_shortfall
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import applicable_policy
+from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.solvers.heuristics.construction import construct
+from cpsat_planning.solvers.methods import Method, find_method
+from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, parse_options
+from cpsat_planning.solvers.search import Search
+
+THREAD_NAME = "cpsat-planning"
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.3
+
+
+class Progress(NamedTuple):
+    seconds: float
+    cost: float | None
+    lower_bound: float
+
+
+def solve(
+    instance: Instance,
+    problem: int | str,
+    method: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    *,
+    workers: int | None = None,
+    seed: int = 0,
+    encoding: str = "auto",
+    theorems: Iterable[int] | Literal["all"] = (),
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The best checked plan that `method` finds in `time_limit` seconds, with a lower bound on the optimum.
+
+    Ctrl-C ends the search early: the result then has `interrupted` set.
+    """
+    policy = applicable_policy(require_instance(instance), problem)
+    search = Search(instance, policy, parse_options(time_limit, workers, seed, encoding, theorems))
+    return run_search(search, find_method(method, policy), on_progress)
+
+
+def require_instance(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: {quote(instance)} is not an Instance; read a file with load_instance(path)")
+    return instance
+
+
+def run_search(search: Search, method: Method, on_progress: Callable[[Progress], None] | None = None) -> Result:
+    if shortfall := find_shortfall(search.instance):
+        return Result(
+            instance=search.instance,
+            problem=search.policy,
+            method=method.name,
+            status=Status.INFEASIBLE,
+            seconds=search.elapsed,
+            shortfall=shortfall,
+        )
+    if method.constructs:
+        construct(search)
+    interrupted = _supervise(search, method, on_progress)
+    return search_result(search, method.name, interrupted)
+
+
+def _supervise(search: Search, method: Method, on_progress: Callable[[Progress], None] | None) -> bool:
+    """The method gets a thread of its own, so that neither the clock nor Ctrl-C waits on a solver."""
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            method.load()(search)
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    def wind_down(seconds: float) -> None:
+        # A solver that was just starting can miss a request to stop, so the request is repeated.
+        give_up = time.perf_counter() + seconds
+        search.stop()
+        while not finished.wait(0.005) and time.perf_counter() < give_up:
+            search.stop()
+
+    interrupted = False
+    try:
+        threading.Thread(target=work, name=THREAD_NAME).start()
+        while not finished.wait(min(_POLL_SECONDS, search.remaining)) and not search.done:
+            if on_progress:
+                on_progress(Progress(search.elapsed, _money(search, search.cost), _money(search, search.bound) or 0.0))
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        try:
+            wind_down(_GRACE_SECONDS)
+        except KeyboardInterrupt:
+            interrupted = True
+    if failures:
+        raise failures[0]
+    return interrupted
+
+
+def search_result(search: Search, method: str, interrupted: bool) -> Result:
+    plan, cost, bound = search.snapshot()
+    return Result(
+        instance=search.instance,
+        problem=search.policy,
+        method=method,
+        status=Status.UNKNOWN if plan is None else Status.OPTIMAL if bound == cost else Status.FEASIBLE,
+        cost=_money(search, cost),
+        lower_bound=_money(search, bound),
+        plan=plan,
+        breakdown=check(search.instance, search.policy, plan).breakdown if plan else None,
+        interrupted=interrupted,
+        first_plan_seconds=search.first_plan_seconds,
+        counters=dict(search.counters),
+        notes=tuple(search.notes),
+        seconds=search.elapsed,
+    )
+
+
+def _money(search: Search, units: int | None) -> float | None:
+    return None if units is None else float(to_decimal(units, search.instance.decimals))
