@@ -1,0 +1,78 @@
+"""The methods `algorithm1`, `algorithm1-pruned` and `dp`."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+from cpsat_planning.errors import SolverError, TooLargeError
+from cpsat_planning.problem.conditions import applicable_theorems
+from cpsat_planning.solvers import compiling
+from cpsat_planning.solvers.domains import find_domains
+from cpsat_planning.solvers.dynamic.grid import Grid
+from cpsat_planning.solvers.search import Search
+
+MOST_BYTES = 2_000_000_000
+_Advance = Callable[[int, NDArray[np.int64], NDArray[np.int64]], tuple[int, int]]
+
+
+def algorithm1(search: Search) -> None:
+    _enumerate(search, ())
+
+
+def algorithm1_pruned(search: Search) -> None:
+    _enumerate(search, applicable_theorems(search.instance, search.policy))
+
+
+def _enumerate(search: Search, theorems: Collection[int]) -> None:
+    grid = Grid(search.instance, search.policy)
+    if _can_start(search, sum(grid.entries()), "dp or auto"):
+        from cpsat_planning.solvers.dynamic.algorithm1_kernel import Pruning, advance
+
+        use = Pruning(1 in theorems, 2 in theorems, 3 in theorems, 4 in theorems)
+        _fill(search, grid, lambda t, old, new: advance(old, new, grid.steps[t], *grid.costs(t), use, search.halt))
+
+
+def staged(search: Search) -> None:
+    grid = Grid(search.instance, search.policy, find_domains(search.instance, search.policy))
+    scratch = max(
+        (new.last - old.first + 1) * (old.shape(grid.ship_step)[0] + 7) * (max(old.held, new.held) + vehicles + 1)
+        for old, new, vehicles in zip(grid.layers, grid.layers[1:], grid.vehicles, strict=False)
+    )
+    if _can_start(search, sum(grid.entries()) + scratch, "auto or cpsat"):
+        from cpsat_planning.solvers.dynamic.staged_kernel import advance
+
+        def advance_period(t: int, old: NDArray[np.int64], new: NDArray[np.int64]) -> tuple[int, int]:
+            return advance(old, new, grid.layers[t], grid.layers[t + 1], grid.steps[t], *grid.costs(t), search.halt)
+
+        _fill(search, grid, advance_period)
+
+
+def _can_start(search: Search, entries: int, alternatives: str) -> bool:
+    needed, allowed = 8 * entries, min(MOST_BYTES, psutil.virtual_memory().available // 2)
+    if needed > allowed:
+        raise TooLargeError(
+            f"this method's tables would take {needed / 1e9:,.1f} GB of memory, and the limit is "
+            f"{allowed / 1e9:.1f} GB; use the method {alternatives}"
+        )
+    if not compiling.is_compiled("tables"):
+        search.note("This first run had to compile kernels, which took some of its time.")
+    return compiling.load("tables", cancelled=lambda: search.done)
+
+
+def _fill(search: Search, grid: Grid, advance: _Advance) -> None:
+    from cpsat_planning.solvers.kernel import INFINITE
+
+    tables = [np.full(grid.layers[0].shape(grid.ship_step), INFINITE, np.int64)]
+    tables[0][0, 0, 0] = 0
+    for t, layer in enumerate(grid.layers[1:]):
+        tables.append(np.full(layer.shape(grid.ship_step), INFINITE, np.int64))
+        states, transitions = advance(t, tables[-2], tables[-1])
+        search.counters.update(states=states, transitions=transitions)
+        if search.halt[0]:
+            return
+    optimum = int(tables[-1][-1, -1, 0])
+    if search.offer(grid.trace(tables)) != optimum:
+        raise SolverError("the recursion's optimum is not the cost of the plan traced from it")
+    search.raise_bound(optimum)
