@@ -1,0 +1,54 @@
+"""Joint production and transportation planning. These names, and `cpsat_planning.plots`, are the public API."""
+
+from typing import TYPE_CHECKING
+
+from cpsat_planning.errors import InputError, InputWarning, SolverError, TooLargeError
+from cpsat_planning.io.export import save_result
+from cpsat_planning.io.instances import load_instance, save_instance
+from cpsat_planning.io.results import load_plan
+from cpsat_planning.problem.checker import CheckReport, Violation, check
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.conditions import cost_conditions
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.solvers.compare import compare
+from cpsat_planning.solvers.solve import solve
+
+if TYPE_CHECKING:
+    from cpsat_planning.solvers.dynamic.graph import StateGraph
+
+__all__ = [
+    "CheckReport",
+    "Comparison",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Order",
+    "PeriodPlan",
+    "Plan",
+    "Policy",
+    "Result",
+    "Shipment",
+    "SolverError",
+    "Status",
+    "TooLargeError",
+    "Violation",
+    "check",
+    "compare",
+    "cost_conditions",
+    "load_instance",
+    "load_plan",
+    "save_instance",
+    "save_result",
+    "solve",
+    "state_graph",
+]
+
+
+def state_graph(instance: Instance, problem: int | str = 1) -> "StateGraph":
+    """Algorithm 1's states for a small instance, as a networkx graph with a shortest path."""
+    from cpsat_planning.solvers.dynamic.graph import build_state_graph
+
+    return build_state_graph(instance, problem)

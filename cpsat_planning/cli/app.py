@@ -1,0 +1,45 @@
+"""Mounts the library's commands, and gives every command the same exit codes and messages."""
+
+import io
+import os
+import sys
+import threading
+import warnings
+from typing import NoReturn
+
+from typer import Typer
+
+from cpsat_planning.cli import planning, starting, terminal
+from cpsat_planning.errors import InputError, InputWarning, SolverError
+from cpsat_planning.solvers.solve import THREAD_NAME
+
+
+def mount(app: Typer) -> None:
+    for command in (starting.init, planning.solve, planning.compare, planning.check):
+        app.command(rich_help_panel="Planning")(command)
+
+
+def run(app: Typer) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # an id need not fit the terminal's encoding
+    code: str | int | None = 0
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
+        try:
+            app(prog_name="cpsat-planning")
+        except SystemExit as ending:
+            code = ending.code
+        except InputError as error:
+            terminal.tell(f"Error: {error}")
+            code = 2
+        except SolverError as error:
+            terminal.tell(f"No answer is given, because {error}. Please report this, with the instance.")
+            code = 1
+    if any(thread.name.startswith(THREAD_NAME) for thread in threading.enumerate()):
+        # A solver deep in presolve can ignore a stop for seconds, and Python would wait for its thread.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(code if isinstance(code, int) else 0)
+    sys.exit(code)

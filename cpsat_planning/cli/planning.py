@@ -1,0 +1,162 @@
+"""The commands `solve`, `check` and `compare`."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import cpsat_planning
+from cpsat_planning.cli import options, terminal
+from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.io import results, wording
+from cpsat_planning.io.export import check_destination, save_result
+from cpsat_planning.io.instances import load_instance
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
+from cpsat_planning.problem.policy import applicable_policy
+from cpsat_planning.problem.result import Result
+from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
+from cpsat_planning.solvers.methods import METHODS, find_method
+from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS
+
+_MODEL = "The compact model"
+
+
+def solve(
+    instance: options.InstanceFile,
+    orders: options.OrdersFile = None,
+    problem: options.Problem = None,
+    policy: options.PolicyName = None,
+    method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = "auto",
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+    cost_encoding: Annotated[
+        str, Option(metavar="NAME", help=f"One of {', '.join(ENCODINGS)}.", rich_help_panel=_MODEL)
+    ] = "auto",
+    theorems: Annotated[
+        str, Option(metavar="1,3|all", help="Theorems to add as constraints.", rich_help_panel=_MODEL)
+    ] = "",
+) -> None:
+    """Find a checked plan, with a lower bound on the best possible cost."""
+    chosen = options.chosen_policy(problem, policy)
+    _check_outputs(out or [], instance, orders)
+    loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+    with located(instance):
+        applicable_policy(loaded, chosen)
+    find_method(method, chosen).prepare(compile_kernels=False)
+    with terminal.live_progress() as show:
+        result = cpsat_planning.solve(
+            *(loaded, chosen, method, time_limit),
+            workers=workers,
+            seed=seed,
+            encoding=cost_encoding,
+            theorems=_theorem_numbers(theorems),
+            on_progress=partial(show, chosen.value),
+        )
+    if as_json:
+        for line in (*result.notes, *([] if result.plan else [wording.verdict(result)])):
+            terminal.tell(line)
+        terminal.print_json(results.result_document(result))
+    else:
+        terminal.print_result(result)
+    _finish(result, out or [], has_plan=result.plan is not None)
+
+
+def compare(
+    instance: options.InstanceFile,
+    orders: options.OrdersFile = None,
+    time_limit: Annotated[
+        float, Option(metavar="S", help="Seconds for all policies together.")
+    ] = DEFAULT_COMPARE_SECONDS,
+    workers: options.Workers = None,
+    seed: options.Seed = 0,
+    out: options.Out = None,
+    as_json: options.AsJson = False,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+) -> None:
+    """Show what each delivery policy costs, and what joint planning saves."""
+    _check_outputs(out or [], instance, orders)
+    loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+    METHODS["auto"].prepare(compile_kernels=False)
+    with terminal.live_progress() as show:
+        comparison = cpsat_planning.compare(loaded, time_limit, workers=workers, seed=seed, on_progress=show)
+    if as_json:
+        terminal.print_json(results.comparison_document(comparison))
+    else:
+        terminal.print_lines(wording.describe_instance(loaded))
+        for table in wording.comparison_tables(comparison) if comparison.baseline else ():
+            terminal.print_table(table)
+        terminal.print_lines("", *wording.comparison_remarks(comparison))
+    _finish(comparison, out or [], has_plan=comparison.baseline is not None)
+
+
+def check(
+    instance: options.InstanceFile,
+    result: Annotated[Path, Argument(metavar="RESULT.json", help="A result or a plan.", show_default=False)],
+    orders: options.OrdersFile = None,
+    problem: options.Problem = None,
+    policy: options.PolicyName = None,
+    as_json: options.AsJson = False,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+) -> None:
+    """List every rule that a plan breaks, and price it. No solver is involved."""
+    loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+    with located(result):
+        document = results.read_result_document(result, problem or policy)
+        plan = results.parse_plan(document)
+        with located("cost"):
+            stated = None if document.get("cost") is None else float(exact_number(document["cost"]))
+    chosen = options.chosen_policy(problem or (None if policy else document.get("problem")), policy)
+    with located(instance):
+        report = cpsat_planning.check(loaded, chosen, plan)
+    if report.cost is not None and stated not in (None, report.cost):
+        terminal.tell(f"Warning: the file states a cost of {stated}, but its plan costs {report.cost}.")
+    if as_json:
+        terminal.print_json(results.check_document(report))
+    else:
+        if report.breakdown:
+            terminal.print_table(wording.cost_lines(loaded, report.breakdown))
+        verdict = "valid" if report.valid else f"not valid: {len(report.violations)} violations"
+        terminal.print_lines("", *map(str, report.violations), f"For Problem {chosen.value} the plan is {verdict}.")
+    raise Exit(0 if report.valid else 1)
+
+
+def _theorem_numbers(written: str) -> Sequence[int]:
+    if written == "all":
+        return STRUCTURAL_THEOREMS
+    try:
+        return [int(number) for number in written.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--theorems: {quote(written)} is no list of numbers; write it as 1,3 or all") from None
+
+
+def _check_outputs(outputs: Sequence[Path], *inputs: Path | None) -> None:
+    options.refuse_overwriting(outputs, *inputs)
+    for output in outputs:
+        check_destination(output)
+
+
+def _finish(answer: Result | Comparison, outputs: Sequence[Path], has_plan: bool) -> None:
+    for output in outputs:
+        if has_plan or output.suffix.lower() != ".csv":
+            save_result(answer, output)
+            terminal.tell(f"Wrote {output}")
+        else:
+            terminal.tell(f"{output} is not written: there is no plan to list.")
+    raise Exit(0 if has_plan else 1)

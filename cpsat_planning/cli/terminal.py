@@ -1,0 +1,86 @@
+"""Text for a terminal. Nothing printed here is read as markup, so users' text stays text."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import groupby
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from cpsat_planning.io import wording
+from cpsat_planning.io.documents import to_json
+from cpsat_planning.problem import tables
+from cpsat_planning.problem.result import Result, relative_gap
+from cpsat_planning.problem.tables import Table
+from cpsat_planning.solvers.solve import Progress
+
+_SHIPMENTS_SHOWN = 2_000
+_PERIODS_SHOWN = 400
+_PIPE_WIDTH = 140
+
+
+def console(stderr: bool = False) -> Console:
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else _PIPE_WIDTH
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def tell(message: str) -> None:
+    print(wording.printable(message, keep="\n"), file=sys.stderr)
+
+
+def print_json(document: object) -> None:
+    sys.stdout.write(to_json(document))
+
+
+def print_lines(*lines: str) -> None:
+    for line in lines:
+        print(wording.printable(line))
+
+
+def print_table(table: Table, wrapped: str | None = None) -> None:
+    """The `wrapped` column gives way on a narrow terminal. Figures are never cut."""
+    numeric, shown = wording.numeric_columns(table), RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for name, heading, is_number in zip(table.columns, wording.headings(table.columns), numeric, strict=True):
+        shown.add_column(
+            Text(heading), justify="right" if is_number else "left", no_wrap=name != wrapped, overflow="fold"
+        )
+    for row in table.rows:
+        shown.add_row(*(Text(wording.cell_text(value)) for value in row))
+    out = console()
+    if wrapped is None:
+        out.width = max(out.width, out.measure(shown, options=out.options.update_width(10_000)).maximum)
+    out.print(Text(f"\n{table.title}", style="bold"), shown)
+
+
+def print_result(result: Result) -> None:
+    instance, plan = result.instance, result.plan
+    print_lines(wording.describe_instance(instance), f"Problem {result.problem.value} ({result.problem.label})")
+    if plan and len(plan.periods) <= _PERIODS_SHOWN and len(plan.shipments) <= _SHIPMENTS_SHOWN:
+        print_table(tables.periods_table(instance, plan))
+        by_period = groupby(plan.shipments, key=lambda shipment: shipment.period)
+        rows = [(period, ", ".join(f"{s.order} ({s.quantity})" for s in sent)) for period, sent in by_period]
+        print_table(Table("Shipments", ("period", "orders (units)"), rows), wrapped="orders (units)")
+    elif plan:
+        print_lines("", f"The plan's {len(plan.shipments):,} shipments are too many to print; save them with --out.")
+    if result.breakdown:
+        print_table(wording.cost_lines(instance, result.breakdown))
+    print_lines("", *wording.remarks(result), f"{wording.verdict(result)} [{result.method}, {result.seconds:.2f} s]")
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[int, Progress], None]]:
+    """A status line on stderr, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda problem, progress: None
+        return
+    with console(stderr=True).status(Text("Starting"), spinner="line") as status:
+
+        def show(problem: int, progress: Progress) -> None:
+            gap = relative_gap(progress.cost, progress.lower_bound)
+            found = "no plan yet" if gap is None else f"cost {progress.cost:,.2f}, gap {wording.percent(gap)}"
+            status.update(Text(f"Problem {problem}, {progress.seconds:.0f} s: {found}. Ctrl-C keeps the best plan."))
+
+        yield show

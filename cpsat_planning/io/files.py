@@ -1,0 +1,111 @@
+"""Bytes in and out: size limits, text encodings and atomic writes."""
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+import warnings
+from pathlib import Path
+from typing import TypeAlias
+
+from cpsat_planning import limits
+from cpsat_planning.errors import InputError, InputWarning, quote
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = [*(f"cp{number}" for number in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 949, 950)), "gb18030"]
+# What other code pages look like when read as Western European: runs of accents, or symbols inside words.
+_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[^\W\d][£¥¯¹³¼½¾¿±§¨¸÷]+[^\W\d]|[£¥¯¼¾][^\W\d]|[a-zà-ÿ][À-ÖØ-ÞŒŠŽŸ]|\ufffd")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limits.FILE_BYTES
+            data = b"" if too_large else file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', None) or error}); check the path") from None
+    if too_large or len(data) > limits.FILE_BYTES:
+        raise InputError(f"the file is too large: the limit is {limits.FILE_BYTES // 10**6} MB")
+    return data
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), remedy="save the file as UTF-8")
+
+
+def decode(data: bytes, remedy: str, encoding: str | None = None) -> str:
+    """Text with plain line ends. `remedy` tells the user how to overrule a guessed encoding."""
+    stated = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    try:
+        text = data.decode(stated or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {quote(encoding)}; use a name such as utf-8 or cp1252") from None
+    except UnicodeError:
+        if stated:
+            raise InputError(f"the file is not valid {stated}; {remedy}") from None
+        text = _guess_code_page(data, remedy)
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) * 8 <= len(data[:2000]):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _guess_code_page(data: bytes, remedy: str) -> str:
+    if b"\0" in data:
+        raise InputError("this is not a text file")
+    sample = b" ".join(word for word in re.split(rb"[,;\t\r\n]", data[:1_000_000]) if not word.isascii())[:20_000]
+    name = "cp1252"
+    if _GARBLED.search(sample.decode(name, "replace")):
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        name = best.encoding if best else name
+    try:
+        text = data.decode(name)
+    except UnicodeError:
+        raise InputError(f"the file's encoding cannot be told; {remedy}") from None
+    warnings.warn(f"The file is not UTF-8 and was read as {name}. If names look wrong, {remedy}.", InputWarning, 2)
+    return text
+
+
+def check_writable(path: PathLike) -> None:
+    """Called before long work, so that its result is not lost to a mistyped path."""
+    target = Path(path)
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{path}: cannot be written; name a file in a folder that you may write to")
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    """Readers see the old file or the whole new one."""
+    target = Path(path).resolve()
+    draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another path") from None

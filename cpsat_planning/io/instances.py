@@ -1,0 +1,83 @@
+"""Instance files."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cpsat_planning.errors import InputError, InputWarning, located, quote
+from cpsat_planning.io.documents import read_document, to_json, to_toml
+from cpsat_planning.io.files import PathLike, write_atomically
+from cpsat_planning.io.tabular.orders import Reading, read_orders
+from cpsat_planning.problem.cost_forms import cost_to_form
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.validation import keyed
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_REQUIRED = ("periods", "vehicle_capacity", "production_capacity", "type2_availability", "costs")
+_OPTIONAL = ("orders", "name", "start", "period_days", "columns")
+
+
+def load_instance(
+    path: PathLike,
+    orders: "PathLike | DataFrame | None" = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """Read a JSON or TOML instance. `orders` is a CSV, TSV or xlsx file, or a DataFrame, that the rest describe."""
+    with located(path):
+        fields = dict(keyed(read_document(path), _REQUIRED, _OPTIONAL))
+        columns = _parse_columns(fields.pop("columns", {}))
+        if orders is None:
+            if "orders" not in fields:
+                raise InputError("the key 'orders' is missing; add it, or give a table of orders with --orders")
+            return Instance(**fields)
+        if fields.pop("orders", None):
+            warnings.warn(f"The orders listed in {path} are replaced by the table's.", InputWarning, 2)
+        frame = Instance(**fields, orders=[])
+    reading = Reading(columns, sheet, encoding, date_order, decimal)
+    fields["orders"] = read_orders(orders, frame.periods, frame.calendar, reading)
+    with located(path):
+        return Instance(**fields)
+
+
+def _parse_columns(written: object) -> Mapping[str, str]:
+    with located("columns"):
+        columns = keyed(written, (), Order._fields)
+        for field, header in columns.items():
+            if not isinstance(header, str):
+                raise InputError(f"{field}: {quote(header)} is not a header; put it in quotes")
+    return columns
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    """The instance in the form of its file."""
+    calendar = {"start": instance.start, "period_days": instance.period_days} if instance.start else {}
+    return {
+        "name": instance.name,
+        "periods": instance.periods,
+        **calendar,
+        "vehicle_capacity": instance.vehicle_capacity,
+        "production_capacity": _shortest(instance.production_capacity),
+        "type2_availability": _shortest(instance.type2_availability),
+        "costs": {name: _shortest(list(map(cost_to_form, costs))) for name, costs in instance.costs._asdict().items()},
+        "orders": [order._asdict() for order in instance.orders],
+    }
+
+
+def _shortest(values: Sequence[Any]) -> Any:
+    return values[0] if all(value == values[0] for value in values) else list(values)
+
+
+def save_instance(instance: Instance, path: PathLike) -> None:
+    """Write TOML or JSON, by the extension. A callable cost is written as its table."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".json", ".toml"):
+        raise InputError(f"{path}: an instance is written as .json or .toml; use one of these extensions")
+    document = instance_document(instance)
+    write_atomically(path, to_toml(document) if suffix == ".toml" else to_json(document, indent=1))

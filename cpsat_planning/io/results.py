@@ -1,0 +1,115 @@
+"""Results and plans as JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.io.documents import read_document
+from cpsat_planning.io.files import PathLike
+from cpsat_planning.problem.checker import CheckReport
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.conditions import cost_conditions
+from cpsat_planning.problem.instance import parse_id
+from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
+from cpsat_planning.problem.policy import parse_policy
+from cpsat_planning.problem.result import Result
+from cpsat_planning.problem.validation import as_list, exact_number, keyed
+
+FORMAT = 1
+
+
+def plan_document(plan: Plan | None) -> dict[str, Any] | None:
+    if plan is None:
+        return None
+    return {
+        "periods": [row._asdict() for row in plan.periods],
+        "shipments": [shipment._asdict() for shipment in plan.shipments],
+    }
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    shortfall = result.shortfall
+    return {
+        "format": FORMAT,
+        "name": result.instance.name,
+        "problem": result.problem.value,
+        "policy": result.problem.label,
+        "method": result.method,
+        "status": result.status.value,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 4),
+        "interrupted": result.interrupted,
+        "breakdown": result.breakdown._asdict() if result.breakdown else None,
+        "shortfall": shortfall and {**asdict(shortfall), "excess": shortfall.excess, "message": str(shortfall)},
+        "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
+        "counters": dict(result.counters),
+        "notes": list(result.notes),
+        "plan": plan_document(result.plan),
+    }
+
+
+def comparison_document(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": comparison.instance.name,
+        "summary": comparison.summary().records(),
+        "skipped": {str(number): reason for number, reason in comparison.skipped.items()},
+        "results": {str(number): result_document(result) for number, result in comparison.results.items()},
+        "baseline": comparison.baseline and result_document(comparison.baseline),
+    }
+
+
+def check_document(report: CheckReport) -> dict[str, Any]:
+    return {
+        "valid": report.valid,
+        "cost": report.cost,
+        "breakdown": report.breakdown._asdict() if report.breakdown else None,
+        "violations": [asdict(violation) for violation in report.violations],
+    }
+
+
+def load_plan(path: PathLike, problem: int | str | None = None) -> Plan:
+    """The plan in a result's JSON file, or in one that holds a plan alone. `problem` picks one of a comparison's."""
+    with located(path):
+        return parse_plan(read_result_document(path, problem))
+
+
+def read_result_document(path: PathLike, problem: int | str | None) -> dict[str, Any]:
+    document = read_document(path)
+    if document.get("format", FORMAT) != FORMAT:
+        raise InputError(f"format {quote(document['format'])} is from a later release; upgrade cpsat-planning")
+    if not isinstance(results := document.get("results"), dict):
+        return document
+    chosen = None if problem is None else results.get(str(parse_policy(problem).value))
+    if not isinstance(chosen, dict):
+        raise InputError(f"this comparison holds Problems {', '.join(results)}; name one of them")
+    return chosen
+
+
+def parse_plan(document: dict[str, Any]) -> Plan:
+    written = document if "shipments" in document else document.get("plan")
+    if not isinstance(written, dict):
+        raise InputError("plan: the file holds no plan; give the JSON of a result that has one")
+    with located("plan"):
+        keyed(written, ("periods", "shipments"), written)
+        periods = [PeriodPlan(*row) for row in _rows(written, "periods", PeriodPlan._fields)]
+        return Plan(tuple(periods), tuple(Shipment(*row) for row in _rows(written, "shipments", Shipment._fields)))
+
+
+def _rows(plan: dict[str, Any], part: str, fields: tuple[str, ...]) -> list[list[Any]]:
+    rows = []
+    with located(part):
+        for number, entry in enumerate(as_list(plan[part]), start=1):
+            with located(f"entry {number}"):
+                keyed(entry, fields, entry if isinstance(entry, dict) else ())
+                rows.append([parse_id(entry[name]) if name == "order" else _amount(entry, name) for name in fields])
+    return rows
+
+
+def _amount(entry: dict[str, Any], name: str) -> int | float:
+    """A negative or fractional amount is kept: it is the checker's to report."""
+    with located(name):
+        number = exact_number(entry[name])
+    return int(number) if number == int(number) else float(number)

@@ -1,0 +1,1 @@
+"""Orders from tables, as people save them."""

@@ -1,0 +1,59 @@
+"""Numbers written as text. Whether a mark is a decimal or a thousands mark is decided for a whole column."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from cpsat_planning.errors import InputError, quote
+
+MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+_SPACERS = "[ \u00a0\u202f\u2009'’_]"
+_EITHER = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}")
+_SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?[eE]\+?(\d{1,2})")
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    gap = f"(?:[{thousands}]|{_SPACERS})"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{gap}\d{{3}})+|[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}"  # the last is India's grouping
+    return re.compile(rf"([+-]?)({whole})(?:[{decimal}](\d*))?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _read(text: str, mark: str) -> Decimal | None:
+    if len(text) > 40 or not (found := _PATTERNS[mark].fullmatch(text)):
+        return None
+    digits = re.sub(r"\D", "", found[2])
+    return Decimal(f"{found[1]}{digits}.{found[3] or 0}")
+
+
+class NumberColumn:
+    def __init__(self, cells: Iterable[object], decimal: str | None, separator: str) -> None:
+        texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdecimal()}
+        fitting = ({mark for mark in _PATTERNS if _read(text, mark) is not None} for text in texts)
+        shown = {marks.pop() for marks in fitting if len(marks) == 1}
+        self._stated = decimal is not None
+        self._mark = decimal or (shown.pop() if len(shown) == 1 else None)
+        # Semicolons separate where the comma is the decimal mark, so there "1,000" may well be one.
+        self._comma_groups = separator != ";" and not shown
+
+    def read(self, cell: object) -> object:
+        if not isinstance(cell, str):
+            return cell
+        if cell.isdecimal() and len(cell) < 40:
+            return int(cell)
+        if found := _SCIENTIFIC.fullmatch(cell):
+            if len(found[2] or "") < int(found[3]):
+                raise InputError(f"{quote(cell)} may have lost digits to rounding; write the number in full")
+            return Decimal(cell.replace(",", "."))
+        if self._mark is None and (either := _EITHER.fullmatch(cell)) and not (either[1] == "," and self._comma_groups):
+            raise InputError(
+                f"{quote(cell)} is ambiguous: '{either[1]}' may mark decimals or thousands; "
+                "give the decimal mark with --decimal point or --decimal comma"
+            )
+        for mark in self._mark or ".,":
+            if (number := _read(cell, mark)) is not None:
+                return number
+        with_mark = f" with the decimal mark '{self._mark}'" if self._stated else ""
+        raise InputError(f"{quote(cell)} is not a number{with_mark}; write digits only")

@@ -1,0 +1,7 @@
+"""Pictures. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from cpsat_planning.plots.comparison import plot_comparison
+from cpsat_planning.plots.plan import plot_production, plot_shipments, plot_vehicles
+from cpsat_planning.plots.state_graph import plot_state_graph
+
+__all__ = ["plot_comparison", "plot_production", "plot_shipments", "plot_state_graph", "plot_vehicles"]

@@ -1,0 +1,30 @@
+"""The policies side by side."""
+
+from matplotlib.axes import Axes
+
+from cpsat_planning.io.wording import COMPONENT_NAMES, premium_text
+from cpsat_planning.plots.style import BLUE, GREEN, ORANGE, RED, axes, legend_above
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.instance import Components
+
+
+def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Each policy's cost by component, with its lower bound and its premium over Problem 1."""
+    comparison.results[1].require_plan()
+    ax, rows = axes(ax, height=4.2), comparison.summary().records()
+    names = [f"{row['problem']}  {row['policy']}" if row["problem"] else f"baseline: {row['policy']}" for row in rows]
+    left = [0.0] * len(rows)
+    for field, label, colour in zip(Components._fields, COMPONENT_NAMES, (RED, BLUE, ORANGE, GREEN), strict=True):
+        bars = ax.barh(names, [row[field] for row in rows], left=left, color=colour, height=0.65, label=label)
+        left = [start + row[field] for start, row in zip(left, rows, strict=True)]
+    ax.bar_label(bars, [premium_text(row["premium_low"], row["premium_high"]) for row in rows], padding=5)
+    if unproved := [(row["lower_bound"], place) for place, row in enumerate(rows) if row["status"] == "feasible"]:
+        bounds, places = zip(*unproved, strict=True)
+        ax.scatter(bounds, places, marker="|", s=300, color="black", zorder=3, label="Lower bound")
+    ax.set_xlim(0, 1.28 * max(left) or 1)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+    ax.locator_params(axis="x", nbins=6)
+    ax.set_xlabel("Cost, in the instance's money; labels give the premium over Problem 1")
+    legend_above(ax, "Cost of each policy")
+    return ax

@@ -1,0 +1,75 @@
+"""Colours, axes and rendering that all pictures share."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import TypeVar
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from cpsat_planning.io.wording import printable
+from cpsat_planning.problem.instance import Instance
+
+T = TypeVar("T")
+
+# Okabe and Ito's palette, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+    "#555555",
+)
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY, "#000000", "#B8A900")
+WIDTH = 9.5
+_LONGEST_LABEL = 24
+
+
+def axes(ax: Axes | None, height: float = 3.6) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=(WIDTH, height), layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def legend_above(ax: Axes, title: str) -> None:
+    ax.set_title(title, loc="left", pad=24)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, frameon=False, borderaxespad=0.1, fontsize="small")
+
+
+def period_axis(ax: Axes, instance: Instance) -> None:
+    ticks = MaxNLocator(nbins=8 if instance.calendar else 15, integer=True).tick_values(1, max(2, instance.periods))
+    periods = sorted({int(tick) for tick in ticks if 1 <= tick <= instance.periods} or {1})
+    calendar = instance.calendar
+    ax.set_xticks(periods, [f"{t}\n{calendar.first_day(t)}" if calendar else str(t) for t in periods], fontsize="small")
+    ax.set_xlim(0.4, instance.periods + 0.6)
+    ax.set_xlabel("Period and its first day" if calendar else "Period")
+
+
+def short_label(text: str) -> str:
+    text = printable(text)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:11]}…{text[-12:]}"
+
+
+def render(figure: Figure, file_format: str) -> bytes:
+    out = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # an id in another script still has its place
+        figure.savefig(
+            out, format=file_format, dpi=110, metadata={"CreationDate": None} if file_format == "pdf" else {}
+        )
+    return out.getvalue()
+
+
+def as_png(plot: Callable[[T, Axes], Axes], subject: T) -> bytes:
+    """Drawn without pyplot, so no window opens and no figure is left behind."""
+    figure = Figure(figsize=(WIDTH, 4.6), layout="constrained")
+    plot(subject, figure.add_subplot())
+    return render(figure, "png")

@@ -1,0 +1,30 @@
+"""The root command."""
+
+from importlib import metadata
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from cpsat_planning.cli import app as library
+
+app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+library.mount(app)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(metadata.version("cpsat-planning"))
+        raise Exit
+
+
+@app.callback()
+def root(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Joint production and transportation planning under six delivery policies."""
+
+
+def main() -> None:
+    library.run(app)
