@@ -6,9 +6,11 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from cpsat_planning.cli import app as library
+from reductions.cli import app as reduce_app
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 library.mount(app)
+app.add_typer(reduce_app, name="reduce", rich_help_panel="Research")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,82 @@
+"""The constructions of Theorems 6, 7, 8 and 11, as the paper gives them, with both directions of each proof."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cpsat_planning.errors import InputError
+from cpsat_planning.problem.checker import check
+from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import Plan, Shipment
+from cpsat_planning.problem.policy import Policy, parse_policy
+from reductions.three_partition.problem import Partition, ThreePartition
+
+THEOREM_OF_PROBLEM = {2: 6, 3: 7, 4: 8, 6: 11}
+
+
+class Parameters(NamedTuple):
+    """The paper's K, P_t, A_t and z*."""
+
+    vehicle_capacity: int
+    production_capacity: int
+    type2_availability: int
+    threshold: int
+
+
+def paper_parameters(source: ThreePartition, policy: Policy) -> Parameters:
+    bound, m = source.bound, source.m
+    match THEOREM_OF_PROBLEM.get(policy):
+        case 6 | 8:
+            return Parameters(bound, bound, 3, 3 * m)
+        case 7:
+            return Parameters(bound, bound, 1, m)
+        case 11:
+            return Parameters(1, bound, bound, bound * m)
+    raise InputError(f"problem: 3-Partition reduces to Problems 2, 3, 4 and 6; for {policy.value}, reduce knapsack")
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """`source` is claimed to be a yes-instance exactly when `instance` has a plan of cost `threshold` or less."""
+
+    source: ThreePartition
+    problem: Policy
+    instance: Instance
+    threshold: int
+
+    def plan_from_partition(self, partition: Partition) -> Plan:
+        """Set t is made and shipped in period t."""
+        if not self.source.is_solved_by(partition):
+            raise InputError("partition: these sets do not solve the instance")
+        orders = self.instance.orders
+        shipments = [Shipment(orders[i].id, t, orders[i].size) for t, items in enumerate(partition, 1) for i in items]
+        return complete_plan(self.instance, self.problem, shipments, self.instance.type2_availability)
+
+    def partition_from_plan(self, plan: Plan) -> Partition:
+        """The orders shipped in period t form set t."""
+        report = check(self.instance, self.problem, plan)
+        if not report.valid or report.cost is None or report.cost > self.threshold:
+            raise InputError(f"plan: only a valid plan of cost {self.threshold} or less gives a partition")
+        items = {order.id: item for item, order in enumerate(self.instance.orders)}
+        sets: list[set[int]] = [set() for _ in plan.periods]
+        for order, period, quantity in plan.shipments:
+            sets[period - 1] |= {items[order]} if quantity else set()
+        return tuple(tuple(sorted(members)) for members in sets)
+
+
+def reduce_three_partition(source: ThreePartition, problem: int | str) -> Reduction:
+    policy = parse_policy(problem)
+    return build(source, policy, paper_parameters(source, policy))
+
+
+def build(source: ThreePartition, policy: Policy, parameters: Parameters) -> Reduction:
+    instance = Instance(
+        name=source.name,
+        periods=source.m,
+        vehicle_capacity=parameters.vehicle_capacity,
+        production_capacity=parameters.production_capacity,
+        type2_availability=parameters.type2_availability,
+        orders=[Order(f"a{item}", size, source.m) for item, size in enumerate(source.sizes, start=1)],
+        costs={"type1": 2, "type2": 1, "holding": 1, "waiting": 1},
+    )
+    return Reduction(source, policy, instance, parameters.threshold)
