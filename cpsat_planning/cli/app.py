@@ -11,7 +11,7 @@ from typer import Typer
 
 from cpsat_planning.cli import planning, starting, terminal
 from cpsat_planning.errors import InputError, InputWarning, SolverError
-from cpsat_planning.solvers.solve import THREAD_NAME
+from cpsat_planning.solvers.search import THREAD_NAME
 
 
 def mount(app: Typer) -> None:

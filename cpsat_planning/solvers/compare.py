@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import permutations
 
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.completion import complete_plan
@@ -42,30 +43,19 @@ def compare(
             0.0 if any(r.interrupted for r in results.values()) else options.time_limit + started - time.perf_counter()
         )
         search = Search(instance, policy, replace(options, time_limit=max(0.0, left) / (len(turns) - len(results))))
-        _learn(search, searches.values(), not skipped)
+        for other in searches.values():
+            search.learn_from(other)
         searches[policy] = search
         results[policy] = run_search(search, METHODS["auto"], on_progress and partial(on_progress, policy.value))
     if feasible:
-        # In this order a plan or a bound reaches every policy that it holds for.
-        for policy in (*reversed(turns), *turns):
-            _learn(searches[policy], searches.values(), not skipped)
+        for learner, other in permutations(searches.values(), 2):
+            learner.learn_from(other)
         for policy, search in searches.items():
             final = search_result(search, "auto", results[policy].interrupted)
             results[policy] = replace(final, seconds=results[policy].seconds)
     ordered = {policy.value: results[policy] for policy in sorted(results)}
     baseline = _baseline(instance, options) if feasible else None
     return Comparison(instance=instance, results=ordered, skipped=skipped, baseline=baseline)
-
-
-def _learn(search: Search, others: Iterable[Search], full_load_sizes: bool) -> None:
-    """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""
-    for other in others:
-        plan, _, bound = other.snapshot()
-        if plan and relaxes(search.policy, other.policy, full_load_sizes):
-            type2 = [row.type2 for row in plan.periods]
-            search.offer(complete_plan(search.instance, search.policy, plan.shipments, type2))
-        if relaxes(other.policy, search.policy, full_load_sizes):
-            search.raise_bound(bound)
 
 
 def _baseline(instance: Instance, options: Options) -> Result:

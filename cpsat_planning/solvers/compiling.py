@@ -20,6 +20,7 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from cpsat_planning.errors import SolverError
+from cpsat_planning.solvers.search import Search
 from cpsat_planning.workers import python_command
 
 GROUPS = {
@@ -70,6 +71,12 @@ def load(group: str, wait: bool = True, cancelled: Callable[[], bool] = lambda: 
         time.sleep(0.05)
     _import(group)
     return True
+
+
+def load_for(search: Search, group: str, wait: bool = True) -> bool:
+    if not is_compiled(group):
+        search.note("This first run is compiling kernels, for up to a minute. Later runs find better plans sooner.")
+    return load(group, wait, cancelled=lambda: search.done)
 
 
 def compile_group(group: str) -> None:

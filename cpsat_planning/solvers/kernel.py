@@ -14,10 +14,12 @@ from cpsat_planning.solvers.compiling import cache_folder
 F = TypeVar("F", bound=Callable[..., Any])
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
+Bits: TypeAlias = NDArray[np.bool_]
 Halt: TypeAlias = bytearray
 
 INFINITE = 1 << 61  # far above any cost, and safe to add costs to
 INT, FLOAT, BOOL, HALT = numba.int64, numba.float64, numba.boolean, numba.typeof(bytearray(1))
+BITS = numba.types.Array(BOOL, 3, "C")
 _config_lock = threading.Lock()
 
 
@@ -54,6 +56,12 @@ def kernel(*types: Any) -> Callable[[F], F]:
 def helper(function: F) -> F:
     """A function that only kernels call."""
     return cast(F, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+def inlined(function: F) -> F:
+    """A helper for inner loops. It must not allocate: it is compiled without reference counting."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
 def _read_halt(context: Any, halt: Any) -> Any:

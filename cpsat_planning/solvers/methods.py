@@ -40,7 +40,7 @@ class Method:
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "auto", "run", constructs=True, parallel=True),
+        Method("auto", "auto.method", "run", constructs=True, parallel=True, kernels="search"),
         Method("cpsat", "cpsat.method", "run", constructs=True, parallel=True),
         Method("model1", "cpsat.model1", "run", parallel=True),
         Method("algorithm1", "dynamic.methods", "algorithm1", pooled_only=True, kernels="tables"),

@@ -4,15 +4,19 @@ import math
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from cpsat_planning.errors import SolverError
 from cpsat_planning.problem.checker import check, price
+from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
 from cpsat_planning.solvers.options import Options
+
+THREAD_NAME = "cpsat-planning"
 
 
 class Search:
@@ -101,6 +105,49 @@ class Search:
         finally:
             with self._lock:
                 self._cancellers.remove(cancel)
+
+    @contextmanager
+    def related(self, policy: Policy, seconds: float) -> Iterator["Search"]:
+        """A search of the same instance that ends with this one, or after `seconds`."""
+        other = Search(self.instance, policy, replace(self.options, time_limit=min(seconds, self.remaining)))
+        timer = threading.Timer(other.remaining, other.stop)
+        timer.daemon = True
+        timer.start()
+        try:
+            with self.cancelled_by(other.stop):
+                yield other
+        finally:
+            timer.cancel()
+            self.counters.update(other.counters)
+
+    def learn_from(self, other: "Search") -> None:
+        """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""
+        plan, _, bound = other.snapshot()
+        full_load_sizes = why_inapplicable(self.instance, Policy.FTL_SPLIT) is None
+        if plan and relaxes(self.policy, other.policy, full_load_sizes):
+            self.offer(complete_plan(self.instance, self.policy, plan.shipments, [row.type2 for row in plan.periods]))
+        if relaxes(other.policy, self.policy, full_load_sizes):
+            self.raise_bound(bound)
+
+    def together(self, tasks: Sequence[Callable[[], None]]) -> None:
+        """Runs the first task here and each other in a thread. One that fails stops them all."""
+        failures: list[BaseException] = []
+
+        def attempt(task: Callable[[], None]) -> None:
+            try:
+                task()
+            except BaseException as failure:
+                failures.append(failure)
+                self.stop()
+
+        threads = [threading.Thread(target=attempt, args=(task,), name=THREAD_NAME) for task in tasks[1:]]
+        for thread in threads:
+            thread.start()
+        attempt(tasks[0])
+        for thread in threads:
+            thread.join()
+        if failures:
+            raise failures[0]
 
     def _stop_if_proved(self) -> None:
         if self.proved:

@@ -15,9 +15,8 @@ from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.solvers.heuristics.construction import construct
 from cpsat_planning.solvers.methods import Method, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, parse_options
-from cpsat_planning.solvers.search import Search
+from cpsat_planning.solvers.search import THREAD_NAME, Search
 
-THREAD_NAME = "cpsat-planning"
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 0.3
 

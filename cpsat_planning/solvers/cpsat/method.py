@@ -1,5 +1,7 @@
 """The method `cpsat`: the compact model in CP-SAT."""
 
+import math
+
 from ortools.sat.python import cp_model
 
 from cpsat_planning.solvers.cpsat.running import new_solver, run_cpsat
@@ -14,10 +16,10 @@ def run(search: Search) -> None:
     solve_compact(CompactModel(search, LinearModel()), search.options.workers)
 
 
-def solve_compact(compact: CompactModel, workers: int) -> None:
+def solve_compact(compact: CompactModel, workers: int, seconds: float = math.inf) -> None:
     search = compact.search
     model = _translate(compact)
-    solver = new_solver(search.remaining, workers, search.options.seed)
+    solver = new_solver(min(seconds, search.remaining), workers, search.options.seed)
     # With few workers the default portfolio leaves out the subsolver with the full LP, which gives the bound.
     if workers == 1:
         solver.parameters.linearization_level = 2

@@ -56,9 +56,7 @@ def _can_start(search: Search, entries: int, alternatives: str) -> bool:
             f"this method's tables would take {needed / 1e9:,.1f} GB of memory, and the limit is "
             f"{allowed / 1e9:.1f} GB; use the method {alternatives}"
         )
-    if not compiling.is_compiled("tables"):
-        search.note("This first run had to compile kernels, which took some of its time.")
-    return compiling.load("tables", cancelled=lambda: search.done)
+    return compiling.load_for(search, "tables")
 
 
 def _fill(search: Search, grid: Grid, advance: _Advance) -> None:

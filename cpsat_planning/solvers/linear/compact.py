@@ -27,6 +27,8 @@ class CompactModel:
         periods.balance_stock(model, self.periods)
         if policy.consolidates or policy.full_loads:
             periods.fit_loads(model, self.periods, instance.vehicle_capacity, policy.full_loads)
+        if policy.consolidates:
+            periods.hire_enough(model, self.periods, instance)
         shipments = hint.shipments if hint else ()
         if policy.pools_orders:
             self._read_shipments = shipping.ship_pooled(model, instance, self.periods)

@@ -8,6 +8,8 @@ from cpsat_planning.problem.plan import PeriodPlan, Plan, shipped_per_period
 from cpsat_planning.solvers.domains import Domains
 from cpsat_planning.solvers.linear.model import LinearModel, Terms, Variable
 
+_LONGEST_ROW = 64
+
 
 @dataclass(frozen=True)
 class Period:
@@ -72,6 +74,18 @@ def balance_stock(model: LinearModel, periods: Sequence[Period]) -> None:
     """Constraints (6) and (8), summed over orders."""
     for period in periods:
         model.equal({period.stock_before: 1, period.production: 1, period.shipped: -1, period.stock: -1}, 0)
+
+
+def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
+    """Implied, but not by the linear relaxation: what is due by a period takes a whole number of vehicles."""
+    so_far: dict[Variable, int] = {}
+    for period, due in zip(periods, instance.due_by, strict=True):
+        so_far = so_far | {period.vehicles: 1}
+        if len(so_far) > _LONGEST_ROW:
+            total = model.variable(model.largest(so_far), model.hinted(so_far))
+            model.equal(so_far | {total: -1}, 0)
+            so_far = {total: 1}
+        model.at_least(so_far, instance.vehicles_for(due))
 
 
 def fit_loads(model: LinearModel, periods: Sequence[Period], capacity: int, full_loads: bool) -> None:

@@ -94,7 +94,7 @@ def ship_separately(
             if not (most := min(order.size, model.highs[periods[t].shipped])):
                 continue
             sent = hinted.get((order.id, t), 0)
-            quantity = model.variable(most, sent)
+            quantity = model.variable(most, sent, branched=bool(int(__import__("os").environ.get("QI", 1))))
             hired = model.variable(instance.vehicles_for(most), instance.vehicles_for(sent))
             model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
             if least > 1 and last_load < capacity:  # the order's last vehicle is never full

@@ -1,0 +1,1 @@
+"""The method `auto`: bounds, heuristics and general solvers, working on one search."""

@@ -1,0 +1,38 @@
+"""When, and with which general solver, `auto` tries the compact model."""
+
+from cpsat_planning.solvers.domains import Domains
+from cpsat_planning.solvers.linear.compact import CompactModel
+from cpsat_planning.solvers.linear.model import LinearModel
+from cpsat_planning.solvers.mip import methods as mip
+from cpsat_planning.solvers.search import Search
+
+
+def model_size(search: Search) -> int:
+    """About how many variables the compact model has."""
+    instance, policy = search.instance, search.policy
+    costs = sum(min(len(cost.knots), instance.demand) for costs in instance.costs for cost in costs)
+    if policy.pools_orders:
+        shipping = 0
+    elif policy.splits:
+        shipping = 2 * sum(order.deadline for order in instance.orders)
+    else:
+        shipping = sum({o.size: o.deadline for o in sorted(instance.orders, key=lambda o: o.deadline)}.values())
+    return 8 * instance.periods + 2 * costs + shipping
+
+
+def has_convex_costs(search: Search) -> bool:
+    return all(cost.is_convex for costs in search.instance.costs for cost in costs)
+
+
+def solve_generally(search: Search, domains: Domains, seconds: float, workers: int) -> None:
+    """From the best plan so far. A MIP solver where it is the quicker and floating point is safe, else CP-SAT."""
+    import os
+
+    E = os.environ.get("E")
+    if search.policy.pools_orders or has_convex_costs(search) or E:
+        compact = CompactModel(search, LinearModel(has_elements=False), domains)
+        if mip.is_well_scaled(compact.model) and E != "C":
+            return mip.solve_compact(compact, E or ("GSCIP" if search.policy.pools_orders else "HIGHS"), seconds)
+    from cpsat_planning.solvers.cpsat import method as cpsat
+
+    return cpsat.solve_compact(CompactModel(search, LinearModel(), domains), workers, seconds)

@@ -1,0 +1,97 @@
+"""The two lines of work that use the problem's structure: one raises the bound, the other lowers the cost."""
+
+import math
+import time
+
+from cpsat_planning.problem.plan import Plan
+from cpsat_planning.solvers.auto.pricing import Guide, Pricing
+from cpsat_planning.solvers.dynamic import cargo
+from cpsat_planning.solvers.dynamic.labels import search_labels
+from cpsat_planning.solvers.heuristics.annealing import Annealer
+from cpsat_planning.solvers.heuristics.matching import match_totals
+from cpsat_planning.solvers.search import Search
+
+_MOST_LABELS = 15_000_000
+_RESEQUENCING_WIDTH = 200
+_POLISHING_HEAT = 0.02
+
+
+def labels_can_prove(search: Search) -> bool:
+    policy = search.policy
+    return policy.pools_orders or (not policy.splits and len(search.instance.orders) <= cargo.MOST_SUBSET_ORDERS)
+
+
+def raise_bound(pricing: Pricing, seconds: float) -> None:
+    """One round, of about twice `seconds`."""
+    search = pricing.search
+    pricing.tune(seconds)
+    if not search.done:
+        pricing.certify(0.6 * seconds)
+    if (guide := pricing.guide) and labels_can_prove(search):
+        instance, policy, prices = search.instance, search.policy, guide.prices.items
+        if policy.pools_orders:
+            freights = cargo.pooled(instance, policy, pricing.items, prices)
+        else:
+            freights = [cargo.any_subset(instance, policy, pricing.items, prices)]
+        for freight in freights:
+            _widen_beam(search, guide, freight, 0.5 * seconds)
+
+
+def _widen_beam(search: Search, guide: Guide, freight: cargo.Freight, seconds: float) -> None:
+    width, give_up = 100, time.perf_counter() + seconds
+    while not search.done and width * search.instance.periods <= _MOST_LABELS:
+        started = time.perf_counter()
+        plan, bound = search_labels(
+            guide.relaxation, guide.prices, guide.evaluation, freight, width, search.incumbent[1]
+        )
+        if plan:
+            search.offer(plan)
+        if guide.valid and freight.complete:
+            search.raise_bound(bound)
+        if bound >= search.incumbent[1] or 3 * time.perf_counter() - 2 * started > give_up:
+            return
+        width *= 4
+
+
+class Improver:
+    """Anneals the best plan, recuts it by the label search, and makes whole the plan of a looser policy."""
+
+    def __init__(self, pricing: Pricing, stream: int, pooled: Plan | None) -> None:
+        self.search, self.pricing, self.pooled = pricing.search, pricing, pooled
+        self.annealer = Annealer(self.search, stream)
+        self._spent = {self._anneal: 0.0, self._recut: 0.0} | ({self._match: 0.0} if pooled else {})
+
+    def run(self, seconds: float) -> None:
+        """Each way gets about the same time."""
+        give_up = time.perf_counter() + seconds
+        while not self.search.done and (started := time.perf_counter()) < give_up:
+            way = min(self._spent, key=self._spent.__getitem__)
+            way()
+            self._spent[way] += time.perf_counter() - started
+
+    def _anneal(self) -> None:
+        self.annealer.next_cooling(self.search.incumbent[0])
+
+    def _recut(self) -> None:
+        if (guide := self.pricing.guide) is None:
+            return self._anneal()
+        chance = self.annealer.chance
+        return self._polish(self._resequenced(guide, self.search.incumbent[0], chance.choice((0, 0.15, 0.3, 0.5))))
+
+    def _match(self) -> None:
+        search = self.search
+        assert self.pooled is not None
+        plans = [match_totals(search.instance, search.policy, self.pooled, self.annealer.chance) for _ in range(8)]
+        self._polish(min(plans, key=search.offer))
+
+    def _resequenced(self, guide: Guide, plan: Plan, blur: float) -> Plan:
+        instance, policy, chance = self.search.instance, self.search.policy, self.annealer.chance
+        freight = cargo.resequenced(instance, policy, self.pricing.items, guide.prices.items, plan, chance, blur)
+        found, _ = search_labels(
+            guide.relaxation, guide.prices, guide.evaluation, freight, _RESEQUENCING_WIDTH, math.inf
+        )
+        return found or plan
+
+    def _polish(self, plan: Plan) -> None:
+        self.search.offer(plan)
+        self.annealer.improve(plan, self.annealer.steps // 2, _POLISHING_HEAT)

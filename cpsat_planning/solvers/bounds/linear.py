@@ -1,0 +1,150 @@
+"""The bound that any instance gets: period totals only, with each cost replaced by its convex envelope.
+
+A linear program proposes prices for the constraints. The bound is then worked out from them in whole
+numbers and with the true costs, so it holds whatever the floating-point solver got wrong.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from cpsat_planning.problem.cost import Cost
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.domains import Domains, propagate, vehicles_due
+from cpsat_planning.solvers.linear import periods as totals
+from cpsat_planning.solvers.linear.model import LinearModel, Variable
+from cpsat_planning.solvers.mip.mathopt import solve_proto, to_proto
+
+_SCALE = 1 << 40
+_RAMP_PERIODS = 40
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """An amount above `start` adds at least `slope` a unit to the bound."""
+
+    start: int
+    slope: float
+
+
+@dataclass(frozen=True)
+class LinearBound:
+    """Prices are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it."""
+
+    bound: int
+    unit_prices: Sequence[float]
+    vehicle_prices: Sequence[float]
+    type2_prices: Sequence[float]
+    ramps: Sequence[Sequence[Ramp]]
+
+    def tighten(self, instance: Instance, policy: Policy, domains: Domains, cost_at_most: int) -> Domains:
+        """Drops the amounts that would lift this bound above `cost_at_most`."""
+        room = (cost_at_most - self.bound + 1) * (1 + 1e-9)
+        type1, type2 = (
+            [
+                min(most, r.start + int(room / r.slope)) if r.slope else most
+                for r, most in zip(ramps, highs, strict=True)
+            ]
+            for ramps, highs in zip(self.ramps, (domains.type1, domains.type2), strict=False)
+        )
+        stock = _most_carried(self.ramps[2], instance.production_capacity, domains.stock, room)
+        held = _most_carried(self.ramps[3], instance.type2_availability, domains.held, room)
+        return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
+
+
+def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: float) -> LinearBound:
+    model = LinearModel()
+    periods = totals.add_periods(model, instance, domains, None)
+    totals.limit_type2_supply(model, periods, instance.type2_availability)
+    units_due = [after - before for before, after in pairwise([0, *instance.due_by])]
+    _keep_ahead(model, [period.shipped for period in periods], units_due, instance.demand)
+    least_vehicles = [0] * instance.periods if policy.consolidates else vehicles_due(instance)
+    _keep_ahead(model, [period.vehicles for period in periods], least_vehicles, sum(domains.vehicles))
+    totals.count_vehicles(model, periods)
+    totals.balance_stock(model, periods)
+    totals.fit_loads(model, periods, instance.vehicle_capacity, policy.full_loads)
+    charged = [[period.charged[part] for period in periods] for part in range(4)]
+    costs = {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
+    rows, variables = len(model.rows), len(model.highs)
+    for amount, cost in costs.items():
+        _charge_envelope(model, amount, cost)
+    duals = (solve_proto(to_proto(model, relaxed=True), "GLOP", seconds).duals or [0.0] * rows)[:rows]
+    bound, ramps = _price_exactly(model, variables, costs, duals)
+    horizon = instance.periods
+    return LinearBound(
+        bound,
+        unit_prices=duals[horizon : 2 * horizon],
+        vehicle_prices=duals[2 * horizon : 3 * horizon],
+        type2_prices=[max(0.0, -dual) for dual in duals[:horizon]],
+        ramps=[[ramps[amount] for amount in amounts] for amounts in charged],
+    )
+
+
+def _keep_ahead(model: LinearModel, amounts: Sequence[Variable], due: Sequence[int], most: int) -> None:
+    """One row a period: the running total never falls behind what is due."""
+    ahead = model.variable(0, 0)
+    for amount, due_now in zip(amounts, due, strict=True):
+        before, ahead = ahead, model.variable(most, 0)
+        model.equal({before: 1, amount: 1, ahead: -1}, due_now)
+
+
+def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost) -> None:
+    hull: list[tuple[int, int]] = []
+    for x in cost.corners(0, model.highs[amount]):
+        y = cost.units(x)
+        while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-1][0]) >= (y - hull[-1][1]) * (
+            hull[-1][0] - hull[-2][0]
+        ):
+            hull.pop()
+        hull.append((x, y))
+    hull = hull[:: len(hull) // 16 + 1][: len(hull) - 1] + hull[-1:]  # a coarser envelope only makes for rougher prices
+    parts = {}
+    for (start, low), (end, high) in pairwise(hull):
+        parts[model.variable(end - start, 0, (high - low) / (end - start) if end > start else 0)] = 1  # type: ignore[arg-type]
+    model.equal({amount: -1, **parts}, 0)
+
+
+def _price_exactly(
+    model: LinearModel, variables: int, costs: dict[Variable, Cost], duals: Sequence[float]
+) -> tuple[int, dict[Variable, Ramp]]:
+    """Lagrange's bound: with the rows priced, each variable is minimised alone."""
+    total, tolls = 0, Counter[Variable]()
+    for (terms, low, high), dual in zip(model.rows, duals, strict=False):
+        price = round(dual * _SCALE)
+        if (side := low if price > 0 else high) is not None:
+            total += price * side
+            for variable, factor in terms.items():
+                tolls[variable] -= price * factor
+    ramps = {}
+    for variable in range(variables):
+        cost, toll, high = costs.get(variable), tolls[variable], model.highs[variable]
+        if cost is None:
+            total += min(0, toll * high)
+            continue
+        values = {x: cost.units(x) * _SCALE + toll * x for x in cost.corners(0, high)}
+        least = min(values.values())
+        total += least
+        # The last near-minimum, as rounding decides between those that the linear program ties.
+        start = max(x for x, value in values.items() if value - least < _SCALE // 100)
+        slopes = [(value - least) / (x - start) / _SCALE for x, value in values.items() if x > start]
+        ramps[variable] = Ramp(start, min(slopes, default=0.0))
+    return max(0, -(-total // _SCALE)), ramps
+
+
+def _most_carried(ramps: Sequence[Ramp], supply: Sequence[int], highs: Sequence[int], room: float) -> list[int]:
+    """Whatever is carried out of a period beyond its supply was carried into it too, and pays there as well."""
+    starts, slopes = np.array([ramp.start for ramp in ramps], float), np.array([ramp.slope for ramp in ramps])
+    supplied = np.array(list(accumulate(supply)), float)
+    earlier = np.arange(len(ramps))[:, None] - np.arange(min(len(ramps), _RAMP_PERIODS))
+    free = supplied[:, None] - supplied[earlier] + starts[earlier]
+    rates = np.where(earlier >= 0, slopes[earlier], 0.0)
+    low, high = np.zeros(len(ramps), np.int64), np.array(highs, np.int64)
+    while (low < high).any():
+        middle = (low + high + 1) // 2
+        fits = (rates * np.maximum(0, middle[:, None] - free)).sum(axis=1) <= room
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle - 1)
+    return [int(most) for most in high]

@@ -1,0 +1,50 @@
+"""Turns a plan that splits orders into one that does not, keeping each period's total as nearly as it can."""
+
+import math
+import random
+
+from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
+from cpsat_planning.problem.policy import Policy
+
+_MOST_BITS = 50_000_000
+
+
+def match_totals(instance: Instance, policy: Policy, pooled: Plan, chance: random.Random) -> Plan:
+    """Backwards, by subset sums. Large orders go first, which leaves small ones to make up earlier totals."""
+    due: list[list[Order]] = [[] for _ in range(instance.periods)]
+    for order in instance.orders:
+        due[order.deadline - 1].append(order)
+    totals, grain = shipped_per_period(instance, pooled.shipments), math.gcd(*(o.size for o in instance.orders))
+    waiting, shipments, owed = list[Order](), list[Shipment](), 0
+    left, makeable = instance.demand, sum(instance.production_capacity)
+    for t in reversed(range(instance.periods)):
+        waiting = sorted(waiting + due[t], key=lambda order: order.size * chance.uniform(1, 3))
+        makeable, owed = makeable - instance.production_capacity[t], owed + totals[t]
+        chosen = _nearest_subset(waiting, owed, left - makeable, grain)
+        shipments += [Shipment(order.id, t + 1, order.size) for order in chosen]
+        sent, waiting = sum(order.size for order in chosen), [order for order in waiting if order not in chosen]
+        left, owed = left - sent, owed - sent
+    shipments.sort(key=lambda shipment: shipment.order)
+    return complete_plan(instance, policy, shipments, [row.type2 for row in pooled.periods])
+
+
+def _nearest_subset(orders: list[Order], target: int, least: int, grain: int) -> set[Order]:
+    """A subset of at least `least` units: the largest up to the target, or else the smallest above it."""
+    if len(orders) * sum(order.size for order in orders) // grain > _MOST_BITS:
+        return set(orders)
+    sums = [1]  # bit s of sums[k] is set if some of the first k orders total s grains
+    for order in orders:
+        sums.append(sums[-1] | sums[-1] << order.size // grain)
+    least, target = max(0, -(-least // grain)), max(0, target // grain)
+    total = (sums[-1] & (2 << target) - 1).bit_length() - 1
+    if total < least:
+        above = sums[-1] >> least
+        total = least + (above & -above).bit_length() - 1
+    chosen = set()
+    for order, before in zip(reversed(orders), reversed(sums[:-1]), strict=True):
+        if total >= order.size // grain and before >> total - order.size // grain & 1:
+            chosen.add(order)
+            total -= order.size // grain
+    return chosen
