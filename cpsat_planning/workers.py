@@ -5,6 +5,8 @@ started from a daemon such as a Dask worker, and ends when its parent is killed.
 """
 
 import contextlib
+import itertools
+import math
 import os
 import pickle
 import queue
@@ -21,6 +23,7 @@ import psutil
 
 T = TypeVar("T")
 _POLL_SECONDS = 0.02
+_POLLS_A_SAMPLE = 5
 _ENDED = object()
 
 
@@ -53,8 +56,8 @@ class Worker:
         self,
         function: Callable[..., T],
         *arguments: object,
-        seconds: float = float("inf"),
-        memory_bytes: float = float("inf"),
+        seconds: float = math.inf,
+        memory_bytes: float = math.inf,
         cancelled: Callable[[], bool] = lambda: False,
     ) -> T:
         process = self._start()
@@ -63,11 +66,12 @@ class Worker:
             assert process.stdin is not None
             with contextlib.suppress(BrokenPipeError):  # reported below, as the crash that it is
                 _send(process.stdin, (function, arguments))
-            reply = None
+            reply, polls = None, itertools.count()
             while reply is None:
                 with contextlib.suppress(queue.Empty):
                     reply = self._replies.get(timeout=_POLL_SECONDS)
-                self.peak_bytes = max(self.peak_bytes, _resident_bytes(process.pid))
+                if memory_bytes < math.inf and (reply is not None or next(polls) % _POLLS_A_SAMPLE == 0):
+                    self.peak_bytes = max(self.peak_bytes, _resident_bytes(process.pid))
                 if self.peak_bytes > memory_bytes:
                     raise WorkerFailure("memory", f"it used over {memory_bytes / 1e6:,.0f} MB")
                 if reply is None and cancelled():

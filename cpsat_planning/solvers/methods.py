@@ -11,7 +11,10 @@ from cpsat_planning.solvers.search import Search
 
 @dataclass(frozen=True)
 class Method:
-    """`function` improves a `Search`. A module may also define `prepare()`, for start-up work."""
+    """`function` improves a `Search`. A module may also define `prepare()`, for start-up work.
+
+    `constructs`: starts from a constructed plan. `compact`: follows the options for the compact model.
+    """
 
     name: str
     module: str
@@ -19,6 +22,7 @@ class Method:
     constructs: bool = False
     pooled_only: bool = False
     parallel: bool = False
+    compact: bool = False
     kernels: str | None = None
 
     def supports(self, policy: Policy) -> bool:
@@ -41,14 +45,14 @@ METHODS = {
     method.name: method
     for method in (
         Method("auto", "auto.method", "run", constructs=True, parallel=True, kernels="search"),
-        Method("cpsat", "cpsat.method", "run", constructs=True, parallel=True),
+        Method("cpsat", "cpsat.method", "run", constructs=True, parallel=True, compact=True),
         Method("model1", "cpsat.model1", "run", parallel=True),
         Method("algorithm1", "dynamic.methods", "algorithm1", pooled_only=True, kernels="tables"),
         Method("algorithm1-pruned", "dynamic.methods", "algorithm1_pruned", pooled_only=True, kernels="tables"),
         Method("dp", "dynamic.methods", "staged", pooled_only=True, kernels="tables"),
         Method("heuristic", "heuristics.method", "run", constructs=True, parallel=True, kernels="search"),
-        Method("highs", "mip.methods", "highs"),
-        Method("scip", "mip.methods", "scip"),
+        Method("highs", "mip.methods", "highs", compact=True),
+        Method("scip", "mip.methods", "scip", compact=True),
     )
 }
 

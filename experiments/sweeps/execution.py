@@ -1,0 +1,80 @@
+"""Carries out one run in a child process and makes its record, whatever becomes of the child."""
+
+import threading
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import Any
+
+from cpsat_planning.errors import InputError, SolverError
+from cpsat_planning.problem.checker import check
+from cpsat_planning.solvers.methods import METHODS
+from cpsat_planning.solvers.search import THREAD_NAME, Search
+from cpsat_planning.solvers.solve import run_search
+from cpsat_planning.workers import Worker, WorkerFailure
+from experiments.sweeps.environment import hardware, versions
+from experiments.sweeps.runs import Run
+
+_PREPARING_SECONDS = 900
+_workers = threading.local()
+
+
+def kill_after(time_limit: float) -> float:
+    """A method stops by itself at its limit. This is for one that fails to."""
+    return 1.25 * time_limit + 5
+
+
+def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> dict[str, Any]:
+    """Each calling thread has its own child, which it keeps between runs."""
+    worker = vars(_workers).setdefault("worker", Worker())
+    started = time.perf_counter()
+    try:
+        worker.call(_prepare, run.method, seconds=_PREPARING_SECONDS, cancelled=cancelled)
+        started = time.perf_counter()
+        limits = {"seconds": kill_after(run.options.time_limit), "memory_bytes": run.memory_limit_mb * 1e6}
+        outcome = worker.call(_solve, run, cancelled=cancelled, **limits)
+        if outcome.pop("leaves_work_running", False):
+            worker.close()  # or it would slow the next run
+    except WorkerFailure as failure:
+        outcome = {"status": failure.kind, "error": str(failure), "seconds": time.perf_counter() - started}
+    return make_record(run, outcome | {"peak_memory_mb": round(worker.peak_bytes / 1e6)})
+
+
+def make_record(run: Run, outcome: dict[str, Any]) -> dict[str, Any]:
+    blank = dict.fromkeys(("status", "cost", "lower_bound", "seconds", "first_plan_seconds", "peak_memory_mb", "error"))
+    return {
+        **run.description,
+        **blank,
+        "checked": False,
+        "counters": {},
+        **outcome,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "versions": versions(),
+        "hardware": hardware(),
+    }
+
+
+def _prepare(method: str) -> None:
+    METHODS[method].prepare()
+
+
+def _solve(run: Run) -> dict[str, Any]:
+    search = Search(run.subject.instance, run.problem, run.options)
+    try:
+        result = run_search(search, METHODS[run.method])
+    except (InputError, SolverError) as error:
+        status = "refused" if isinstance(error, InputError) else "wrong"
+        return {"status": status, "error": str(error), "seconds": search.elapsed}
+    report = result.plan and check(result.instance, result.problem, result.plan)
+    if report is not None and (not report.valid or report.cost != result.cost):
+        return {"status": "wrong", "error": "the plan fails its check", "seconds": result.seconds}
+    return {
+        "status": result.status.value,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "seconds": round(result.seconds, 6),
+        "first_plan_seconds": result.first_plan_seconds and round(result.first_plan_seconds, 6),
+        "checked": report is not None,
+        "counters": dict(result.counters),
+        "leaves_work_running": any(thread.name == THREAD_NAME for thread in threading.enumerate()),
+    }

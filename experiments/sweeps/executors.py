@@ -1,0 +1,46 @@
+"""Where runs are carried out: on this machine or on a Dask cluster. Both yield records as they finish."""
+
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from cpsat_planning.errors import InputError
+from experiments.sweeps.execution import execute, make_record
+from experiments.sweeps.runs import Run
+from experiments.sweeps.store import Record
+
+_CONNECT_SECONDS = 10
+
+
+def run_locally(runs: Sequence[Run], jobs: int) -> Generator[tuple[Run, Record], None, None]:
+    stopping = threading.Event()
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            futures = {pool.submit(execute, run, stopping.is_set): run for run in runs}
+            for future in as_completed(futures):
+                yield futures[future], future.result()
+        finally:
+            stopping.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Record], None, None]:
+    """The scheduler hands a lost worker's run to another. Only this process writes to the folder."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install it with: pip install 'cpsat-planning[cluster]'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler: nothing answers at {address} ({error}); start `dask scheduler` there") from None
+    with client:
+        futures = {client.submit(execute, run, key=f"run-{run.key}-{client.id}"): run for run in runs}
+        for future in distributed.as_completed(futures):
+            run = futures.pop(future)
+            try:
+                record = future.result()
+            except Exception as error:
+                record = make_record(run, {"status": "crashed", "error": f"{type(error).__name__}: {error}"})
+            future.release()
+            yield run, record

@@ -1,0 +1,64 @@
+"""Runs what a folder does not hold yet."""
+
+import sys
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from cpsat_planning.cli import terminal
+from cpsat_planning.solvers.options import available_cores
+from experiments.sweeps.config import Experiment
+from experiments.sweeps.consistency import contradictions
+from experiments.sweeps.environment import versions
+from experiments.sweeps.executors import run_locally, run_on_cluster
+from experiments.sweeps.store import Record, latest, open_store
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`records` are this experiment's, `new` of them from this call and `outdated` from other code or solvers."""
+
+    records: list[Record]
+    new: int
+    outdated: int
+    contradictions: list[str]
+
+    @property
+    def statuses(self) -> dict[str, int]:
+        return dict(Counter(record["status"] for record in self.records))
+
+
+def default_jobs(experiment: Experiment) -> int:
+    return max(1, available_cores() // max(run.options.workers for run in experiment.runs))
+
+
+def run_experiment(
+    experiment: Experiment, folder: Path, jobs: int | None = None, scheduler: str | None = None
+) -> Outcome:
+    with open_store(folder, lambda: terminal.tell(f"Another sweep is writing to {folder}; waiting for it.")) as store:
+        finished = {record["run"] for record in store.records if record["status"] != "crashed"}
+        left = [run for run in experiment.runs if run.key not in finished]
+        results = run_on_cluster(left, scheduler) if scheduler else run_locally(left, jobs or default_jobs(experiment))
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        bar = Progress(
+            *columns, console=terminal.console(stderr=True), refresh_per_second=1, disable=not sys.stderr.isatty()
+        )
+        with bar, closing(results):
+            total = len(experiment.runs)
+            task = bar.add_task(experiment.name, total=total, completed=total - len(left))
+            for done, (run, record) in enumerate(results, start=total - len(left) + 1):
+                store.add(run.key, record)
+                bar.advance(task)
+                if bar.disable and 10 * done // total > 10 * (done - 1) // total:
+                    terminal.tell(f"{experiment.name}: {done} of {total} runs done")
+        stored, keys = latest(store.records), {run.key for run in experiment.runs}
+    records = [record for record in stored if record["run"] in keys]
+    outdated = sum(record["versions"] != versions() for record in records)
+    if outdated:
+        terminal.tell(
+            f"Warning: {outdated} runs in {folder} are from other code or solver versions. A new --out redoes them."
+        )
+    return Outcome(records, len(left), outdated, list(contradictions(stored)))
