@@ -1,16 +1,15 @@
 """Solves every applicable policy, passing plans and bounds between them."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
 
 from cpsat_planning.problem.comparison import Comparison
-from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
+from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.solvers.heuristics.construction import hire_vehicles, ship_at_deadlines
 from cpsat_planning.solvers.methods import METHODS

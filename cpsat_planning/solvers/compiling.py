@@ -25,7 +25,7 @@ from cpsat_planning.workers import python_command
 
 GROUPS = {
     "tables": ("dynamic.algorithm1_kernel", "dynamic.staged_kernel"),
-    "search": ("heuristics.annealing_kernel", "bounds.paths_kernel", "bounds.loads_kernel", "dynamic.labels_kernel"),
+    "search": ("heuristics.annealing_kernel", "bounds.narrowing_kernel", "dynamic.labels_kernel"),
 }
 _HERE = Path(__file__).resolve().parent
 _compilers: dict[str, "subprocess.Popen[bytes]"] = {}

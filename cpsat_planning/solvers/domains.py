@@ -25,6 +25,10 @@ class Domains:
     type2: Sequence[int]
     held: Sequence[int]
 
+    def __and__(self, other: "Domains") -> "Domains":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Domains(*(list(map(min, mine, theirs)) for mine, theirs in pairs))
+
 
 def later_sums(values: Iterable[int]) -> list[int]:
     """The sum from each position to the end."""

@@ -6,6 +6,10 @@ from cpsat_planning.solvers.linear.model import LinearModel
 from cpsat_planning.solvers.mip import methods as mip
 from cpsat_planning.solvers.search import Search
 
+SMALL_MODEL = 1_500
+MEDIUM_MODEL = 4_000
+LARGE_MODEL = 40_000
+
 
 def model_size(search: Search) -> int:
     """About how many variables the compact model has."""
@@ -26,13 +30,10 @@ def has_convex_costs(search: Search) -> bool:
 
 def solve_generally(search: Search, domains: Domains, seconds: float, workers: int) -> None:
     """From the best plan so far. A MIP solver where it is the quicker and floating point is safe, else CP-SAT."""
-    import os
-
-    E = os.environ.get("E")
-    if search.policy.pools_orders or has_convex_costs(search) or E:
+    if search.policy.pools_orders or has_convex_costs(search):
         compact = CompactModel(search, LinearModel(has_elements=False), domains)
-        if mip.is_well_scaled(compact.model) and E != "C":
-            return mip.solve_compact(compact, E or ("GSCIP" if search.policy.pools_orders else "HIGHS"), seconds)
+        if mip.is_well_scaled(compact.model):
+            return mip.solve_compact(compact, "GSCIP" if search.policy.pools_orders else "HIGHS", seconds)
     from cpsat_planning.solvers.cpsat import method as cpsat
 
     return cpsat.solve_compact(CompactModel(search, LinearModel(), domains), workers, seconds)

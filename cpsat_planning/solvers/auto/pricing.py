@@ -6,17 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cpsat_planning.solvers.bounds.items import items_of
-from cpsat_planning.solvers.bounds.lagrangian import Evaluation, Prices, Relaxation, improve_prices, size_of
+from cpsat_planning.solvers.bounds.lagrangian import Evaluation, Prices, Relaxation
 from cpsat_planning.solvers.bounds.linear import LinearBound
 from cpsat_planning.solvers.bounds.loads_kernel import VEHICLES
 from cpsat_planning.solvers.bounds.paths_kernel import CELL, HELD
+from cpsat_planning.solvers.bounds.scope import Scope
+from cpsat_planning.solvers.bounds.volume import improve_prices
 from cpsat_planning.solvers.costs_kernel import plant_of
 from cpsat_planning.solvers.domains import Domains, find_domains, propagate
 from cpsat_planning.solvers.search import Search
 
 _EVALUATIONS = 80
-_MOST_BYTES = 250_000_000
-_MOST_KNAPSACK_ENTRIES = 150_000_000
+_LONG_SECONDS = 1.5
+_WORK_PER_SECOND = 4e9
+_WORK_OF_OVERHEAD = 1e6
+_NARROWING_FACTOR = 4
 _FEWEST_CELLS_A_PERIOD = 8
 
 
@@ -35,57 +39,69 @@ class Pricing:
         instance = search.instance
         self.search, self.linear, self.plant = search, linear, plant_of(instance)
         self.items = items = items_of(instance, search.policy)
-        for_units = np.array(linear.unit_prices)[items.deadlines] * items.loads
-        for_vehicles = (
-            np.array(linear.vehicle_prices)[items.deadlines] * items.vehicles * (not search.policy.consolidates)
-        )
-        self.prices = Prices(
-            np.maximum(0, for_units + for_vehicles), np.array(linear.type2_prices), np.zeros(instance.periods)
-        )
+        worth = np.array(linear.unit_prices)[items.deadlines] * items.loads
+        if not search.policy.consolidates:
+            worth += np.array(linear.vehicle_prices)[items.deadlines] * items.vehicles
+        self.prices = Prices(np.maximum(0, worth), np.array(linear.type2_prices), np.zeros(instance.periods))
         self.guide: Guide | None = None
-        self._work_per_second = {False: 3e9, True: 6e9}
+        self._coarsest = max(1, instance.demand // instance.periods // _FEWEST_CELLS_A_PERIOD)
         self._visited = np.zeros((3, instance.periods), np.int64)
-        self._pace = 0.5
+        self._narrowed = find_domains(instance, search.policy, search.incumbent[1])
+        self._work_per_second, self._pace, self._tuned_jointly = _WORK_PER_SECOND, 0.5, False
 
     def domains(self) -> Domains:
+        """They hold every plan without waste that is as good as the best so far."""
         instance, policy, cost = self.search.instance, self.search.policy, self.search.incumbent[1]
-        return self.linear.tighten(instance, policy, find_domains(instance, policy, cost), cost)
+        return self.linear.tighten(instance, policy, self._narrowed, cost)
 
     def tune(self, seconds: float) -> None:
-        everything, work = self.domains(), seconds / _EVALUATIONS * self._work_per_second[False]
-        likely = self._likely(everything)
-        relaxation = (
-            self._fit(everything, work, joint=True, coarsest=1)
-            or self._fit(likely, work, joint=True)
-            or self._fit(replace(likely, held=everything.held), work, joint=False)
+        """Improves the prices on the finest relaxation that can be evaluated often enough."""
+        search, everything, work = self.search, self.domains(), seconds * _WORK_PER_SECOND / _EVALUATIONS
+        likely, is_long = self._likely(everything), seconds > _LONG_SECONDS
+        scope = (
+            Scope(everything, joint=True).finest(search, max(work, _WORK_OF_OVERHEAD), coarsest=1)
+            or Scope(likely, joint=True).finest(search, work, self._coarsest)
+            or (is_long and Scope(likely, joint=True).finest(search, 4 * work, self._coarsest))
+            or Scope(replace(likely, held=everything.held), joint=False).finest(search, work, self._coarsest)
         )
-        if relaxation:
+        self._tuned_jointly = bool(scope and scope.joint)
+        if scope:
+            relaxation = self._relax(scope)
             self.prices, pace = improve_prices(relaxation, self.prices, seconds, self._pace)
-            self._pace = min(0.5, max(0.02, 3 * pace))
-            self._publish(relaxation, relaxation.domains == everything)
+            self._pace = min(0.5, max(0.05, 3 * pace))
+            if scope.joint:
+                self.guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), scope.domains == everything)
+                if __import__('os').environ.get('V'): print(f'  t={search.elapsed:.2f} tune {scope.cell} {self.guide.evaluation.value:.0f} its={search.counters["relaxations"]}')
 
-    def certify(self, seconds: float) -> None:
-        everything, work = self.domains(), seconds * self._work_per_second[True]
-        if self.guide and self.guide.valid and self.guide.prices is self.prices:
-            return
-        if relaxation := self._fit(everything, work, joint=True) or self._fit(everything, work, joint=False):
-            started = time.perf_counter()
-            self._publish(relaxation, valid=True)
+    def narrow(self, seconds: float) -> None:
+        search, cost = self.search, self.search.incumbent[1]
+        scope = Scope(self.domains(), self._tuned_jointly)
+        if fitting := scope.finest(search, seconds * _WORK_PER_SECOND / _NARROWING_FACTOR, self._coarsest):
+            evaluation, domains = self._relax(fitting).narrow(self.prices, cost)
+            self._narrowed = propagate(search.instance, search.policy, domains)
+            search.raise_bound(evaluation.bound)
+            if __import__('os').environ.get('V'): print(f'  t={search.elapsed:.2f} narrow {fitting.joint} {fitting.cell} {evaluation.value:.0f} ub={cost}',[int(np.mean(x)) for x in vars(self._narrowed).values()])
+
+    def certify(self, seconds: float) -> Guide | None:
+        """Raises the bound, if the joint relaxation of all plans can be evaluated in the time."""
+        search, guide = self.search, self.guide
+        if not (guide and guide.valid and guide.prices is self.prices):
+            scope = Scope(self.domains(), joint=True).finest(search, seconds * self._work_per_second, self._coarsest)
+            if scope is None:
+                return None
+            started, relaxation = time.perf_counter(), self._relax(scope)
+            guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), valid=True)
             if (spent := time.perf_counter() - started) > 0.05:
-                done = size_of(self.search, everything, relaxation.tables.cell, relaxation.joint).work
-                self._work_per_second[True] = done / spent
+                self._work_per_second = scope.work(search) / spent
             path = relaxation.path
-            visited = [path[:, CELL] * relaxation.tables.cell, path[:, HELD], path[:, VEHICLES]]
-            self._visited = np.maximum(self._visited, visited)
+            self._visited = np.maximum(self._visited, [path[:, CELL] * scope.cell, path[:, HELD], path[:, VEHICLES]])
+            if __import__('os').environ.get('V'): print(f'  t={search.elapsed:.2f} certify {scope.cell} {scope.grain} {guide.evaluation.value:.0f} {self._work_per_second:.1e}')
+        search.raise_bound(guide.evaluation.bound)
+        self.guide = self.guide or guide
+        return guide
 
-    def _publish(self, relaxation: Relaxation, valid: bool) -> None:
-        evaluation = relaxation.evaluate(self.prices)
-        if self.search.halt[0]:
-            return
-        if valid:
-            self.search.raise_bound(evaluation.bound)
-        if relaxation.joint:
-            self.guide = Guide(relaxation, self.prices, evaluation, valid)
+    def _relax(self, scope: Scope) -> Relaxation:
+        return Relaxation(self.search, self.plant, self.items, scope)
 
     def _likely(self, everything: Domains) -> Domains:
         """A few periods' worth of stock and vehicles, and whatever the best plan or a certified path has needed."""
@@ -96,14 +112,3 @@ class Pricing:
         likely = np.maximum(typical, 1.3 * np.maximum(planned, self._visited)).astype(np.int64) + 2
         stock, held, fleet = np.minimum(likely, [everything.stock, everything.held, everything.vehicles]).tolist()
         return propagate(instance, self.search.policy, replace(everything, stock=stock, held=held, vehicles=fleet))
-
-    def _fit(self, domains: Domains, work: float, joint: bool, coarsest: int = 0) -> Relaxation | None:
-        """The relaxation with the finest cells that this much work allows."""
-        instance, cell = self.search.instance, 1
-        coarsest = coarsest or max(1, instance.demand // instance.periods // _FEWEST_CELLS_A_PERIOD)
-        while (size := size_of(self.search, domains, cell, joint)).work > work or size.memory > _MOST_BYTES:
-            if cell == coarsest:
-                return None
-            cell = min(coarsest, cell + 1 + cell // 5)
-        entries = min(max(work / 8, 2e6), _MOST_KNAPSACK_ENTRIES)
-        return Relaxation(self.search, self.plant, self.items, domains, cell, joint, entries)

@@ -11,6 +11,7 @@ from cpsat_planning.solvers.heuristics.annealing import Annealer
 from cpsat_planning.solvers.heuristics.matching import match_totals
 from cpsat_planning.solvers.search import Search
 
+ROUND_LENGTH = 2.3
 _MOST_LABELS = 15_000_000
 _RESEQUENCING_WIDTH = 200
 _POLISHING_HEAT = 0.02
@@ -22,19 +23,23 @@ def labels_can_prove(search: Search) -> bool:
 
 
 def raise_bound(pricing: Pricing, seconds: float) -> None:
-    """One round, of about twice `seconds`."""
+    """One round, of at most ROUND_LENGTH times `seconds`."""
     search = pricing.search
     pricing.tune(seconds)
+    if pricing.guide and not pricing.guide.valid:
+        _search_labels(pricing, pricing.guide, 0.1 * seconds)
     if not search.done:
-        pricing.certify(0.6 * seconds)
-    if (guide := pricing.guide) and labels_can_prove(search):
-        instance, policy, prices = search.instance, search.policy, guide.prices.items
-        if policy.pools_orders:
-            freights = cargo.pooled(instance, policy, pricing.items, prices)
-        else:
-            freights = [cargo.any_subset(instance, policy, pricing.items, prices)]
-        for freight in freights:
-            _widen_beam(search, guide, freight, 0.5 * seconds)
+        pricing.narrow(0.3 * seconds)
+    if not search.done and (certificate := pricing.certify(0.6 * seconds)):
+        _search_labels(pricing, certificate, 0.5 * seconds)
+
+
+def _search_labels(pricing: Pricing, guide: Guide, seconds: float) -> None:
+    search = pricing.search
+    arguments = search.instance, search.policy, pricing.items, guide.prices.items
+    if labels_can_prove(search) and not search.done:
+        for freight in cargo.pooled(*arguments) if search.policy.pools_orders else [cargo.any_subset(*arguments)]:
+            _widen_beam(search, guide, freight, seconds)
 
 
 def _widen_beam(search: Search, guide: Guide, freight: cargo.Freight, seconds: float) -> None:

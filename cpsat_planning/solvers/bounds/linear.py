@@ -7,28 +7,20 @@ numbers and with the true costs, so it holds whatever the floating-point solver 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
-
-import numpy as np
+from itertools import pairwise
 
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.bounds.ramps import Ramp, most_carried
 from cpsat_planning.solvers.domains import Domains, propagate, vehicles_due
 from cpsat_planning.solvers.linear import periods as totals
 from cpsat_planning.solvers.linear.model import LinearModel, Variable
 from cpsat_planning.solvers.mip.mathopt import solve_proto, to_proto
 
 _SCALE = 1 << 40
-_RAMP_PERIODS = 40
-
-
-@dataclass(frozen=True)
-class Ramp:
-    """An amount above `start` adds at least `slope` a unit to the bound."""
-
-    start: int
-    slope: float
+_SLOPE_SCALE = 1 << 10
+_MOST_PIECES = 16
 
 
 @dataclass(frozen=True)
@@ -45,14 +37,11 @@ class LinearBound:
         """Drops the amounts that would lift this bound above `cost_at_most`."""
         room = (cost_at_most - self.bound + 1) * (1 + 1e-9)
         type1, type2 = (
-            [
-                min(most, r.start + int(room / r.slope)) if r.slope else most
-                for r, most in zip(ramps, highs, strict=True)
-            ]
+            [ramp.most(high, room) for ramp, high in zip(ramps, highs, strict=True)]
             for ramps, highs in zip(self.ramps, (domains.type1, domains.type2), strict=False)
         )
-        stock = _most_carried(self.ramps[2], instance.production_capacity, domains.stock, room)
-        held = _most_carried(self.ramps[3], instance.type2_availability, domains.held, room)
+        stock = most_carried(self.ramps[2], instance.production_capacity, domains.stock, room)
+        held = most_carried(self.ramps[3], instance.type2_availability, domains.held, room)
         return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
 
 
@@ -72,7 +61,8 @@ def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: 
     rows, variables = len(model.rows), len(model.highs)
     for amount, cost in costs.items():
         _charge_envelope(model, amount, cost)
-    duals = (solve_proto(to_proto(model, relaxed=True), "GLOP", seconds).duals or [0.0] * rows)[:rows]
+    answer = solve_proto(to_proto(model, relaxed=True), "GLOP", seconds)
+    duals = [dual / _SLOPE_SCALE for dual in answer.duals[:rows]] or [0.0] * rows
     bound, ramps = _price_exactly(model, variables, costs, duals)
     horizon = instance.periods
     return LinearBound(
@@ -93,19 +83,20 @@ def _keep_ahead(model: LinearModel, amounts: Sequence[Variable], due: Sequence[i
 
 
 def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost) -> None:
+    """The envelope's slopes are rounded and a long one is thinned, which can only make for rougher prices."""
     hull: list[tuple[int, int]] = []
-    for x in cost.corners(0, model.highs[amount]):
-        y = cost.units(x)
-        while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-1][0]) >= (y - hull[-1][1]) * (
-            hull[-1][0] - hull[-2][0]
-        ):
+    for corner in cost.corners(0, model.highs[amount]):
+        point = corner, cost.units(corner)
+        while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):
             hull.pop()
-        hull.append((x, y))
-    hull = hull[:: len(hull) // 16 + 1][: len(hull) - 1] + hull[-1:]  # a coarser envelope only makes for rougher prices
-    parts = {}
-    for (start, low), (end, high) in pairwise(hull):
-        parts[model.variable(end - start, 0, (high - low) / (end - start) if end > start else 0)] = 1  # type: ignore[arg-type]
+        hull.append(point)
+    hull = hull[: -1 : len(hull) // _MOST_PIECES + 1] + hull[-1:]
+    parts = {model.variable(b[0] - a[0], 0, round(_slope(a, b) * _SLOPE_SCALE)): 1 for a, b in pairwise(hull)}
     model.equal({amount: -1, **parts}, 0)
+
+
+def _slope(start: tuple[int, int], end: tuple[int, int]) -> float:
+    return (end[1] - start[1]) / (end[0] - start[0])
 
 
 def _price_exactly(
@@ -128,23 +119,5 @@ def _price_exactly(
         values = {x: cost.units(x) * _SCALE + toll * x for x in cost.corners(0, high)}
         least = min(values.values())
         total += least
-        # The last near-minimum, as rounding decides between those that the linear program ties.
-        start = max(x for x, value in values.items() if value - least < _SCALE // 100)
-        slopes = [(value - least) / (x - start) / _SCALE for x, value in values.items() if x > start]
-        ramps[variable] = Ramp(start, min(slopes, default=0.0))
+        ramps[variable] = Ramp.under({x: (value - least) / _SCALE for x, value in values.items()})
     return max(0, -(-total // _SCALE)), ramps
-
-
-def _most_carried(ramps: Sequence[Ramp], supply: Sequence[int], highs: Sequence[int], room: float) -> list[int]:
-    """Whatever is carried out of a period beyond its supply was carried into it too, and pays there as well."""
-    starts, slopes = np.array([ramp.start for ramp in ramps], float), np.array([ramp.slope for ramp in ramps])
-    supplied = np.array(list(accumulate(supply)), float)
-    earlier = np.arange(len(ramps))[:, None] - np.arange(min(len(ramps), _RAMP_PERIODS))
-    free = supplied[:, None] - supplied[earlier] + starts[earlier]
-    rates = np.where(earlier >= 0, slopes[earlier], 0.0)
-    low, high = np.zeros(len(ramps), np.int64), np.array(highs, np.int64)
-    while (low < high).any():
-        middle = (low + high + 1) // 2
-        fits = (rates * np.maximum(0, middle[:, None] - free)).sum(axis=1) <= room
-        low, high = np.where(fits, middle, low), np.where(fits, high, middle - 1)
-    return [int(most) for most in high]

@@ -28,10 +28,7 @@ VEHICLES, SHIFT, SHIPPED = range(3)
 
 
 class Limits(NamedTuple):
-    """`step` is the vehicle capacity under full loads and otherwise 1.
-
-    With a `grain`, items are never cut in fractions, and their sizes are rounded down to its multiples.
-    """
+    """A scope, as arrays. `step` is the vehicle capacity under full loads and otherwise 1."""
 
     capacity: Ints
     shipped: Ints
@@ -52,7 +49,7 @@ class Options(NamedTuple):
 
 
 ITEMS = record(Items, *[ints()] * 4)
-LIMITS = record(Limits, ints(), ints(), ints(), INT, INT, INT, INT, BOOL)
+LIMITS = record(Limits, *[ints()] * 3, *[INT] * 4, BOOL)
 OPTIONS = record(Options, ints(2), ints(2), floats())
 
 
@@ -142,14 +139,14 @@ def _pack(
 
 
 @helper
-def _candidates(limits: Limits, t: int, vehicles: int, rooms: Ints) -> int:
+def _candidates(limits: Limits, t: int, vehicles: int, rooms: Ints, shifts: Ints) -> int:
     """The largest shipment of each shift that needs this many vehicles. Returns how many there are."""
     most = min(limits.shipped[t], vehicles * limits.load)
     least = (vehicles - 1) * limits.load + limits.step if limits.shared else vehicles
     count, units = 0, max(0, least)
     while units <= most:
-        shift = (units - limits.capacity[t]) // limits.cell
-        rooms[count] = min(most, limits.capacity[t] + (shift + 1) * limits.cell - 1)
+        shifts[count] = (units - limits.capacity[t]) // limits.cell
+        rooms[count] = min(most, limits.capacity[t] + (shifts[count] + 1) * limits.cell - 1)
         count, units = count + 1, rooms[count] + 1
     return count
 
@@ -167,11 +164,13 @@ def list_options(
 ) -> None:
     """Leaves out an option if a smaller one earns as much, or one vehicle fewer loses less than a vehicle can cost.
 
+    With least rates of minus infinity, no option gives way to one on fewer vehicles.
     Each vehicle earns its period's bonus. With whole items, `chosen` gets the knapsack's decisions.
     """
     ranks, best = _rank(items, prices, limits, tolls), np.zeros(chosen.shape[1:])
     width = limits.shipped.max() // limits.cell + 3
-    rooms, profits, fewer = np.empty(width, np.int64), np.empty(width), np.empty(width)
+    rooms, shifts = np.empty(width, np.int64), np.empty(width, np.int64)
+    profits, fewer = np.empty(width), np.empty(width)
     fleet = np.arange(limits.vehicles.max() + 1)
     lines = np.empty((len(tolls), len(fleet)))
     first = copy = count = 0
@@ -184,7 +183,7 @@ def list_options(
         options.spans[t, 0] = count
         fewer[:], lowest, smaller = -np.inf, -limits.capacity[t] // limits.cell, -np.inf
         for vehicles in range(limits.vehicles[t] + 1):
-            found = _candidates(limits, t, vehicles, rooms)
+            found = _candidates(limits, t, vehicles, rooms, shifts)
             if limits.grain:
                 for r in range(found):
                     profits[r] = best[0 if limits.shared else vehicles, rooms[r] // limits.grain]
@@ -200,9 +199,9 @@ def list_options(
                     ):
                         k -= 1
                     profits[r] = lines[k, vehicles] + tolls[k] * rooms[r]
-            smaller = smaller if limits.shared else -np.inf
+            smaller = smaller if limits.shared and least_rates[t] > -np.inf else -np.inf
             for r in range(found):
-                shift = (rooms[r] - limits.capacity[t]) // limits.cell
+                shift = shifts[r]
                 profits[r] += bonuses[t] * vehicles
                 if profits[r] > smaller and profits[r] > fewer[shift - lowest] + least_rates[t]:
                     options.rows[count, VEHICLES], options.rows[count, SHIFT] = vehicles, shift

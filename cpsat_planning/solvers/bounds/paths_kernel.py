@@ -4,7 +4,7 @@ A period's table holds the least net cost of ending it with that much carried ou
 the period before then carries exactly what this one lacks.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from cpsat_planning.solvers.kernel import (
     record,
 )
 
+Three: TypeAlias = tuple[float, float, float]
 USED, CELL, HELD = 3, 4, 5
 
 
@@ -55,57 +56,58 @@ def _lower(target: Floats, at: int, source: Floats, start: int, count: int, extr
 
 
 @inlined
-def _set(target: Floats, at: int, source: Floats, start: int, count: int, extra: float) -> None:
-    for i in range(count):
-        target[np.uint64(at + i)] = source[np.uint64(start + i)] + extra
-
-
-@inlined
 def _fill(target: Floats, at: int, count: int, value: float) -> None:
     for i in range(count):
         target[np.uint64(at + i)] = value
 
 
 @inlined
-def _extend(line: Floats, at: int, rate: float, source: Floats, start: int, count: int, extra: float) -> None:
+def _extend(out: Floats, at: int, lines: Floats, source: Floats, start: int, count: int, rates: Three, extras: Three) -> None:
+    """Each of three lines goes one vehicle further, or starts afresh from the source; `out` gets the least."""
     for i in range(count):
-        longer, fresh = line[np.uint64(at + i)] + rate, source[np.uint64(start + i)] + extra
-        line[np.uint64(at + i)] = fresh if fresh < longer else longer
+        fresh, first, second, third = source[np.uint64(start + i)], np.uint64(i), np.uint64(count + i), np.uint64(2 * count + i)
+        a, b, c = lines[first] + rates[0], lines[second] + rates[1], lines[third] + rates[2]
+        a = a if a < fresh + extras[0] else fresh + extras[0]
+        b = b if b < fresh + extras[1] else fresh + extras[1]
+        c = c if c < fresh + extras[2] else fresh + extras[2]
+        lines[first], lines[second], lines[third] = a, b, c
+        a = a if a < b else b
+        out[np.uint64(at + i)] = a if a < c else c
+
+
+@inlined
+def _line_at(pieces: Ints, piece: int, amount: int) -> float:
+    return float(pieces[piece, 1] + float(pieces[piece, 2]) * (amount - pieces[piece, 0]))
 
 
 @helper
 def fleet_costs(plant: Plant, tables: Tables, t: int, held: int, most: int, out: Floats, lines: Floats) -> None:
     """Row V of `out`: for each earlier stock cell, the least cost of the periods before t plus V vehicles in t.
 
-    From some amount on, the Type I cost is concave and so the least of a few lines. Each line is extended
-    by one vehicle at a time, which replaces the search over how many are of Type I.
+    From some amount, the bend, the Type I cost is the least of at most three lines. Extending those by one
+    vehicle at a time replaces the search over how many are of Type I. `lines` is room for three rows.
     """
     spans, pieces, cells, spare = plant.spans, plant.pieces, tables.cells[t], plant.arrivals[t] - held
-    end = spans[TYPE1, t, 0] + 1
-    while end < spans[TYPE1, t, 1] and pieces[end, 0] < most:
-        end += 1
-    tail = end - 1
-    while tail > spans[TYPE1, t, 0] and end - tail < len(lines) // cells and pieces[tail - 1, 2] >= pieces[tail, 2]:
-        tail -= 1
-    bend, most_used = pieces[tail, 0], tables.held[t] + spare
-    _fill(lines, 0, (end - tail) * cells, np.inf)
+    last = spans[TYPE1, t, 0]
+    while last + 1 < spans[TYPE1, t, 1] and pieces[last + 1, 0] < most:
+        last += 1
+    first = last
+    while first > max(spans[TYPE1, t, 0], last - 2) and pieces[first - 1, 2] >= pieces[first, 2]:
+        first -= 1
+    middle, bend, most_used = (first + last) // 2, pieces[first, 0], tables.held[t] + spare
+    rates = float(pieces[first, 2]), float(pieces[middle, 2]), float(pieces[last, 2])
+    at_bend = _line_at(pieces, first, bend), _line_at(pieces, middle, bend), _line_at(pieces, last, bend)
+    _fill(lines, 0, 3 * cells, np.inf)
     for vehicles in range(most + 1):
-        row = vehicles * cells
-        _fill(out, row, cells, np.inf)
-        for used in range(max(0, vehicles - bend), min(vehicles, most_used) + 1):
-            source = tables.starts[t] + max(0, used - spare) * cells
+        row, used, source, hire = vehicles * cells, vehicles - bend, tables.starts[t], np.inf
+        if 0 <= used <= most_used:
+            source += max(0, used - spare) * cells
             hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
-            if vehicles - used < bend:
-                _lower(out, row, tables.values, source, cells, hire + cost_at(spans, pieces, TYPE1, t, vehicles - used))
-                continue
-            for piece in range(tail, end):
-                at_bend = pieces[piece, 1] + float(pieces[piece, 2]) * (bend - pieces[piece, 0])
-                _extend(lines, (piece - tail) * cells, pieces[piece, 2], tables.values, source, cells, hire + at_bend)
-        for piece in range(tail, end):
-            line = (piece - tail) * cells
-            if vehicles - bend > most_used:
-                _set(lines, line, lines, line, cells, pieces[piece, 2])
-            _lower(out, row, lines, line, cells, 0.0)
+        _extend(out, row, lines, tables.values, source, cells, rates, (hire + at_bend[0], hire + at_bend[1], hire + at_bend[2]))
+        for used in range(max(0, vehicles - bend + 1), min(vehicles, most_used) + 1):
+            hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
+            hire += cost_at(spans, pieces, TYPE1, t, vehicles - used)
+            _lower(out, row, tables.values, tables.starts[t] + max(0, used - spare) * cells, cells, hire)
 
 
 @helper
@@ -114,7 +116,10 @@ def _trace(plant: Plant, tables: Tables, options: Options, path: Ints) -> None:
     for t in range(len(path) - 1, -1, -1):
         path[t, CELL], path[t, HELD], least = cell, held, np.inf
         spare = plant.arrivals[t] - held
-        hires = np.empty(options.rows[options.spans[t, 1] - 1, VEHICLES] + 1)
+        type1, type2 = np.empty((2, options.rows[options.spans[t, 1] - 1, VEHICLES] + 1))
+        for count in range(len(type1)):
+            type1[count] = cost_at(spans, pieces, TYPE1, t, count)
+            type2[count] = cost_at(spans, pieces, TYPE2, t, count) + tables.surcharges[t] * count
         priced = -1
         for option in range(options.spans[t, 0], options.spans[t, 1]):
             vehicles, before = options.rows[option, VEHICLES], max(0, cell + options.rows[option, SHIFT])
@@ -122,16 +127,16 @@ def _trace(plant: Plant, tables: Tables, options: Options, path: Ints) -> None:
             if before >= tables.cells[t]:
                 continue
             if priced != vehicles:
-                priced, cheapest = vehicles, 0
-                for used in range(most_used + 1):
-                    hires[used] = cost_at(spans, pieces, TYPE1, t, vehicles - used) + tables.surcharges[t] * used
-                    hires[used] += cost_at(spans, pieces, TYPE2, t, used)
-                    cheapest = used if used <= spare and hires[used] < hires[cheapest] else cheapest
+                priced, cheapest, lowest = vehicles, 0, np.inf  # among the uses that need no held vehicle
+                for used in range(min(most_used, spare) + 1):
+                    if type1[vehicles - used] + type2[used] < lowest:
+                        cheapest, lowest = used, type1[vehicles - used] + type2[used]
             for draw in range(max(-1, min(spare, most_used) - 1), most_used):
                 used = cheapest if draw < spare else draw + 1
                 value = tables.values[tables.starts[t] + max(0, used - spare) * tables.cells[t] + before]
-                if value + hires[used] - options.profits[option] < least:
-                    least = value + hires[used] - options.profits[option]
+                value += type1[vehicles - used] + type2[used] - options.profits[option]
+                if value < least:
+                    least = value
                     path[t, VEHICLES], path[t, SHIFT] = vehicles, options.rows[option, SHIFT]
                     path[t, SHIPPED], path[t, USED] = options.rows[option, SHIPPED], used
         cell, held = max(0, cell + path[t, SHIFT]), max(0, path[t, USED] - spare)
@@ -141,7 +146,7 @@ def _trace(plant: Plant, tables: Tables, options: Options, path: Ints) -> None:
 def cheapest_path(plant: Plant, tables: Tables, options: Options, path: Ints, halt: Halt) -> float:
     """Fills the tables and the path, and returns its net cost; minus infinity if halted."""
     values, widest = tables.values, tables.cells.max()
-    values[0], lines = 0.0, np.empty(8 * widest)
+    values[0], lines = 0.0, np.empty(3 * widest)
     for t in range(len(path)):
         before, cells = tables.cells[t], tables.cells[t + 1]
         most = options.rows[options.spans[t, 1] - 1, VEHICLES]

@@ -29,7 +29,7 @@ def search_labels(
     pool, pool_bounds = np.empty((3 * width, FIELDS), np.int64), np.empty(3 * width)
     trail, dropped, cutoff = [], math.inf, below - 1 + 2 * evaluation.error
     for t in reversed(range(instance.periods)):
-        period = Period(t, makeable[t], relaxation.domains.vehicles[t], owed[t], bonuses[t])
+        period = Period(t, makeable[t], relaxation.scope.domains.vehicles[t], owed[t], bonuses[t])
         count, least = extend(
             relaxation.plant,
             tables,

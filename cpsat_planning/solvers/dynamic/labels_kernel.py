@@ -152,7 +152,7 @@ def extend(
     """
     t, spans, pieces, load = period.t, plant.spans, plant.pieces, plant.load
     cells, count, dropped, priced = tables.cells[t], 0, np.inf, -1
-    fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(8 * cells)
+    fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(3 * cells)
     choices, prices = np.empty((_MOST_CHOICES, 3), np.int64), np.empty(_MOST_CHOICES)
     for parent in range(len(labels)):
         if halted(halt):

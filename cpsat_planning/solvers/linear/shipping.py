@@ -1,7 +1,7 @@
 """The part of the compact model that differs by policy: how orders make up each period's shipment."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
@@ -34,12 +34,7 @@ def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period
         due[order.deadline] += order.size
     meet_deadlines(model, {t: period.shipped for t, period in enumerate(periods)}, due)
 
-    def read(values: Sequence[float]) -> list[Shipment]:
-        # Rounding running totals, not single periods, keeps every whole-number limit that the solution met.
-        totals = [int(total + 0.4) for total in accumulate(values[period.shipped] for period in periods)]
-        return allocate_by_deadline(instance, (after - before for before, after in pairwise([0, *totals])))
-
-    return read
+    return lambda values: allocate_by_deadline(instance, _whole_amounts(values[period.shipped] for period in periods))
 
 
 def ship_whole_orders(
@@ -85,7 +80,7 @@ def ship_separately(
     hinted = {(order, period - 1): quantity for order, period, quantity in hint}
     units = [{period.shipped: -1} for period in periods]
     vehicles = [{period.vehicles: -1} for period in periods]
-    parts: list[tuple[str, int, Variable]] = []
+    parts: dict[str, dict[int, Variable]] = defaultdict(dict)
     for order in instance.orders:
         least = instance.vehicles_for(order.size)
         last_load = order.size - capacity * (least - 1)
@@ -94,15 +89,29 @@ def ship_separately(
             if not (most := min(order.size, model.highs[periods[t].shipped])):
                 continue
             sent = hinted.get((order.id, t), 0)
-            quantity = model.variable(most, sent, branched=bool(int(__import__("os").environ.get("QI", 1))))
+            quantity = model.variable(most, sent, branched=False)
             hired = model.variable(instance.vehicles_for(most), instance.vehicles_for(sent))
             model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
             if least > 1 and last_load < capacity:  # the order's last vehicle is never full
                 model.at_most({quantity: 1, hired: -last_load}, (capacity - last_load) * (least - 1))
             quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
-            parts.append((order.id, t + 1, quantity))
+            parts[order.id][t + 1] = quantity
         model.equal(quantities, order.size)
         model.at_least(hires, least)
     for terms in units + vehicles:
         model.equal(terms, 0)
-    return lambda values: [Shipment(order, t, round(values[part])) for order, t, part in parts if values[part] > 0.5]
+
+    def read(values: Sequence[float]) -> list[Shipment]:
+        return [
+            Shipment(order, period, quantity)
+            for order, own in parts.items()
+            for period, quantity in zip(own, _whole_amounts(values[part] for part in own.values()), strict=True)
+            if quantity
+        ]
+
+    return read
+
+
+def _whole_amounts(amounts: Iterable[float]) -> list[int]:
+    """Rounding running totals, not single periods, keeps every whole-number limit on an amount or a total so far."""
+    return [after - before for before, after in pairwise([0, *(int(total + 0.4) for total in accumulate(amounts))])]

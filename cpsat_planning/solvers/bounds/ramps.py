@@ -1,0 +1,41 @@
+"""Limits on amounts from their reduced costs."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+_PERIODS_BACK = 40
+_TIE = 0.01
+
+
+class Ramp(NamedTuple):
+    """An amount above `start` adds at least `slope` a unit to a bound."""
+
+    start: int
+    slope: float
+
+    @classmethod
+    def under(cls, excess: Mapping[int, float]) -> "Ramp":
+        """From what each corner of a piecewise linear function adds over its minimum."""
+        start = max(amount for amount, value in excess.items() if value < _TIE)
+        return cls(start, min((value / (x - start) for x, value in excess.items() if x > start), default=0.0))
+
+    def most(self, high: int, room: float) -> int:
+        return min(high, self.start + int(room / self.slope)) if self.slope else high
+
+
+def most_carried(ramps: Sequence[Ramp], supply: Sequence[int], highs: Sequence[int], room: float) -> list[int]:
+    """Whatever is carried out of a period beyond its supply was carried into it too, and pays there as well."""
+    starts, slopes = np.array(ramps, float).T
+    supplied = np.array(list(accumulate(min(amount, max(highs)) for amount in supply)), float)
+    earlier = np.arange(len(ramps))[:, None] - np.arange(min(len(ramps), _PERIODS_BACK))
+    free = supplied[:, None] - supplied[earlier] + starts[earlier]
+    rates = np.where(earlier >= 0, slopes[earlier], 0.0)
+    low, high = np.zeros(len(ramps), np.int64), np.array(highs, np.int64)
+    while (low < high).any():
+        middle = (low + high + 1) // 2
+        fits = (rates * np.maximum(0, middle[:, None] - free)).sum(axis=1) <= room
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle - 1)
+    return [int(most) for most in high]
