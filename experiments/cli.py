@@ -6,10 +6,13 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 from cpsat_planning.cli import app as library
+from experiments import commands
 from reductions.cli import app as reduce_app
 
 app = Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 library.mount(app)
+for command in (commands.reproduce, commands.run, commands.plot, commands.generate):
+    app.command(rich_help_panel="Research")(command)
 app.add_typer(reduce_app, name="reduce", rich_help_panel="Research")
 
 

@@ -13,7 +13,7 @@ from cpsat_planning.problem.tables import Table
 
 COMPONENT_NAMES = ("Type I vehicles", "Type II vehicles", "Holding stock", "Vehicles waiting")
 _HEADINGS = {"type1": "Type I", "type2": "Type II"}
-_FIGURE = re.compile(r"[+<]?[\d,. %+to]*|n/a")
+_FIGURE = re.compile(r"[+<-]?[\d,. %+to]*|n/a")
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

@@ -1,6 +1,7 @@
 """The state that all methods work on: the clock, the best checked plan and the best bound."""
 
 import math
+import sys
 import threading
 import time
 from collections import Counter
@@ -17,6 +18,7 @@ from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
 from cpsat_planning.solvers.options import Options
 
 THREAD_NAME = "cpsat-planning"
+_SWITCH_SECONDS = 0.0001
 
 
 class Search:
@@ -141,11 +143,15 @@ class Search:
                 self.stop()
 
         threads = [threading.Thread(target=attempt, args=(task,), name=THREAD_NAME) for task in tasks[1:]]
+        # A thread back from a kernel waits up to this long for the GIL: by default, longer than most kernels run.
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         for thread in threads:
             thread.start()
         attempt(tasks[0])
         for thread in threads:
             thread.join()
+        sys.setswitchinterval(usual)
         if failures:
             raise failures[0]
 

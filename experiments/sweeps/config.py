@@ -74,11 +74,17 @@ def load_config(config: str | Path) -> Experiment:
         for number, sweep in enumerate(_values(sweeps) if sweeps is not None else (), start=1):
             with located(f"sweep {number}"):
                 own = keyed(sweep, (), (*_SOURCES, *_DEFAULTS))
-                _add_sweep(experiment, {**_DEFAULTS, **document, **own}, path.parent)
+                _add_sweep(experiment, _merged(_DEFAULTS | document, own), path.parent)
         if not experiment.runs:
             raise InputError(f"there is nothing to run: {', '.join(experiment.skipped)}")
     experiment.runs = list({run.key: run for run in experiment.runs}.values())
     return experiment
+
+
+def _merged(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """A sweep's keys replace the file's, except that tables are merged."""
+    tables = (key for key in own if isinstance(own[key], dict) and isinstance(shared.get(key), dict))
+    return {**shared, **own, **{key: shared[key] | own[key] for key in tables}}
 
 
 def _values(written: Any) -> list[Any]:

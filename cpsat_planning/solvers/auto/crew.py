@@ -30,7 +30,7 @@ class Crew:
         alone = len(self.improvers) == 1
         while not search.done:
             fits = search.remaining / ROUND_LENGTH / (2 if alone else 1)
-            is_last = fits < (1 + _GROWTH / 2) * seconds
+            is_last = fits < 2 * seconds
             raise_bound(self.pricing, fits if is_last else seconds)
             if alone:
                 self._assist(own, math.inf if is_last else 2 * seconds)

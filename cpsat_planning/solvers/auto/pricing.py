@@ -17,7 +17,7 @@ from cpsat_planning.solvers.domains import Domains, find_domains, propagate
 from cpsat_planning.solvers.search import Search
 
 _EVALUATIONS = 80
-_LONG_SECONDS = 1.5
+_LONG_SECONDS = 1.2
 _WORK_PER_SECOND = 4e9
 _WORK_OF_OVERHEAD = 1e6
 _NARROWING_FACTOR = 4
@@ -59,35 +59,39 @@ class Pricing:
         search, everything, work = self.search, self.domains(), seconds * _WORK_PER_SECOND / _EVALUATIONS
         likely, is_long = self._likely(everything), seconds > _LONG_SECONDS
         scope = (
-            Scope(everything, joint=True).finest(search, max(work, _WORK_OF_OVERHEAD), coarsest=1)
-            or Scope(likely, joint=True).finest(search, work, self._coarsest)
-            or (is_long and Scope(likely, joint=True).finest(search, 4 * work, self._coarsest))
-            or Scope(replace(likely, held=everything.held), joint=False).finest(search, work, self._coarsest)
+            Scope(everything, joint=True).fitted(search, max(work, _WORK_OF_OVERHEAD), coarsest=1)
+            or Scope(likely, joint=True).fitted(search, work, self._coarsest)
+            or (is_long and Scope(likely, joint=True).fitted(search, 6 * work, self._coarsest))
+            or Scope(replace(likely, held=everything.held), joint=False).fitted(
+                search, work, self._coarsest, 1 + self._coarsest // 6
+            )
         )
         self._tuned_jointly = bool(scope and scope.joint)
         if scope:
             relaxation = self._relax(scope)
             self.prices, pace = improve_prices(relaxation, self.prices, seconds, self._pace)
             self._pace = min(0.5, max(0.05, 3 * pace))
-            if scope.joint:
-                self.guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), scope.domains == everything)
-                if __import__('os').environ.get('V'): print(f'  t={search.elapsed:.2f} tune {scope.cell} {self.guide.evaluation.value:.0f} its={search.counters["relaxations"]}')
+            if not scope.joint and (once := Scope(likely, joint=True).fitted(search, 20 * work, self._coarsest)):
+                relaxation = self._relax(once)
+            if relaxation.scope.joint:
+                valid = relaxation.scope.domains == everything
+                self.guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), valid)
 
     def narrow(self, seconds: float) -> None:
         search, cost = self.search, self.search.incumbent[1]
         scope = Scope(self.domains(), self._tuned_jointly)
-        if fitting := scope.finest(search, seconds * _WORK_PER_SECOND / _NARROWING_FACTOR, self._coarsest):
+        if fitting := scope.fitted(search, seconds * _WORK_PER_SECOND / _NARROWING_FACTOR, self._coarsest):
             evaluation, domains = self._relax(fitting).narrow(self.prices, cost)
             self._narrowed = propagate(search.instance, search.policy, domains)
             search.raise_bound(evaluation.bound)
-            if __import__('os').environ.get('V'): print(f'  t={search.elapsed:.2f} narrow {fitting.joint} {fitting.cell} {evaluation.value:.0f} ub={cost}',[int(np.mean(x)) for x in vars(self._narrowed).values()])
 
     def certify(self, seconds: float) -> Guide | None:
         """Raises the bound, if the joint relaxation of all plans can be evaluated in the time."""
         search, guide = self.search, self.guide
         if not (guide and guide.valid and guide.prices is self.prices):
-            scope = Scope(self.domains(), joint=True).finest(search, seconds * self._work_per_second, self._coarsest)
+            scope = Scope(self.domains(), joint=True).fitted(search, seconds * self._work_per_second, self._coarsest)
             if scope is None:
+                self._certify_without_held(seconds)
                 return None
             started, relaxation = time.perf_counter(), self._relax(scope)
             guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), valid=True)
@@ -95,10 +99,15 @@ class Pricing:
                 self._work_per_second = scope.work(search) / spent
             path = relaxation.path
             self._visited = np.maximum(self._visited, [path[:, CELL] * scope.cell, path[:, HELD], path[:, VEHICLES]])
-            if __import__('os').environ.get('V'): print(f'  t={search.elapsed:.2f} certify {scope.cell} {scope.grain} {guide.evaluation.value:.0f} {self._work_per_second:.1e}')
         search.raise_bound(guide.evaluation.bound)
         self.guide = self.guide or guide
         return guide
+
+    def _certify_without_held(self, seconds: float) -> None:
+        if scope := Scope(self.domains(), joint=False).fitted(
+            self.search, seconds * _WORK_PER_SECOND / 4, self._coarsest
+        ):
+            self.search.raise_bound(self._relax(scope).evaluate(self.prices).bound)
 
     def _relax(self, scope: Scope) -> Relaxation:
         return Relaxation(self.search, self.plant, self.items, scope)

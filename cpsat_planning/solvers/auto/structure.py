@@ -25,12 +25,13 @@ def labels_can_prove(search: Search) -> bool:
 def raise_bound(pricing: Pricing, seconds: float) -> None:
     """One round, of at most ROUND_LENGTH times `seconds`."""
     search = pricing.search
-    pricing.tune(seconds)
+    certifying = (0.6 if labels_can_prove(search) else 1.2) * seconds
+    pricing.tune(0.8 * seconds)
     if pricing.guide and not pricing.guide.valid:
         _search_labels(pricing, pricing.guide, 0.1 * seconds)
     if not search.done:
         pricing.narrow(0.3 * seconds)
-    if not search.done and (certificate := pricing.certify(0.6 * seconds)):
+    if not search.done and (certificate := pricing.certify(certifying)):
         _search_labels(pricing, certificate, 0.5 * seconds)
 
 
@@ -78,7 +79,7 @@ class Improver:
         self.annealer.next_cooling(self.search.incumbent[0])
 
     def _recut(self) -> None:
-        if (guide := self.pricing.guide) is None:
+        if (guide := self.pricing.guide) is None or self.search.policy.pools_orders:
             return self._anneal()
         chance = self.annealer.chance
         return self._polish(self._resequenced(guide, self.search.incumbent[0], chance.choice((0, 0.15, 0.3, 0.5))))

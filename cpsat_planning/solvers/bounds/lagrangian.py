@@ -9,7 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpsat_planning.solvers.bounds.items import Items
-from cpsat_planning.solvers.bounds.loads_kernel import VEHICLES, Limits, Options, count_shipped, list_options
+from cpsat_planning.solvers.bounds.loads_kernel import (
+    VEHICLES,
+    Limits,
+    Options,
+    count_shipped,
+    list_options,
+    rank_items,
+)
 from cpsat_planning.solvers.bounds.narrowing_kernel import narrow
 from cpsat_planning.solvers.bounds.paths_kernel import USED, Tables, cheapest_path
 from cpsat_planning.solvers.bounds.ramps import Ramp, most_carried
@@ -67,7 +74,9 @@ class Relaxation:
         starts = np.concatenate([[0], np.cumsum((held + 1) * cells)])
         self.tables = Tables(starts, held, cells, scope.cell, np.empty(starts[-1]), np.zeros(horizon))
         self.path = np.zeros((horizon, 6), np.int64)
-        self.least_fleet = np.array([instance.vehicles_for(due) * policy.consolidates for due in instance.due_by], float)
+        self.least_fleet = np.array(
+            [instance.vehicles_for(due) * policy.consolidates for due in instance.due_by], float
+        )
         self._least_rates = [np.array([min(cost.rates) for cost in costs], float) for costs in instance.whole_costs]
         self._waiting = None if scope.joint else _waiting_corners(search, domains.held)
 
@@ -77,9 +86,10 @@ class Relaxation:
         surcharges[:] = 0 if self.scope.joint else prices.type2
         tolls, (type1, type2, _, _) = self._tolls(prices.items), self._least_rates
         least_rates = np.minimum(type1, type2 + surcharges) if thin else np.full(len(type1), -np.inf)
-        list_options(items, prices.items, self.limits, tolls, prices.bonuses, least_rates, self.options, self.chosen)
+        offer = items, prices.items, self.limits, tolls, rank_items(items, prices.items, self.limits, tolls)
+        list_options(*offer, prices.bonuses, least_rates, self.options, self.chosen)
         value = cheapest_path(self.plant, self.tables, self.options, self.path, self.search.halt)
-        short = items.counts - count_shipped(items, prices.items, self.limits, tolls, self.path, self.chosen)
+        short = items.counts - count_shipped(*offer, self.path, self.chosen)
         owed = float(prices.items @ items.counts + prices.fleet @ self.least_fleet)
         magnitude, overdrawn = abs(value) + owed * len(surcharges), np.zeros(len(surcharges))
         if self._waiting:

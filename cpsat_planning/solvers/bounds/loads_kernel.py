@@ -53,23 +53,9 @@ LIMITS = record(Limits, *[ints()] * 3, *[INT] * 4, BOOL)
 OPTIONS = record(Options, ints(2), ints(2), floats())
 
 
-@helper
-def _sorted_by(keys: Floats) -> Ints:
-    return np.argsort(-keys, kind="mergesort")
-
-
-@helper
-def _rank(items: Items, prices: Floats, limits: Limits, tolls: Floats) -> Ints:
+def rank_items(items: Items, prices: Floats, limits: Limits, tolls: Floats) -> Ints:
     """Items best first: by price a unit where vehicles are shared, else by price a vehicle, at each toll a unit."""
-    ranks = np.empty((len(tolls), len(prices)), np.int64)
-    keys = np.empty(len(prices))
-    for k in range(len(tolls)):
-        for i in range(len(prices)):
-            keys[i] = (prices[i] - tolls[k] * items.loads[i]) / (items.loads[i] if limits.shared else items.vehicles[i])
-        ranked = _sorted_by(keys)
-        for i in range(len(prices)):
-            ranks[k, i] = ranked[i]
-    return ranks
+    return np.argsort((tolls[:, None] * items.loads - prices) / (items.loads if limits.shared else items.vehicles))
 
 
 @helper
@@ -151,12 +137,13 @@ def _candidates(limits: Limits, t: int, vehicles: int, rooms: Ints, shifts: Ints
     return count
 
 
-@kernel(ITEMS, floats(), LIMITS, floats(), floats(), floats(), OPTIONS, BITS)
+@kernel(ITEMS, floats(), LIMITS, floats(), ints(2), floats(), floats(), OPTIONS, BITS)
 def list_options(
     items: Items,
     prices: Floats,
     limits: Limits,
     tolls: Floats,
+    ranks: Ints,
     bonuses: Floats,
     least_rates: Floats,
     options: Options,
@@ -167,7 +154,7 @@ def list_options(
     With least rates of minus infinity, no option gives way to one on fewer vehicles.
     Each vehicle earns its period's bonus. With whole items, `chosen` gets the knapsack's decisions.
     """
-    ranks, best = _rank(items, prices, limits, tolls), np.zeros(chosen.shape[1:])
+    best = np.zeros(chosen.shape[1:])
     width = limits.shipped.max() // limits.cell + 3
     rooms, shifts = np.empty(width, np.int64), np.empty(width, np.int64)
     profits, fewer = np.empty(width), np.empty(width)
@@ -226,10 +213,12 @@ def _unpack(items: Items, limits: Limits, chosen: Bits, t: int, vehicles: int, u
                 units -= items.loads[i] // limits.grain
 
 
-@kernel(ITEMS, floats(), LIMITS, floats(), ints(2), BITS)
-def count_shipped(items: Items, prices: Floats, limits: Limits, tolls: Floats, path: Ints, chosen: Bits) -> Floats:
+@kernel(ITEMS, floats(), LIMITS, floats(), ints(2), ints(2), BITS)
+def count_shipped(
+    items: Items, prices: Floats, limits: Limits, tolls: Floats, ranks: Ints, path: Ints, chosen: Bits
+) -> Floats:
     """How many of each item the options in `path` ship. It steers the prices; no bound depends on it."""
-    ranks, taken = _rank(items, prices, limits, tolls), np.zeros(len(prices))
+    taken = np.zeros(len(prices))
     for t in range(len(path)):
         vehicles, units = path[t, VEHICLES], path[t, SHIPPED]
         if limits.grain:

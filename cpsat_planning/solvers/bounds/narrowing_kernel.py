@@ -12,7 +12,15 @@ FLEET = 4
 
 @helper
 def _step_back(
-    plant: Plant, tables: Tables, options: Options, t: int, held: int, ahead: Floats, room: float, later: Floats, most: Ints
+    plant: Plant,
+    tables: Tables,
+    options: Options,
+    t: int,
+    held: int,
+    ahead: Floats,
+    room: float,
+    later: Floats,
+    most: Ints,
 ) -> None:
     """From the states with this many vehicles held, whose cost from period t's end on is `ahead`, to those before."""
     spans, pieces, cells, spare = plant.spans, plant.pieces, tables.cells[t], plant.arrivals[t] - held
@@ -27,20 +35,19 @@ def _step_back(
                     break
                 unhired[before] = min(unhired[before], ahead[cell] - options.profits[option])
             option += 1
-        row, least, cheapest = -1, np.inf, np.inf
-        for used in range(min(vehicles, tables.held[t] + spare) + 1):
-            if row != tables.starts[t] + max(0, used - spare) * cells:
-                row, least, cheapest = tables.starts[t] + max(0, used - spare) * cells, np.inf, np.inf
-                for before in range(cells):
-                    least = min(least, unhired[before] + tables.values[row + before])
-            hire = cost_at(spans, pieces, TYPE1, t, vehicles - used) + tables.surcharges[t] * used
-            hire += cost_at(spans, pieces, TYPE2, t, used)
-            if least + hire <= room:
-                most[FLEET, t], most[TYPE2, t] = max(most[FLEET, t], vehicles), max(most[TYPE2, t], used)
-                most[TYPE1, t] = max(most[TYPE1, t], vehicles - used)
-                for before in range(cells if hire < cheapest else 0):
-                    later[row + before] = min(later[row + before], unhired[before] + hire)
-                cheapest = min(cheapest, hire)
+        most_used = min(vehicles, tables.held[t] + spare)
+        for kept in range(max(0, -spare), max(0, most_used - spare) + 1 if most_used >= 0 else 0):
+            row, least, cheapest = tables.starts[t] + kept * cells, np.inf, np.inf
+            for before in range(cells):
+                least = min(least, unhired[before] + tables.values[row + before])
+            for used in range(kept + spare if kept else 0, min(most_used, kept + spare) + 1):
+                hire = cost_at(spans, pieces, TYPE1, t, vehicles - used) + tables.surcharges[t] * used
+                hire += cost_at(spans, pieces, TYPE2, t, used)
+                if least + hire <= room:
+                    most[FLEET, t], most[TYPE2, t] = max(most[FLEET, t], vehicles), max(most[TYPE2, t], used)
+                    most[TYPE1, t], cheapest = max(most[TYPE1, t], vehicles - used), min(cheapest, hire)
+            for before in range(cells if cheapest < np.inf else 0):
+                later[row + before] = min(later[row + before], unhired[before] + cheapest)
 
 
 @kernel(PLANT, TABLES, OPTIONS, FLOAT, ints(2), HALT)

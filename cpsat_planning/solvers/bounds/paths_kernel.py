@@ -62,10 +62,17 @@ def _fill(target: Floats, at: int, count: int, value: float) -> None:
 
 
 @inlined
-def _extend(out: Floats, at: int, lines: Floats, source: Floats, start: int, count: int, rates: Three, extras: Three) -> None:
+def _extend(
+    out: Floats, at: int, lines: Floats, source: Floats, start: int, count: int, rates: Three, extras: Three
+) -> None:
     """Each of three lines goes one vehicle further, or starts afresh from the source; `out` gets the least."""
     for i in range(count):
-        fresh, first, second, third = source[np.uint64(start + i)], np.uint64(i), np.uint64(count + i), np.uint64(2 * count + i)
+        fresh, first, second, third = (
+            source[np.uint64(start + i)],
+            np.uint64(i),
+            np.uint64(count + i),
+            np.uint64(2 * count + i),
+        )
         a, b, c = lines[first] + rates[0], lines[second] + rates[1], lines[third] + rates[2]
         a = a if a < fresh + extras[0] else fresh + extras[0]
         b = b if b < fresh + extras[1] else fresh + extras[1]
@@ -103,7 +110,16 @@ def fleet_costs(plant: Plant, tables: Tables, t: int, held: int, most: int, out:
         if 0 <= used <= most_used:
             source += max(0, used - spare) * cells
             hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
-        _extend(out, row, lines, tables.values, source, cells, rates, (hire + at_bend[0], hire + at_bend[1], hire + at_bend[2]))
+        _extend(
+            out,
+            row,
+            lines,
+            tables.values,
+            source,
+            cells,
+            rates,
+            (hire + at_bend[0], hire + at_bend[1], hire + at_bend[2]),
+        )
         for used in range(max(0, vehicles - bend + 1), min(vehicles, most_used) + 1):
             hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
             hire += cost_at(spans, pieces, TYPE1, t, vehicles - used)

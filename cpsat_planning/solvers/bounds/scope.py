@@ -50,11 +50,11 @@ class Scope:
             return math.inf
         return float((stock * held * (4 * vehicles + options / 2) + 30 * options + 2 * vehicles**2).sum())
 
-    def finest(self, search: Search, work: float, coarsest: int) -> "Scope | None":
-        """With the finest cell, up to `coarsest`, and the finest grain that this much work allows."""
+    def fitted(self, search: Search, work: float, coarsest: int, finest: int = 1) -> "Scope | None":
+        """With the finest cell in this range, and the finest grain that this much work allows."""
         if replace(self, cell=coarsest).work(search) > work:
             return None
-        low, high = 0, coarsest
+        low, high = finest - 1, coarsest
         while high - low > 1 + low // 10:
             middle = max(low + 1, math.isqrt(low * high))
             low, high = (middle, high) if replace(self, cell=middle).work(search) > work else (low, middle)

@@ -7,17 +7,20 @@ from collections import Counter
 
 import numpy as np
 
-from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.completion import allocate_by_deadline, complete_plan
 from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
 from cpsat_planning.solvers.costs_kernel import plant_of
-from cpsat_planning.solvers.heuristics.annealing_kernel import USED, Book, Layout, anneal
+from cpsat_planning.solvers.heuristics.annealing_kernel import anneal
+from cpsat_planning.solvers.heuristics.layout_kernel import SHIPPED, USED, Book, Layout
 from cpsat_planning.solvers.search import Search
 
-_MOST_SLOTS = 4
-_COLDEST = 0.001
+# Temperatures are shares of a Type I vehicle's cost.
 _HEATS = (0.02, 0.05, 0.1, 0.2)
-_FIRST_STEPS_AN_ORDER = 100
-_LONGEST_SHARE = 0.08
+_POOLED_HEATS = (0.1, 0.3, 0.6, 1.2)
+_COLDEST = 0.001
+_SLOTS = 4
+_FIRST_STEPS_A_CHOICE = 100
+_LONGEST_SHARE = 0.1
 
 
 class Annealer:
@@ -25,67 +28,53 @@ class Annealer:
         """Annealers with different `stream`s make different random choices."""
         instance, policy = search.instance, search.policy
         self.search, self.plant = search, plant_of(instance)
-        self.orders = sorted(instance.orders, key=lambda order: order.deadline)
+        self.orders = [] if policy.pools_orders else sorted(instance.orders, key=lambda order: order.deadline)
         step = 0 if not policy.splits else instance.vehicle_capacity if policy.full_loads else 1
-        self.book = Book(np.array([order.deadline - 1 for order in self.orders], np.int64), step, policy.consolidates)
+        deadlines = np.array([order.deadline - 1 for order in self.orders], np.int64)
+        self.book = Book(deadlines, step, policy.consolidates or policy.full_loads)
         self.chance = random.Random(f"{search.options.seed}/{stream}")
         self.seed = np.array([self.chance.getrandbits(62) + 1], np.int64)
-        self.steps, self.steps_per_second = _FIRST_STEPS_AN_ORDER * len(self.orders), 1e6
+        self.steps, self._steps_per_second = _FIRST_STEPS_A_CHOICE * (len(self.orders) + instance.periods), 1e6
         costs = instance.whole_costs
-        self.vehicle_cost = max(1.0, statistics.fmean(cost.units(1) - cost.units(0) for cost in costs.type1))
+        self._vehicle_cost = max(1.0, statistics.fmean(cost.units(1) - cost.units(0) for cost in costs.type1))
 
     def next_cooling(self, plan: Plan) -> None:
-        """Each is longer than the one before, up to a share of the time left."""
-        self.improve(plan, self.steps, self.chance.choice(_HEATS))
-        self.steps = int(
-            max(self.steps, min(2 * self.steps, _LONGEST_SHARE * self.search.remaining * self.steps_per_second))
-        )
+        """Each is twice as long as the one before, up to a share of the time left."""
+        self.improve(plan, self.steps, self.chance.choice(_HEATS if self.orders else _POOLED_HEATS))
+        longest = _LONGEST_SHARE * self.search.remaining * self._steps_per_second
+        self.steps = int(max(self.steps, min(2 * self.steps, longest)))
 
-    def improve(self, plan: Plan, steps: int, heat: float) -> Plan:
-        """One cooling from `heat`, a share of a vehicle's cost. What it finds is offered to the search."""
+    def improve(self, plan: Plan, steps: int, heat: float) -> None:
+        """One cooling, cut to the time left. What it finds is offered to the search."""
         search, started = self.search, time.perf_counter()
-        if not self.orders or search.done:
-            return plan
-        steps = int(min(steps, 0.9 * search.remaining * self.steps_per_second))
-        layout, hot = self._layout(plan), heat * self.vehicle_cost
+        if search.done:
+            return
+        steps = int(min(steps, 0.8 * search.remaining * self._steps_per_second))
+        layout, hot, cold = self._layout(plan), heat * self._vehicle_cost, _COLDEST * self._vehicle_cost
         best = Layout(*(part.copy() for part in layout))
-        saved = anneal(
-            self.plant,
-            self.book,
-            layout,
-            best,
-            steps,
-            hot,
-            min(hot, _COLDEST * self.vehicle_cost),
-            self.seed,
-            search.halt,
-        )
+        if anneal(self.plant, self.book, layout, best, steps, hot, cold, self.seed, search.halt):
+            search.offer(self._plan(best))
         search.counters["moves"] += steps
-        if saved:
-            plan = self._plan(best)
-            search.offer(plan)
         if steps > 50_000:
-            self.steps_per_second = steps / (time.perf_counter() - started)
-        return plan
+            self._steps_per_second = steps / (time.perf_counter() - started)
 
     def _layout(self, plan: Plan) -> Layout:
-        parts = max(Counter(shipment.order for shipment in plan.shipments).values())
-        shape = len(self.orders), max(parts, _MOST_SLOTS) if self.book.step else 1
-        periods, amounts = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+        instance, shipments = self.search.instance, plan.shipments if self.orders else ()
+        slots = max([_SLOTS, *Counter(shipment.order for shipment in shipments).values()]) if self.book.step else 1
+        periods, amounts = np.zeros((2, len(self.orders), slots), np.int64)
         rows, filled = {order.id: row for row, order in enumerate(self.orders)}, Counter[str]()
-        for order, period, quantity in plan.shipments:
+        for order, period, quantity in shipments:
             periods[rows[order], filled[order]], amounts[rows[order], filled[order]] = period - 1, quantity
             filled[order] += 1
-        columns = zip(
-            *((row.type1 + row.type2, row.type2, row.inventory, row.held) for row in plan.periods), strict=True
-        )
-        totals = np.array([shipped_per_period(self.search.instance, plan.shipments), *columns], np.int64)
-        return Layout(periods, amounts, totals)
+        shipped = shipped_per_period(instance, plan.shipments)
+        columns = zip(*((r.type1 + r.type2, r.type2, r.inventory, r.held) for r in plan.periods), strict=True)
+        return Layout(periods, amounts, np.array([shipped, *columns, np.cumsum(shipped) - instance.due_by], np.int64))
 
     def _plan(self, layout: Layout) -> Plan:
-        rows, slots = np.nonzero(layout.amounts)
-        parts = zip(
-            rows.tolist(), layout.periods[rows, slots].tolist(), layout.amounts[rows, slots].tolist(), strict=True
-        )
-        shipments = [Shipment(self.orders[row].id, period + 1, amount) for row, period, amount in parts]
-        return complete_plan(self.search.instance, self.search.policy, shipments, layout.totals[USED].tolist())
+        instance, (rows, slots) = self.search.instance, np.nonzero(layout.amounts)
+        if self.orders:
+            columns = rows.tolist(), layout.periods[rows, slots].tolist(), layout.amounts[rows, slots].tolist()
+            shipments = [Shipment(self.orders[row].id, t + 1, units) for row, t, units in zip(*columns, strict=True)]
+        else:
+            shipments = allocate_by_deadline(instance, layout.totals[SHIPPED].tolist())
+        return complete_plan(instance, self.search.policy, shipments, layout.totals[USED].tolist())

@@ -1,0 +1,92 @@
+"""Claims that a restricted form, or another method, has Model 1's optimum."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import islice, pairwise
+from typing import Any
+
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.solvers.cpsat.model1 import Model1
+from cpsat_planning.solvers.cpsat.running import new_solver
+from cpsat_planning.solvers.methods import METHODS
+from cpsat_planning.solvers.solve import solve
+from experiments.claims.claim import Case, Claim, judge, witness
+from experiments.claims.samples import SECONDS, small_cases
+
+# The optimum, infinity where there is no plan, or None after a time-out.
+Optimum = Callable[[Instance, Policy], float | None]
+_IMPOSED = "the form is imposed on model1, and the optimum must not change"
+
+
+def in_deadline_order(paper: Model1) -> None:
+    """Theorem 5: no order is begun, in production or in delivery, before the one due ahead of it is complete."""
+    orders = paper.instance.orders
+    for ahead, behind in pairwise(sorted(range(len(orders)), key=lambda i: orders[i].deadline)):
+        for amounts in (paper.order_production, paper.delivered):
+            for t in range(1, paper.instance.periods + 1):
+                begun = paper.model.new_bool_var("")
+                paper.model.add(sum(row[behind] for row in amounts[:t]) == 0).only_enforce_if(~begun)
+                paper.model.add(sum(row[ahead] for row in amounts[:t]) >= orders[ahead].size).only_enforce_if(begun)
+
+
+def in_whole_loads(paper: Model1) -> None:
+    """Theorem 10."""
+    for made in (made for row in paper.order_production for made in row):
+        paper.model.add_modulo_equality(0, made, paper.instance.vehicle_capacity)
+
+
+def with_form(impose: Callable[[Model1], None], instance: Instance, policy: Policy) -> float | None:
+    paper, solver = Model1(instance, policy), new_solver(SECONDS, workers=1, seed=0)
+    impose(paper)
+    paper.model.minimize(paper.cost)
+    status = solver.status_name(solver.solve(paper.model))
+    if status == "OPTIMAL":
+        return float(f"{solver.value(paper.cost)}e-{instance.decimals}")
+    return float("inf") if status == "INFEASIBLE" else None
+
+
+def by_method(method: str, instance: Instance, policy: Policy) -> float | None:
+    METHODS[method].prepare()
+    return _optimum(solve(instance, policy, method, SECONDS, workers=1))
+
+
+def _optimum(result: Result) -> float | None:
+    return result.cost if result.status is Status.OPTIMAL else None
+
+
+def same_optimum(other: Optimum, sample: Iterator[tuple[Instance, Policy]], cases: int) -> Iterator[Case]:
+    """It bites where the optimal plan does more than make and ship each order at its deadline."""
+    for instance, policy in islice(sample, cases):
+        reference, found = solve(instance, policy, "model1", SECONDS, workers=1), other(instance, policy)
+        if (optimum := _optimum(reference)) is None or found is None:
+            yield Case(None, bites=False)
+            continue
+        plan, deadlines = reference.require_plan(), {order.id: order.deadline for order in instance.orders}
+        bites = any(row.inventory for row in plan.periods) or any(s.period < deadlines[s.order] for s in plan.shipments)
+        finding = f"Model 1's optimum is {optimum:g}, but this way {'no plan exists' if found > 1e300 else f'it is {found:g}'}"
+        yield Case(found == optimum, bites, None if found == optimum else witness(instance, policy, finding))
+
+
+def _first_failure(dropped: str, cases: Iterator[Case]) -> dict[str, Any] | None:
+    return next(({"dropped": dropped, **case.witness} for case in cases if case.witness), None)
+
+
+def examine_forms(cases: int) -> Iterator[Claim]:
+    ordered, whole = partial(with_form, in_deadline_order), partial(with_form, in_whole_loads)
+    statement = "Problems 1 and 5 have an optimal plan that makes and ships orders in deadline order."
+    claim = judge("theorem-5", statement, _IMPOSED, same_optimum(ordered, small_cases("theorem-5", (1, 5)), cases))
+    unsplit = same_optimum(ordered, small_cases("theorem-5", (3,)), 200)
+    yield replace(claim, without_hypothesis=_first_failure("orders may not be split", unsplit))
+
+    statement = "Under FTL, with capacities in whole loads, some optimal plan makes each order in whole loads."
+    sample = small_cases("theorem-10", (5, 6), capacity_in_loads=True)
+    claim = judge("theorem-10", statement, _IMPOSED, same_optimum(whole, sample, cases))
+    ragged = same_optimum(whole, small_cases("theorem-10", (5, 6)), 200)
+    yield replace(claim, without_hypothesis=_first_failure("capacities are not whole loads", ragged))
+
+    agreeing = same_optimum(partial(by_method, "cpsat"), small_cases("model-2", (1, 5)), cases)
+    statement = "Model 2, on period totals alone, has the optimum of Model 1."
+    yield judge("model-2", statement, "cpsat, which is Model 2 on Problems 1 and 5, against model1", agreeing)

@@ -1,0 +1,136 @@
+"""Theorems 1-4 and 9, which speak of every optimal plan."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from cpsat_planning.io.results import plan_document
+from cpsat_planning.problem.checker import check, price
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import PeriodPlan
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.result import Status
+from cpsat_planning.solvers.cpsat.model1 import Model1
+from cpsat_planning.solvers.cpsat.running import new_solver
+from cpsat_planning.solvers.solve import solve
+from experiments.claims.claim import Case, Claim, judge, witness
+from experiments.claims.samples import SECONDS, small_cases
+
+Amount = cp_model.LinearExpr | int
+_TRIES_WITHOUT_HYPOTHESIS = 200
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """How to make instances that lack it: other generator parameters, or other costs."""
+
+    dropped: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    costs: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Property:
+    """In no period of any optimal plan are all of `amounts` positive. It bites where `at_stake` holds of a period."""
+
+    id: str
+    statement: str
+    amounts: Callable[[Model1, int], Sequence[Amount]]
+    at_stake: Callable[[PeriodPlan], bool]
+    hypothesis: Hypothesis | None = None
+    problems: Sequence[int] = (1, 2, 3, 4, 5, 6)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+def _part_load(paper: Model1, t: int) -> Amount:
+    capacity = paper.instance.vehicle_capacity
+    remainder = paper.model.new_int_var(0, capacity - 1, "")
+    paper.model.add_modulo_equality(remainder, paper.production[t], capacity)
+    return remainder
+
+
+PROPERTIES = (
+    Property(
+        "theorem-1",
+        "No optimal plan releases a Type II vehicle in a period that it held one for.",
+        lambda paper, t: (paper.released(t), paper.held_before(t)),
+        lambda row: row.held > 0,
+        Hypothesis("waiting is free", costs={"waiting": 0}),
+    ),
+    Property(
+        "theorem-2",
+        "No optimal plan hires a Type I vehicle in a period in which it releases a Type II.",
+        lambda paper, t: (paper.released(t), paper.vehicles[t] - paper.type2[t]),
+        lambda row: row.type1 > 0,
+        Hypothesis("Type I is the cheaper", costs={"type1": 100}),
+    ),
+    Property(
+        "theorem-3",
+        "No optimal plan carries stock into a period with spare capacity.",
+        lambda paper, t: (
+            paper.instance.production_capacity[t] - paper.production[t],
+            paper.inventory[t - 1] if t else 0,
+        ),
+        lambda row: row.inventory > 0,
+        Hypothesis("holding is free", costs={"holding": 0}),
+    ),
+    Property(
+        "theorem-4",
+        "With linear, stationary costs, no optimal plan hires a Type I vehicle while it holds a Type II.",
+        lambda paper, t: (paper.vehicles[t] - paper.type2[t], paper.held[t]),
+        lambda row: row.held > 0,
+        Hypothesis("costs vary by period", parameters={"cost_shape": "linear"}),
+        parameters={"cost_shape": "stationary"},
+    ),
+    Property(
+        "theorem-9",
+        "Under FTL, with capacities in whole loads, every optimal plan produces whole loads.",
+        lambda paper, t: (_part_load(paper, t),),
+        lambda row: row.inventory > 0,
+        Hypothesis("capacities are not whole loads", parameters={"capacity_in_loads": False}),
+        problems=(5, 6),
+        parameters={"capacity_in_loads": True},
+    ),
+)
+
+
+def examine_property(claimed: Property, cases: int) -> Claim:
+    sample = islice(small_cases(claimed.id, claimed.problems, **claimed.parameters), cases)
+    method = "model1 is asked for a plan of optimal cost that breaks it; none may exist"
+    claim = judge(claimed.id, claimed.statement, method, (_seek_violation(claimed, *case) for case in sample))
+    return replace(claim, without_hypothesis=_break(claimed, claimed.hypothesis)) if claimed.hypothesis else claim
+
+
+def _break(claimed: Property, lacking: Hypothesis) -> dict[str, Any] | None:
+    sample = small_cases(claimed.id, claimed.problems, **{**claimed.parameters, **lacking.parameters})
+    for instance, policy in islice(sample, _TRIES_WITHOUT_HYPOTHESIS):
+        changed = replace(instance, costs={**instance.costs._asdict(), **lacking.costs})  # type: ignore[arg-type]
+        if found := _seek_violation(claimed, changed, policy).witness:
+            return {"dropped": lacking.dropped, **found}
+    return None
+
+
+def _seek_violation(claimed: Property, instance: Instance, policy: Policy) -> Case:
+    best = solve(instance, policy, "model1", SECONDS, workers=1)
+    if best.status is not Status.OPTIMAL or best.plan is None:
+        return Case(None, bites=False)
+    paper, bites = Model1(instance, policy), any(map(claimed.at_stake, best.plan.periods))
+    paper.model.add(paper.cost == sum(price(instance, best.plan)))
+    broken = [paper.model.new_bool_var("") for _ in range(instance.periods)]
+    for t, is_broken in enumerate(broken):
+        for amount in claimed.amounts(paper, t):
+            paper.model.add(amount >= 1).only_enforce_if(is_broken)
+    paper.model.add_bool_or(broken)
+    solver = new_solver(SECONDS, workers=1, seed=0)
+    status = solver.solve(paper.model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Case(True if status == cp_model.INFEASIBLE else None, bites)
+    plan = paper.read_plan(list(solver.response_proto.solution))
+    if not (report := check(instance, policy, plan)).valid or report.cost != best.cost:
+        return Case(None, bites)
+    period = 1 + next(t for t, is_broken in enumerate(broken) if solver.value(is_broken))
+    finding = f"this plan has the optimal cost, {best.cost:g}, and breaks the property in period {period}"
+    return Case(False, bites, witness(instance, policy, finding, plan=plan_document(plan)))

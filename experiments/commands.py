@@ -1,0 +1,146 @@
+"""The commands `reproduce`, `run`, `plot` and `generate`. Each imports its machinery when it is called."""
+
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from cpsat_planning.cli import options, terminal
+from cpsat_planning.errors import InputError, quote
+from cpsat_planning.io import wording
+from cpsat_planning.io.instances import instance_document, save_instance
+from cpsat_planning.problem.tables import Table
+
+_INTERRUPTED = 130
+
+
+def reproduce(
+    full: Annotated[bool, Option("--full", help="Many more cases and larger sizes.")] = False,
+    out: Annotated[Path, Option(metavar="DIR", help="Where runs, figures and the report go.")] = Path("reproduction"),
+    as_json: options.AsJson = False,
+) -> None:
+    """Test every claim of the paper, and write a report."""
+    from experiments.claims import reproduction, stored
+    from experiments.figures.report import write_report
+
+    with _resumable():
+        document = reproduction.reproduce(reproduction.FULL if full else reproduction.QUICK, out)
+    report, claims = write_report(out)[0], document["claims"]
+    if as_json:
+        terminal.print_json(document)
+    else:
+        table = stored.claims_table(claims)
+        rows = [(*row[:3], f"{row[4]} Method: {row[5]}.") for row in table.rows]
+        terminal.print_table(Table(table.title, (*table.columns[:3], "statement"), rows), wrapped="statement")
+        refuted = [f"{c['id']} is refuted: {c['counterexample']['finding']}." for c in claims if c["counterexample"]]
+        terminal.print_lines("", *refuted, stored.CAVEAT, f"The report is {report}")
+    _fail_on(document["contradictions"])
+    raise Exit(int(any(claim["verdict"] == "refuted" for claim in claims)))
+
+
+def run(
+    config: Annotated[str, Argument(help="A TOML file, or a shipped config such as `tour` or `benchmark`.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="Where runs.jsonl goes.", show_default="runs/NAME")] = None,
+    jobs: Annotated[
+        int | None,
+        Option("--jobs", "--workers", metavar="N", min=1, help="Runs at once.", show_default="cores / threads"),
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Count the runs and their worst-case time; run nothing.")
+    ] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Run an experiment config. The same command resumes it."""
+    from experiments.figures.summaries import methods_table
+    from experiments.sweeps.config import load_config
+    from experiments.sweeps.runner import default_jobs, run_experiment
+
+    experiment = load_config(config)
+    folder, jobs = out or Path("runs") / experiment.name, jobs or default_jobs(experiment)
+    for reason, count in experiment.skipped.items():
+        terminal.tell(f"{count} combinations are skipped: {reason}.")
+    summary: dict[str, Any] = {"runs": len(experiment.runs), "skipped": sum(experiment.skipped.values()), "jobs": jobs}
+    if dry_run:
+        limits = [each.options.time_limit for each in experiment.runs]
+        seconds = min(sum(limits), sum(limits) / jobs + max(limits) * (1 - 1 / jobs))
+        line = (
+            f"{len(limits)} runs, {jobs} at a time: at worst {seconds:,.0f} s ({seconds / 60:,.1f} min), plus start-up."
+        )
+        terminal.print_json(summary | {"worst_case_seconds": seconds}) if as_json else terminal.print_lines(line)
+        return
+    with _resumable():
+        outcome = run_experiment(experiment, folder, jobs, scheduler)
+    for record in [record for record in outcome.records if record["status"] == "crashed"][:5]:
+        terminal.tell(f"{record['method']} crashed on {record['instance']}: {record['error']}. Run again to retry it.")
+    if as_json:
+        facts = {"new": outcome.new, "outdated": outcome.outdated, "statuses": outcome.statuses}
+        terminal.print_json(summary | facts | {"contradictions": outcome.contradictions, "folder": str(folder)})
+    else:
+        terminal.print_table(methods_table(outcome.records))
+        statuses = ", ".join(f"{count} {status}" for status, count in outcome.statuses.items())
+        terminal.print_lines("", f"{len(outcome.records)} runs, {outcome.new} of them new: {statuses}.")
+        terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")
+    _fail_on(outcome.contradictions)
+
+
+def plot(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `run` or `reproduce` wrote.")],
+    as_json: options.AsJson = False,
+) -> None:
+    """Draw figures, tables and a report from stored runs."""
+    from experiments.figures.report import write_report
+
+    files = write_report(folder)
+    if as_json:
+        terminal.print_json({"files": list(map(str, files))})
+    else:
+        terminal.print_lines(f"Wrote {len(files)} files. The report is {files[0]}")
+
+
+def generate(
+    settings: Annotated[
+        list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Such as orders=200 periods=30 cost_shape=concave.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="A .json or .toml file.", show_default="stdout")] = None,
+    seed: options.Seed = 0,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a generated instance."""
+    from experiments.generator import Recipe, build
+
+    instance = build(Recipe.parse(dict(map(_setting, settings or []))), seed)
+    if out:
+        save_instance(instance, out)
+        terminal.tell(f"Wrote {out} ({wording.describe_instance(instance)})")
+    if as_json or not out:
+        terminal.print_json(instance_document(instance))
+
+
+def _setting(written: str) -> tuple[str, object]:
+    name, is_pair, value = written.partition("=")
+    if not is_pair:
+        raise InputError(f"{quote(written)} is not NAME=VALUE; write orders=200, and name the file with --out")
+    try:
+        return name.replace("-", "_"), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return name.replace("-", "_"), value
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        terminal.tell("Interrupted. Finished runs are stored, and the same command does the rest.")
+        raise Exit(_INTERRUPTED) from None
+
+
+def _fail_on(contradictions: Sequence[str]) -> None:
+    for line in contradictions:
+        terminal.tell(f"CONTRADICTION: {line}")
+    if contradictions:
+        raise Exit(1)

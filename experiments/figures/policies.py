@@ -1,0 +1,27 @@
+"""What each policy costs over Problem 1."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from cpsat_planning.plots.style import BLUE, axes
+from cpsat_planning.problem.policy import Policy
+from experiments.figures.summaries import premiums
+from experiments.sweeps.store import Record
+
+
+def plot_premiums(records: Sequence[Record], ax: Axes | None = None) -> Axes:
+    """A point for each instance, stretched to a line where an optimum is unproved."""
+    ax, found = axes(ax), premiums(records)
+    for place, ranges in enumerate(found.values()):
+        low, high = 100 * np.array(ranges).T
+        heights = place + np.linspace(-0.3, 0.3, len(ranges) + 2)[1:-1]
+        ax.errorbar((low + high) / 2, heights, xerr=np.abs(high - low) / 2, fmt="o", markersize=4, color=BLUE)
+    ax.set_yticks(range(len(found)), [f"{problem}  {Policy(problem).label}" for problem in found])
+    ax.set(
+        xlabel="Optimal cost over Problem 1's (%); a line is the range of an unproved one",
+        ylim=(len(found) - 0.5, -0.5),
+    )
+    ax.grid(axis="x", alpha=0.3)
+    return ax

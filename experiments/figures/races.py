@@ -1,0 +1,82 @@
+"""Methods against each other on the same cases."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cpsat_planning.plots.style import PALETTE, axes
+from experiments.figures.scaling import MARKERS
+from experiments.figures.summaries import SHIFT_SECONDS, case_of, gap_of, grouped, is_solved
+from experiments.sweeps.labels import method_label
+from experiments.sweeps.store import Record
+
+_LINES = ("-", "--", "-.", ":")
+
+
+def race_figure(records: Sequence[Record], title: str) -> Figure:
+    plots = [plot_cactus, plot_profile] if any(map(is_solved, records)) else []
+    plots += [] if all(map(is_solved, records)) else [plot_gaps]
+    figure = Figure(figsize=(max(6, 4.1 * len(plots)), 4.3), layout="constrained")
+    for ax, plot in zip(figure.subplots(1, len(plots), squeeze=False)[0], plots, strict=True):
+        plot(records, ax)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    if handles:
+        figure.legend(handles, labels, loc="outside lower center", ncols=5, frameon=False)
+    figure.suptitle(title, parse_math=False)
+    return figure
+
+
+def _by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
+    return dict(sorted(grouped(records, method_label).items()))
+
+
+def plot_cactus(records: Sequence[Record], ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    for (method, runs), colour, marker in zip(_by_method(records).items(), cycle(PALETTE), cycle(MARKERS)):
+        seconds = sorted(run["seconds"] for run in runs if is_solved(run))
+        ax.plot(range(1, len(seconds) + 1), seconds, marker=marker, markersize=4, color=colour, label=method)
+    cases = len({case_of(record) for record in records})
+    ax.set(title="Cactus plot", xlabel=f"Cases proved, of {cases}", ylabel="Time for the case (s)", yscale="log")
+    ax.set_xlim(0, cases + 0.5)
+    ax.locator_params(axis="x", integer=True)
+    ax.grid(alpha=0.3)
+    return ax
+
+
+def plot_profile(records: Sequence[Record], ax: Axes | None = None) -> Axes:
+    """Dolan and Moré's performance profile, on shifted times."""
+    ax, solved = axes(ax), grouped(filter(is_solved, records), case_of)
+    best = {case: min(run["seconds"] for run in runs) + SHIFT_SECONDS for case, runs in solved.items()}
+    methods = _by_method(records)
+    ratios = {
+        method: sorted((run["seconds"] + SHIFT_SECONDS) / best[case_of(run)] for run in runs if is_solved(run))
+        for method, runs in methods.items()
+    }
+    end = 1.3 * max(ratio for found in ratios.values() for ratio in (1.5, *found))
+    for (method, found), colour, line in zip(ratios.items(), cycle(PALETTE), cycle(_LINES)):
+        shares = 100 * np.array([0, *range(1, len(found) + 1), len(found)]) / len(methods[method])
+        ax.step([1, *found, end], shares, line, where="post", color=colour, label=method)
+    ax.set(title="Performance profile", ylabel="Cases proved (%)", ylim=(-2, 102), xlim=(1, end))
+    ax.set_xscale("log", base=2)
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set_xlabel(f"Time over the fastest method's (both + {SHIFT_SECONDS} s)")
+    ax.grid(alpha=0.3)
+    return ax
+
+
+def plot_gaps(records: Sequence[Record], ax: Axes | None = None) -> Axes:
+    ax, names = axes(ax), []
+    for place, ((method, runs), colour) in enumerate(zip(_by_method(records).items(), cycle(PALETTE))):
+        unsolved = [gap_of(run) for run in runs if not is_solved(run)]
+        gaps = [100 * gap for gap in unsolved if gap is not None]
+        ax.scatter(gaps, place + np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1], color=colour, s=18)
+        names.append(method + (f"\n{unsolved.count(None)} without a plan" if None in unsolved else ""))
+    ax.set_yticks(range(len(names)), names, fontsize="small")
+    ax.set_xscale("symlog", linthresh=0.1, linscale=0.5)
+    ax.set(title="Gaps of unsolved runs", xlabel="Gap (% of the cost)", xlim=(0, 130), ylim=(len(names) - 0.5, -0.5))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.grid(axis="x", alpha=0.3)
+    return ax

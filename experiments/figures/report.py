@@ -1,0 +1,106 @@
+"""Writes a folder's figures, tables and report."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import PackageLoader
+
+from cpsat_planning.errors import InputError
+from cpsat_planning.io import html, wording
+from cpsat_planning.io.documents import to_json
+from cpsat_planning.io.export import csv_text
+from cpsat_planning.io.files import write_atomically
+from cpsat_planning.plots.style import render
+from cpsat_planning.problem.tables import Table
+from experiments.claims.stored import CAVEAT, claims_table, read_claims
+from experiments.figures import summaries
+from experiments.figures.catalogue import drawings
+from experiments.figures.latex import latex_text
+from experiments.scaling import find_series
+from experiments.sweeps.consistency import contradictions
+from experiments.sweeps.store import Record, latest, read_records
+
+_MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
+_BITING = "A case bites if the claim had something to say about it: a held vehicle for Theorem 1, for instance."
+_EXPLANATIONS = {
+    "Exponents": "Slopes on log-log axes, with 95% intervals, beside the slope of the worst-case bound.",
+    "Methods": (
+        f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with an unproved run at its time limit. "
+        "Above best compares a run's cost with the best that any run found."
+    ),
+    "Premiums": "How much more than Problem 1 each policy costs. The two means differ where optima are unproved.",
+}
+
+
+def write_report(folder: Path) -> list[Path]:
+    """From the stored runs and verdicts alone. Returns the files written, the HTML report first."""
+    records, claims = latest(read_records(folder)), read_claims(folder)
+    if not records:
+        raise InputError(f"{folder}: there are no runs to plot yet")
+    found = find_series(records)
+    bounded = {series.group for series in found if series.bound and series.group}
+    raced = [record for record in records if record["group"] not in bounded]
+    tables = [summaries.exponents_table(found), summaries.methods_table(raced), summaries.premiums_table(raced)]
+    files: dict[str, str | bytes] = {}
+    for table in (table for table in (claims_table(claims), *tables) if table.rows):
+        files |= {
+            f"tables/{table.title.lower()}.csv": csv_text(table),
+            f"tables/{table.title.lower()}.tex": latex_text(table),
+        }
+    pictures = {}
+    for name, caption, figure in drawings(records, found):
+        files |= {f"figures/{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
+        pictures[name] = caption, files[f"figures/{name}.png"]
+    pages = _pages(records, claims, tables, pictures)
+    own = folder / "README.md"
+    is_users = own.exists() and not own.read_bytes().startswith(_MARKER.encode())
+    files = {"report.html": pages["html"], "report.md" if is_users else own.name: pages["md"], **files}
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    return [folder / name for name in files]
+
+
+def _pages(
+    records: Sequence[Record], claims: list[dict[str, Any]], tables: Sequence[Table], pictures: dict[str, Any]
+) -> dict[str, str]:
+    pages = html.environment(PackageLoader("experiments.figures"))
+    pages.filters.update(
+        json=to_json, markdown=lambda text: re.sub(r"([\\`*<>|\[$])", r"\\\1", wording.printable(text))
+    )
+    verdicts = Counter(claim["verdict"] for claim in claims)
+    content = {
+        "title": "Reproduction of Koc, Toptal and Sabuncuoglu's claims" if claims else "Experiment results",
+        "marker": _MARKER,
+        "claims": claims,
+        "tally": f"Of {len(claims)} claims: " + ", ".join(f"{count} {name}" for name, count in verdicts.items()) + ".",
+        "caveat": CAVEAT,
+        "biting": _BITING,
+        "examples": list(_examples(claims)),
+        "contradictions": list(contradictions(records)),
+        "tables": [(table, _EXPLANATIONS[table.title]) for table in tables if table.rows],
+        "pictures": pictures,
+        "setting": list(_setting(records)),
+    }
+    return {kind: pages.get_template(f"report.{kind}").render(content).rstrip() + "\n" for kind in ("html", "md")}
+
+
+def _examples(claims: list[dict[str, Any]]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for claim in claims:
+        if example := claim["counterexample"]:
+            yield f"Counterexample to {claim['id']}", example
+        if example := claim["without_hypothesis"]:
+            yield f"{claim['id']} fails where {example['dropped']}", example
+
+
+def _setting(records: Sequence[Record]) -> Iterator[str]:
+    def describe(record: Record) -> str:
+        machine, versions = record["hardware"], ", ".join(f"{name} {v}" for name, v in record["versions"].items())
+        return f"{machine['processor']}, {machine['cores']} cores, {machine['memory_gb']} GB; {versions}"
+
+    settings = Counter(map(describe, records))
+    if len(settings) > 1:
+        yield "These runs come from different code, solver versions or machines: compare their times with care."
+    yield from (f"{count} runs: {setting}." for setting, count in settings.items())

@@ -1,0 +1,60 @@
+"""Seconds and counted operations against a swept parameter."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from cpsat_planning.plots.style import PALETTE, axes
+from experiments.scaling import Series
+
+MARKERS = "osD^vP*<>"
+_AXES = {
+    "periods": "T (periods)",
+    "demand": "D (units ordered)",
+    "vehicle_capacity": "K (units a vehicle)",
+    "type2_total": "W (Type II vehicles)",
+}
+_MEASURES = {"transitions": "Operations (transitions counted)", "seconds": "Time (s)"}
+
+
+def scaling_figure(found: Sequence[Series]) -> Figure:
+    """The series share a parameter."""
+    measures = [measure for measure in _MEASURES if measure == "seconds" or any(series.bound for series in found)]
+    figure = Figure(figsize=(5.6 * len(measures), 4.4 + 0.2 * len(found)), layout="constrained")
+    for ax, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
+        plot_scaling(found, measure, ax)
+    dashed = " (dashed: the bound's slope; ×: not finished, not fitted)" if len(measures) > 1 else ""
+    figure.suptitle(f"Growth in {found[0].symbol}{dashed}", parse_math=False)
+    return figure
+
+
+def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    for number, series in enumerate(found):
+        colour, solved = PALETTE[number % len(PALETTE)], [run for run in series.runs if run["status"] == "optimal"]
+        fitted, bound = series.fitted(measure), series.fitted("bound")
+        label = f"{series.method}, Problem {series.problem}: {fitted or 'too few finished'}"
+        label += f", bound {bound.exponent:.3g}" if bound else ""
+        points = [series.x(run) for run in solved], [series.y(run, measure) for run in solved]
+        ax.plot(*points, MARKERS[number % len(MARKERS)], color=colour, label=label, markersize=5)
+        if cut_off := [run for run in series.runs if run["status"] != "optimal" and series.y(run, measure)]:
+            ax.plot([series.x(r) for r in cut_off], [series.y(r, measure) for r in cut_off], "x", color=colour, ms=9)
+        if bound and fitted:
+            # A big-O bound has no constant, so its line starts at the point where the bound is least.
+            first = min(series.finished, key=lambda run: series.y(run, "bound"))
+            scale = series.y(first, measure) / series.y(first, "bound")
+            line = [series.x(run) for run in series.runs], [scale * series.y(run, "bound") for run in series.runs]
+            ax.plot(*line, "--", color=colour, linewidth=1)
+    ax.set(xscale="log", ylabel=_MEASURES[measure], xlabel=_AXES.get(found[0].parameter, found[0].parameter))
+    if any(series.y(run, measure) for series in found for run in series.runs):
+        ax.set_yscale("log")
+    ticks = sorted({series.x(run) for series in found for run in series.runs})
+    ticks = ticks[:: len(ticks) // 10 + 1]
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.grid(alpha=0.3)
+    title = "Fitted exponent [95% interval]"
+    ax.legend(title=title, loc="upper center", bbox_to_anchor=(0.5, -0.16), frameon=False, fontsize="small")
+    return ax

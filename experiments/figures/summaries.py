@@ -1,0 +1,105 @@
+"""Stored runs boiled down to tables."""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.result import relative_gap
+from cpsat_planning.problem.tables import Table
+from experiments.scaling import Series
+from experiments.sweeps.labels import method_label
+from experiments.sweeps.store import Record
+
+K = TypeVar("K", bound=Hashable)
+SHIFT_SECONDS = 0.1
+
+
+def grouped(records: Iterable[Record], key: Callable[[Record], K]) -> dict[K, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[key(record)].append(record)
+    return dict(groups)
+
+
+def case_of(record: Record) -> tuple[str, int, int, float]:
+    """What methods are compared on."""
+    return record["fingerprint"], record["problem"], record["seed"], record["time_limit"]
+
+
+def is_solved(record: Record) -> bool:
+    return record["status"] in ("optimal", "infeasible")
+
+
+def gap_of(record: Record) -> float | None:
+    return relative_gap(record["cost"], record["lower_bound"])
+
+
+def charged_seconds(record: Record) -> float:
+    """An unsolved run counts as its whole time limit, however early it gave up."""
+    return float(record["seconds"] if is_solved(record) else max(record["seconds"] or 0, record["time_limit"]))
+
+
+def shifted_mean(seconds: Iterable[float]) -> float:
+    return statistics.geometric_mean(value + SHIFT_SECONDS for value in seconds) - SHIFT_SECONDS
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else round(100 * share, 2)
+
+
+def methods_table(records: Sequence[Record]) -> Table:
+    planned = grouped((record for record in records if record["cost"] is not None), lambda r: case_of(r)[:2])
+    best = {case: min(run["cost"] for run in runs) for case, runs in planned.items()}
+    rows = []
+    for (group, method), runs in grouped(records, lambda r: (r["group"], method_label(r))).items():
+        gaps = [gap for run in runs if (gap := gap_of(run)) is not None]
+        above = [run["cost"] / (best[case_of(run)[:2]] or math.inf) - 1 for run in runs if run["cost"]]
+        rows.append(
+            (
+                *(group, method, len(runs), sum(map(is_solved, runs))),
+                sum(run["cost"] is None and not is_solved(run) for run in runs),
+                round(shifted_mean(map(charged_seconds, runs)), 3),
+                *(_percent(max(gaps, default=None)), _percent(max(above, default=None))),
+                max(run["peak_memory_mb"] or 0 for run in runs),
+            )
+        )
+    columns = ("runs", "proved", "no_plan", "seconds", "worst_gap_%", "worst_above_best_%", "peak_MB")
+    return Table("Methods", ("group", "method", *columns), rows)
+
+
+def exponents_table(found: Sequence[Series]) -> Table:
+    rows = []
+    for series in found:
+        bound, seconds, operations = (series.fitted(measure) for measure in ("bound", "seconds", "transitions"))
+        fits = round(bound.exponent, 2) if bound else None, operations and str(operations), seconds and str(seconds)
+        unfinished = sum(run["status"] != "optimal" for run in series.runs)
+        rows.append((series.symbol, series.method, series.problem, *fits, len(series.finished), unfinished))
+    columns = ("swept", "method", "problem", "bound", "operations", "seconds", "runs_fitted", "unfinished")
+    return Table("Exponents", columns, rows)
+
+
+def premiums(records: Sequence[Record]) -> dict[int, list[tuple[float, float]]]:
+    """For each problem and instance, the range in which its optimum lies above Problem 1's."""
+    ranges = defaultdict(list)
+    usable = (record for record in records if record["cost"] and record["source"] != "reduction")
+    for runs in grouped(usable, lambda record: record["fingerprint"]).values():
+        known = {
+            problem: (max(run["lower_bound"] for run in same), min(run["cost"] for run in same))
+            for problem, same in grouped(runs, lambda record: record["problem"]).items()
+        }
+        least, most = known.pop(1, (0, 0))
+        for problem, (bound, cost) in known.items() if least else ():
+            ranges[problem].append((max(0.0, bound / most - 1), cost / least - 1))
+    return dict(sorted(ranges.items()))
+
+
+def premiums_table(records: Sequence[Record]) -> Table:
+    rows = []
+    for group, runs in grouped(records, lambda record: record["group"]).items():
+        for problem, ranges in premiums(runs).items():
+            low, high = (_percent(statistics.fmean(ends)) for ends in zip(*ranges, strict=True))
+            rows.append((group, problem, Policy(problem).label, len(ranges), low, high))
+    return Table("Premiums", ("group", "problem", "policy", "instances", "mean_at_least_%", "mean_at_most_%"), rows)

@@ -1,0 +1,114 @@
+"""How work grows along a sweep of one parameter, beside the worst-case bound."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from experiments.sweeps.labels import method_label
+from experiments.sweeps.store import Record
+
+SYMBOLS = {"periods": "T", "demand": "D", "vehicle_capacity": "K", "type2_total": "W"}
+_FEWEST_POINTS = 3
+
+
+class Bound(NamedTuple):
+    """T · D^demand · W^held / K^capacity."""
+
+    text: str
+    demand: int
+    held: int
+    capacity: int
+
+    def at(self, size: Mapping[str, int]) -> float:
+        held = max(1.0, min(size["demand"] / size["vehicle_capacity"], size["type2_total"]))
+        return float(
+            size["periods"]
+            * size["demand"] ** self.demand
+            * held**self.held
+            / size["vehicle_capacity"] ** self.capacity
+        )
+
+
+LEMMA_1, SECTION_5_1 = Bound("T·D⁶·W²/K²", 6, 2, 2), Bound("T·D⁵·W²/K²", 5, 2, 2)
+STAGED = Bound("T·D³·W/K", 3, 1, 1)
+
+
+def bound_for(method: str, problem: int) -> Bound | None:
+    if method.startswith("algorithm1"):
+        return LEMMA_1 if problem == 1 else SECTION_5_1
+    return STAGED if method == "dp" else None
+
+
+class Fit(NamedTuple):
+    """A slope on log-log axes, with its 95% confidence interval."""
+
+    exponent: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.exponent:.2f} [{self.low:.2f}, {self.high:.2f}]"
+
+
+def fit(xs: Sequence[float], ys: Sequence[float]) -> Fit | None:
+    from scipy import stats
+
+    if len(set(xs)) < _FEWEST_POINTS or min(ys) <= 0:
+        return None
+    line = stats.linregress(np.log(xs), np.log(ys))
+    margin = float(stats.t.ppf(0.975, len(xs) - 2) * np.nan_to_num(line.stderr))
+    return Fit(float(line.slope), float(line.slope) - margin, float(line.slope) + margin)
+
+
+@dataclass(frozen=True)
+class Series:
+    """The runs of one method and problem that differ only in `parameter` and seed."""
+
+    group: str
+    parameter: str
+    method: str
+    problem: int
+    setting: str
+    runs: Sequence[Record]
+
+    @property
+    def symbol(self) -> str:
+        return SYMBOLS.get(self.parameter, self.parameter)
+
+    @property
+    def bound(self) -> Bound | None:
+        return bound_for(self.runs[0]["method"], self.problem) if self.parameter in SYMBOLS else None
+
+    @property
+    def finished(self) -> list[Record]:
+        """A size at which any run failed to finish is left out whole, or its quick runs would bias the fit."""
+        cut_off = {self.x(run) for run in self.runs if run["status"] != "optimal"}
+        return [run for run in self.runs if self.x(run) not in cut_off]
+
+    def x(self, run: Record) -> float:
+        return float(run["parameters"][self.parameter])
+
+    def fitted(self, measure: str) -> Fit | None:
+        """Of `seconds`, `transitions`, or the `bound` itself, whose W may move with the parameter."""
+        runs = self.finished
+        return fit([self.x(run) for run in runs], [self.y(run, measure) for run in runs])
+
+    def y(self, run: Record, measure: str) -> float:
+        if measure == "bound":
+            return self.bound.at(run["size"]) if self.bound else 0.0
+        return float(run["seconds"] if measure == "seconds" else run["counters"].get(measure, 0))
+
+
+def find_series(records: Iterable[Record]) -> list[Series]:
+    along = defaultdict(list)
+    for record in (record for record in records if record["source"] == "generator"):
+        for name, value in record["parameters"].items():
+            if type(value) in (int, float) and value > 0:
+                setting = json.dumps(record["parameters"] | {name: None}, sort_keys=True)
+                along[record["group"], name, method_label(record), record["problem"], setting].append(record)
+    every = (Series(*key, runs=sorted(runs, key=lambda run: run["parameters"][key[1]])) for key, runs in along.items())
+    return [series for series in every if len({series.x(run) for run in series.runs}) >= _FEWEST_POINTS]
