@@ -34,7 +34,7 @@ class Recipe(Settings):
 
 
 def generate(seed: int = 0, **parameters: Any) -> Instance:
-    """Feasible unless `capacity_slack` is negative; within the paper's cost conditions unless the shape is arbitrary."""
+    """Feasible unless `capacity_slack` is negative; meets the cost conditions unless the shape is arbitrary."""
     return build(Recipe.parse(parameters), seed)
 
 

@@ -1,7 +1,7 @@
 """A claim with the evidence on it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from cpsat_planning.io.instances import instance_document
@@ -29,7 +29,7 @@ class Claim:
     undecided_cases: int
     counterexample: dict[str, Any] | None = None
     remark: str = ""
-    without_hypothesis: dict[str, Any] | None = field(default=None)
+    without_hypothesis: dict[str, Any] | None = None
 
 
 def judge(name: str, statement: str, method: str, cases: Iterable[Case], remark: str = "") -> Claim:
@@ -38,7 +38,8 @@ def judge(name: str, statement: str, method: str, cases: Iterable[Case], remark:
     failed = next((case for case in tested if case.holds is False), None)
     biting, undecided = sum(case.bites for case in tested), sum(case.holds is None for case in tested)
     verdict = Verdict.REFUTED if failed else Verdict.INCONCLUSIVE if undecided or not biting else Verdict.CONFIRMED
-    return Claim(name, statement, method, verdict, len(tested), biting, undecided, failed and failed.witness, remark)
+    counterexample = failed.witness if failed else None
+    return Claim(name, statement, method, verdict, len(tested), biting, undecided, counterexample, remark)
 
 
 def witness(instance: Instance, problem: int, finding: str, **more: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Claims that a restricted form, or another method, has Model 1's optimum."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -45,7 +46,7 @@ def with_form(impose: Callable[[Model1], None], instance: Instance, policy: Poli
     status = solver.status_name(solver.solve(paper.model))
     if status == "OPTIMAL":
         return float(f"{solver.value(paper.cost)}e-{instance.decimals}")
-    return float("inf") if status == "INFEASIBLE" else None
+    return math.inf if status == "INFEASIBLE" else None
 
 
 def by_method(method: str, instance: Instance, policy: Policy) -> float | None:
@@ -66,7 +67,8 @@ def same_optimum(other: Optimum, sample: Iterator[tuple[Instance, Policy]], case
             continue
         plan, deadlines = reference.require_plan(), {order.id: order.deadline for order in instance.orders}
         bites = any(row.inventory for row in plan.periods) or any(s.period < deadlines[s.order] for s in plan.shipments)
-        finding = f"Model 1's optimum is {optimum:g}, but this way {'no plan exists' if found > 1e300 else f'it is {found:g}'}"
+        instead = "no plan exists" if found == math.inf else f"it is {found:g}"
+        finding = f"Model 1's optimum is {optimum:g}, but this way {instead}"
         yield Case(found == optimum, bites, None if found == optimum else witness(instance, policy, finding))
 
 

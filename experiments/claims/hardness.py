@@ -38,6 +38,7 @@ def equivalence(reduction: Reduction) -> tuple[Case, str]:
 
 
 def examine_reductions(instances: Sequence[ThreePartition]) -> Iterator[Claim]:
+    most_sets = max(source.m for source in instances)
     for problem, theorem in THEOREM_OF_PROBLEM.items():
         with ThreadPoolExecutor(available_cores()) as pool:
             try:
@@ -47,10 +48,10 @@ def examine_reductions(instances: Sequence[ThreePartition]) -> Iterator[Claim]:
         answers = [answer for _, answer in checked]
         yield judge(
             f"theorem-{theorem}",
-            f"Problem {problem} is strongly NP-hard: its construction reaches z* exactly on yes-instances of 3-Partition.",
+            f"Problem {problem} is strongly NP-hard: a plan reaches z* just when 3-Partition says yes.",
             "an independent decider against cpsat, which is told nothing of the partition",
             (case for case, _ in checked),
-            f"{answers.count('yes')} yes- and {answers.count('no')} no-instances, m up to {max(s.m for s in instances)}.",
+            f"{answers.count('yes')} yes- and {answers.count('no')} no-instances, m up to {most_sets}.",
         )
 
 

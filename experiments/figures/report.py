@@ -28,7 +28,7 @@ _BITING = "A case bites if the claim had something to say about it: a held vehic
 _EXPLANATIONS = {
     "Exponents": "Slopes on log-log axes, with 95% intervals, beside the slope of the worst-case bound.",
     "Methods": (
-        f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with an unproved run at its time limit. "
+        f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with unproved runs at their limit. "
         "Above best compares a run's cost with the best that any run found."
     ),
     "Premiums": "How much more than Problem 1 each policy costs. The two means differ where optima are unproved.",

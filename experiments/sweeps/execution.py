@@ -65,7 +65,7 @@ def _solve(run: Run) -> dict[str, Any]:
     except (InputError, SolverError) as error:
         status = "refused" if isinstance(error, InputError) else "wrong"
         return {"status": status, "error": str(error), "seconds": search.elapsed}
-    report = result.plan and check(result.instance, result.problem, result.plan)
+    report = check(result.instance, result.problem, result.plan) if result.plan else None
     if report is not None and (not report.valid or report.cost != result.cost):
         return {"status": "wrong", "error": "the plan fails its check", "seconds": result.seconds}
     return {

@@ -13,6 +13,7 @@ from cpsat_planning.solvers.mip import methods as mip
 from cpsat_planning.solvers.search import Search
 
 _COLD_SECONDS = 15
+_POOLED_SHARE = 0.5
 
 
 def prepare() -> None:
@@ -52,7 +53,7 @@ def _solve_pooled_relaxation(search: Search) -> Plan | None:
     if search.policy.splits or not (search.policy.consolidates or full_load_sizes):
         return None
     with search.related(
-        Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT, 0.35 * search.remaining
+        Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT, _POOLED_SHARE * search.remaining
     ) as pooled:
         construct(pooled)
         run(pooled)

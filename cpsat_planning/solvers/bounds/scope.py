@@ -31,10 +31,9 @@ class Scope:
         """At least as many as each period lists."""
         shifts, vehicles = np.array(self.domains.shipped) // self.cell + 2.0, np.array(self.domains.vehicles) + 1.0
         if search.policy.full_loads or search.policy.consolidates:
-            return vehicles + shifts * search.policy.consolidates
+            return np.asarray(vehicles + shifts * search.policy.consolidates)
         widest = vehicles * search.instance.vehicle_capacity / self.cell
-        counts: NDArray[np.float64] = vehicles * np.minimum(shifts, widest / 2 + 3)
-        return counts
+        return np.asarray(vehicles * np.minimum(shifts, widest / 2 + 3))
 
     def knapsack_shape(self, search: Search) -> tuple[int, int, int]:
         if not self.grain:

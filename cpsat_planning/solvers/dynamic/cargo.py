@@ -66,7 +66,8 @@ def _likely_stops(instance: Instance, step: int) -> Ints:
 
 def any_subset(instance: Instance, policy: Policy, items: Items, prices: Floats) -> Freight:
     orders = sorted(instance.orders, key=lambda order: (order.deadline, order.size), reverse=True)
-    deadlines, loads, vehicles, worth = (np.repeat(column, items.counts) for column in (*items[:3], prices))
+    deadlines, loads, vehicles = (np.repeat(column, items.counts) for column in items[:3])
+    worth = np.repeat(prices, items.counts)
     reach = (deadlines >= np.arange(instance.periods)[:, None]).sum(axis=1)
 
     def read(keys: Sequence[int]) -> list[Shipment]:

@@ -114,7 +114,7 @@ def propose_orders(plant: Plant, book: Book, layout: Layout, moves: Ints, seed: 
     count = _note_move(plant, layout, moves, 0, order, slot, b, amount)
     wanted = (1, 1, 1, 2, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 4, MOST_MOVED)[draw(seed, 16)]
     # Orders that may go to the later period start at `first`, and those due soonest are the likeliest to be near.
-    first = np.searchsorted(book.deadlines, max(a, b)) if wanted > 1 else 0
+    first = int(np.searchsorted(book.deadlines, max(a, b))) if wanted > 1 else 0
     width = min(orders - first, (2 + orders // horizon) * (1, 2, 4, 12)[draw(seed, 4)])
     for _ in range(5 * (wanted - 1)):
         other = first + draw(seed, width)

@@ -1,0 +1,31 @@
+import sys
+
+import matplotlib
+import pytest
+
+from cpsat_planning.solvers import compiling
+from experiments import cli
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    compiling.load("tables", wait=False)
+    for group in ("search", "tables"):
+        compiling.load(group)
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Runs the command in this process, in an empty folder. Gives the exit code, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("os._exit", sys.exit)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["cpsat-planning", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            cli.main()
+        return ending.value.code or 0, *capsys.readouterr()
+
+    return run

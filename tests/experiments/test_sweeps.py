@@ -1,0 +1,182 @@
+import json
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from cpsat_planning import InputError, InputWarning, save_instance
+from cpsat_planning.solvers.options import available_cores
+from experiments import load_runs
+from experiments.sweeps import execution
+from experiments.sweeps.config import load_config, shipped_configs
+from experiments.sweeps.runner import default_jobs
+from tests.support.instances import ROOT, example
+from tests.support.processes import start, wait_until
+
+QUICK = 'problems = [1, 2]\nmethods = ["cpsat", "dp"]\n[generate]\norders = [2, 3]\nperiods = 3\n'
+# The heuristic cannot prove these, so each run lasts as long as its limit.
+SLOW = 'problems = 4\nmethods = "heuristic"\ntime_limit = 0.3\nseeds = [0,1,2,3,4,5,6,7]\ngenerate = { cost_shape = "concave" }'
+
+
+def lines(folder):
+    path = Path(folder) / "runs.jsonl"
+    return [json.loads(line) for line in path.read_text().split("\n")[:-1]] if path.exists() else []
+
+
+def rewrite(folder, change):
+    records = lines(folder)
+    change(records)
+    (Path(folder) / "runs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+
+
+@pytest.fixture
+def config(tmp_path):
+    def write(text, encoding="utf-8"):
+        (tmp_path / "config.toml").write_text(text, encoding=encoding)
+        return tmp_path / "config.toml"
+
+    return write
+
+
+@pytest.mark.parametrize("name", shipped_configs())
+def test_shipped_configs_load_and_fit_the_cores(name):
+    experiment = load_config(name)
+    threads = max(run.options.workers for run in experiment.runs)
+    assert default_jobs(experiment) * threads <= max(threads, available_cores())
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("method = 'dp'\ngenerate = {}", "did you mean 'methods'"),
+        ("generate = { period = 3 }", "generate: .*did you mean 'periods'"),
+        ("[[sweeps]]\ngenerate = {}\nmethods = ['dq']", "sweep 1: methods"),
+        ("instances = ['none/*.json']", "no file matches"),
+        ("problems = []\ngenerate = {}", "empty"),
+        ("time_limit = 'long'\ngenerate = {}", "time_limit"),
+        ("problems = [5]\ngenerate = {}", "nothing to run"),
+        ("problems = [1]", "nothing to solve"),
+    ],
+)
+def test_a_bad_config_is_refused(config, text, words):
+    with pytest.raises(InputError, match=words):
+        load_config(config(text))
+
+
+def test_keys_follow_what_is_run_and_not_how_it_is_written(config):
+    def keys(*arguments):
+        return {run.key for run in load_config(config(*arguments)).runs}
+
+    reordered = 'methods = ["dp", "cpsat"]\r\nproblems = [2, 1, 1]\r\ngenerate = { periods = 3, orders = [3, 2] }'
+    assert keys(QUICK) == keys(reordered, "utf-16") and len(keys(QUICK)) == 6
+    assert not keys(QUICK) & keys("time_limit = 11\n" + QUICK)
+
+
+def test_a_dry_run_writes_nothing(command, config):
+    out = command("run", config(QUICK), "--dry-run", "--jobs", 1, "--json")[1]
+    assert json.loads(out) == {"runs": 6, "skipped": 2, "jobs": 1, "worst_case_seconds": 60}
+    assert not Path("runs").exists()
+
+
+def test_a_sweep_resumes_retries_and_flags(command, config):
+    arguments = "run", config(QUICK), "--out", "out", "--jobs", 1
+    assert command(*arguments)[0] == 0
+    table = load_runs("out")
+    assert len(table) == 6 and table["checked"].all() and (table["peak_memory_mb"] > 10).all()
+    assert {"counters.states", "parameters.orders", "versions.ortools", "hardware.cores", "gap"} <= set(table)
+
+    def damage(records):
+        records[0] |= {"status": "crashed", "key": records[0]["key"] + "-crash1", "cost": None, "lower_bound": None}
+        records[1]["versions"]["ortools"] = "1.0"
+
+    rewrite("out", damage)
+    path = Path("out/runs.jsonl")
+    path.write_bytes(path.read_bytes()[:-40])
+    summary = json.loads(command(*arguments, "--json")[1])
+    assert (summary["new"], summary["outdated"], summary["statuses"]) == (2, 1, {"optimal": 6})
+    assert len({record["key"] for record in lines("out")}) == len(lines("out")) == 7
+
+    rewrite("out", lambda records: records[1].update(lower_bound=1e9))
+    code, _, err = command(*arguments)
+    assert code == 1 and "CONTRADICTION" in err
+    path.write_text("not json\n" + path.read_text())
+    with pytest.warns(InputWarning, match="line 1"):
+        assert len(load_runs("out")) == 6
+
+
+def test_failures_are_outcomes(command, config, monkeypatch):
+    monkeypatch.setattr(execution, "kill_after", lambda limit: 0.3 if limit == 600 else 600)
+    text = """problems = 1
+    sweeps = [
+      { methods = "algorithm1", time_limit = 600, generate = { orders = 10 } },
+      { methods = "dp", memory_limit_mb = 5, generate = { orders = 3 } },
+      { methods = "model1", generate = { demand = 1000000 } },
+      { methods = "dp", generate = { capacity_slack = -0.5 } },
+    ]"""
+    assert command("run", config(text), "--out", "out")[0] == 0
+    assert sorted(load_runs("out")["status"]) == ["infeasible", "memory", "refused", "timeout"]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_two_sweeps_finish_a_stopped_one_without_loss_or_repeats(config, tmp_path, stop):
+    (tmp_path / "experiments").mkdir()
+    (tmp_path / "experiments" / "__init__.py").write_text("raise SystemExit('the wrong package')")
+    arguments = "run", config(SLOW), "--out", "out"
+    first = start(*arguments, "--jobs", 1, cwd=tmp_path)
+    wait_until(lambda: lines(tmp_path / "out"))
+    first.send_signal(stop)
+    first.communicate()
+    before = lines(tmp_path / "out")
+    for other in [start(*arguments, cwd=tmp_path) for _ in range(2)]:
+        other.communicate()
+        assert other.returncode == 0
+    after = lines(tmp_path / "out")
+    assert len(before) < len(after) == len({record["key"] for record in after}) == 8
+    assert after[: len(before)] == before and {record["status"] for record in after} == {"feasible"}
+
+
+def test_a_cluster_survives_the_loss_of_a_worker(config, tmp_path):
+    def dask(*arguments):
+        flags = (
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+            "--scheduler-file",
+            "at.json",
+        )
+        program = Path(sys.executable).with_name("dask")
+        return subprocess.Popen([program, *arguments, *flags], cwd=tmp_path, stderr=subprocess.DEVNULL)
+
+    cluster = [dask("scheduler", "--port", "0"), *(dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2))]
+    try:
+        wait_until(lambda: (tmp_path / "at.json").exists() and (tmp_path / "at.json").read_text().endswith("}"))
+        address = json.loads((tmp_path / "at.json").read_text())["address"]
+        sweep = start("run", config(SLOW), "--out", tmp_path / "out", "--scheduler", address)
+        wait_until(lambda: len(lines(tmp_path / "out")) >= 2)
+        cluster[1].kill()
+        sweep.communicate(timeout=120)
+    finally:
+        for process in cluster:
+            process.kill()
+            process.wait()
+    records = lines(tmp_path / "out")
+    assert sweep.returncode == 0 and {record["status"] for record in records} == {"feasible"}
+    assert sorted(record["key"] for record in records) == sorted(run.key for run in load_config(config(SLOW)).runs)
+
+
+def test_instance_globs_are_relative_to_the_config(config, tmp_path):
+    save_instance(example(), tmp_path / "data" / "a.json")
+    assert [run.subject.name for run in load_config(config("instances = ['data/*.json']\nproblems = 1")).runs] == ["a"]
+
+
+@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").iterdir()), ids=lambda path: path.name)
+def test_the_run_folder_of_each_release_still_resumes_and_plots(command, stored):
+    shutil.copytree(stored, "old")
+    assert json.loads(command("run", "old/config.toml", "--out", "old", "--json")[1])["new"] == 0
+    assert len(load_runs("old")) == len(lines(stored))
+    assert command("plot", "old")[0] == 0 and "theorem-1" in Path("old/README.md").read_text()

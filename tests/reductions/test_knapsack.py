@@ -1,0 +1,47 @@
+import json
+import random
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+from cpsat_planning import cost_conditions, solve
+from reductions import Knapsack, reduce_knapsack
+from tests.support.instances import PUBLIC_DATA, needs_public_data
+
+
+@pytest.mark.parametrize("problem", [1, 5])
+@pytest.mark.parametrize("seed", range(8))
+def test_an_optimal_plan_packs_the_best_profit(problem, seed):
+    chance = random.Random(seed)
+    items = [(chance.randint(1, 20), chance.randint(1, 12)) for _ in range(6)]
+    source = Knapsack(seed * 8, *zip(*items, strict=True))
+    subsets = (subset for size in range(7) for subset in combinations(items, size))
+    best = max(sum(p for p, _ in subset) for subset in subsets if sum(w for _, w in subset) <= source.capacity)
+    built = reduce_knapsack(source, problem)
+    result = solve(built.instance, problem)
+    assert built.value(result.plan) == source.best_profit() == best
+    assert result.cost == built.cost_of(best)
+    assert all(condition.holds for condition in cost_conditions(built.instance))
+
+
+@pytest.mark.parametrize(
+    ("text", "line"), [("2 5\n1 2\n3", 3), ("2 5\n1 2.5\n1 1", 2), ("1 5\n1 2\n3 4", 3), ("0 5", 1)]
+)
+def test_a_malformed_file_is_refused_with_its_line(command, text, line):
+    Path("bad").write_text(text)
+    code, _, err = command("reduce", "knapsack", "bad", "--problem", 1)
+    assert code == 2 and f"bad: line {line}:" in err
+
+
+@needs_public_data
+@pytest.mark.parametrize("problem", [1, 5])
+@pytest.mark.parametrize("name", ["f2_l-d_kp_20_878", "knapPI_3_100_1000_1"])
+def test_published_optima(command, name, problem):
+    answer = json.loads(
+        command("reduce", "knapsack", PUBLIC_DATA / "knapsack" / name, "--problem", problem, "--json")[1]
+    )
+    assert (answer["value"], answer["proved"]) == (
+        int((PUBLIC_DATA / "knapsack" / f"{name}.optimum").read_text()),
+        True,
+    )

@@ -1,0 +1,95 @@
+import json
+import random
+from decimal import Decimal
+from functools import cache
+from itertools import accumulate
+from pathlib import Path
+
+import pytest
+
+from cpsat_planning import Instance
+from tests.support.enumeration import optimum
+
+ROOT = Path(__file__).resolve().parents[2]
+PUBLIC_DATA = ROOT.parent / "shared" / "data"
+needs_public_data = pytest.mark.skipif(not PUBLIC_DATA.is_dir(), reason="other people's data is not in the repository")
+
+EXAMPLE = {
+    "periods": 4,
+    "vehicle_capacity": 10,
+    "production_capacity": [12, 12, 8, 15],
+    "type2_availability": [2, 0, 1, 0],
+    "orders": [{"id": "A", "size": 14, "deadline": 2}, {"id": "B", "size": 7, "deadline": 4}],
+    "costs": {
+        "type1": {"fixed": 20, "rate": 100},
+        "type2": {"tiers": [{"up_to": 2, "rate": 60}, {"rate": 45.5}]},
+        "holding": 0.25,
+        "waiting": {"table": [0, 5, 12, 21]},
+    },
+}
+
+
+def example(**changes):
+    return Instance(**{**EXAMPLE, **changes})
+
+
+def example_costs(**changes):
+    return example(costs={**EXAMPLE["costs"], **changes})
+
+
+def orders(*pairs):
+    return [{"id": f"O{i}", "size": size, "deadline": deadline} for i, (size, deadline) in enumerate(pairs)]
+
+
+@cache
+def known_optima():
+    lines = (ROOT / "tests" / "data" / "known-optima.jsonl").read_text().splitlines()
+    rows = [json.loads(line, parse_float=Decimal) for line in lines]
+    return [
+        (Instance(**row["instance"]), int(problem), None if value is None else float(value))
+        for row in rows
+        for problem, value in row["optimum"].items()
+    ]
+
+
+def _any_cost(chance, scale):
+    """Free, flat in parts, charged at zero, jumping: anything that never decreases."""
+    steps = [chance.choice((0, 1, 2, 3, 5, 9, 20)) * scale for _ in range(chance.randint(2, 7))]
+    return chance.choice(
+        (
+            steps[0],
+            {"fixed": 3 * steps[0], "rate": steps[1]},
+            {"table": list(accumulate(steps))},
+            {"table": [0, *accumulate(sorted(steps))]},
+            {"table": [0, *accumulate(sorted(steps, reverse=True))]},
+        )
+    )
+
+
+def tiny(seed):
+    """Odd seeds have FTL sizes. Every third one meets the paper's conditions."""
+    chance = random.Random(seed)
+    periods, capacity = chance.randint(1, 4), chance.randint(1, 4)
+    sizes = [capacity * chance.randint(1, 2) if seed % 2 else chance.randint(1, 6) for _ in range(chance.randint(1, 4))]
+    scales = {"type1": 3, "type2": 1, "holding": Decimal("0.25"), "waiting": Decimal("0.5")}
+    costs = {name: [_any_cost(chance, scale) for _ in range(periods)] for name, scale in scales.items()}
+    if seed % 3 == 0:
+        costs = {"type1": chance.randint(8, 20), "type2": chance.randint(1, 7), "holding": 1, "waiting": 2}
+    return Instance(
+        periods=periods,
+        vehicle_capacity=capacity,
+        production_capacity=[chance.randint(0, 1 + 4 * sum(sizes) // periods) for _ in range(periods)],
+        type2_availability=[chance.choice((0, 0, 1, 2, 4)) for _ in range(periods)],
+        orders=orders(*((size, max(chance.randint(1, periods), chance.randint(1, periods))) for size in sizes)),
+        costs=costs,
+    )
+
+
+@cache
+def enumerated(count):
+    """(instance, problem, optimum) for `count` seeds."""
+    return [
+        (instance, problem, optimum(instance, problem))
+        for instance, last in ((tiny(seed), 6 if seed % 2 else 4) for seed in range(count))
+        for problem in range(1, last + 1)
+    ]
