@@ -1,6 +1,7 @@
 """Cost functions for generated instances."""
 
 import random
+from decimal import Decimal
 from itertools import accumulate
 from typing import Any, Literal, TypeAlias
 
@@ -24,8 +25,8 @@ def draw_costs(shape: CostShape, periods: int, capacity: int, loads: float, chan
 
 
 def _draw(shape: CostShape, low: int, high: int, per_load: int, span: int, chance: random.Random) -> Any:
-    def rate(least: int = low, most: int = high) -> float:
-        return float(f"{chance.randint(least, most) / per_load:.{3 if per_load == 1 else 1}g}")
+    def rate(least: int = low, most: int = high) -> Decimal:
+        return Decimal(f"{chance.randint(least, most) / per_load:.{3 if per_load == 1 else 1}g}")
 
     if shape in ("linear", "stationary"):
         return rate()

@@ -1,3 +1,4 @@
+import signal
 import sys
 
 import matplotlib
@@ -7,6 +8,7 @@ from cpsat_planning.solvers import compiling
 from experiments import cli
 
 matplotlib.use("Agg")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 
 
 @pytest.fixture(scope="session", autouse=True)

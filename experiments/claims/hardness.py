@@ -9,7 +9,7 @@ from cpsat_planning.problem.result import Status
 from cpsat_planning.solvers.options import available_cores
 from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, judge, witness
-from reductions import Knapsack, Reduction, ThreePartition, reduce_knapsack, reduce_three_partition, verify
+from reductions import Knapsack, Reduction, ThreePartition, decide, reduce_knapsack, reduce_three_partition, verify
 from reductions.three_partition import controls, generators
 from reductions.three_partition.constructions import THEOREM_OF_PROBLEM
 from reductions.three_partition.verification import reaches
@@ -57,20 +57,23 @@ def examine_reductions(instances: Sequence[ThreePartition]) -> Iterator[Claim]:
 
 def examine_controls(seeds: int) -> Iterator[Claim]:
     instances = sources({}, 3, seeds)
-    caught: dict[tuple[int, str], list[Case]] = {}
+    missed: dict[tuple[int, str], list[bool | None]] = {}
     for problem in THEOREM_OF_PROBLEM:
         for source in instances:
+            is_yes = decide(source).answer == "yes"
             for mistake, reduction in controls.wrong_constructions(source, Policy(problem)):
-                caught.setdefault((problem, mistake), []).append(equivalence(reduction)[0])
+                reached = _reaches_threshold(reduction).holds
+                missed.setdefault((problem, mistake), []).append(None if reached is None else reached == is_yes)
     yield judge(
         "wrong-constructions",
         "Control: a construction with another A_t, P_t or z* is caught.",
-        "the same verification must refute each one",
+        "for each, the solver and the decider must disagree on some instance",
         (
             Case(
-                any(case.holds is False for case in cases), witness={"finding": f"Problem {problem}, {mistake}: missed"}
+                True if False in agreed else None if None in agreed else False,
+                witness={"finding": f"Problem {problem} with {mistake} is not caught"},
             )
-            for (problem, mistake), cases in caught.items()
+            for (problem, mistake), agreed in missed.items()
         ),
     )
     no_instances = [generators.no_instance(m, _BOUND, seed) for m in (2, 3, 4) for seed in range(seeds)]

@@ -16,7 +16,7 @@ from reductions.three_partition.problem import ThreePartition
 _MISTAKES: dict[str, Callable[[Parameters], Parameters]] = {
     "A_t one lower": lambda p: p._replace(type2_availability=p.type2_availability - 1),
     "z* one lower": lambda p: p._replace(threshold=p.threshold - 1),
-    "z* one higher": lambda p: p._replace(threshold=p.threshold + 1),
+    "z* raised by B": lambda p: p._replace(threshold=p.threshold + p.production_capacity),
     "P_t one lower": lambda p: p._replace(production_capacity=p.production_capacity - 1),
     "P_t doubled": lambda p: p._replace(production_capacity=2 * p.production_capacity),
 }

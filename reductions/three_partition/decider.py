@@ -69,6 +69,7 @@ def by_exact_cover(source: ThreePartition, time_limit: float) -> Decision:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = time_limit
     solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False  # it would leave the process deaf to Ctrl-C afterwards
     solver.parameters.linearization_level = 2
     status = solver.solve(model)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -18,7 +18,7 @@ from tests.support.processes import start, wait_until
 
 QUICK = 'problems = [1, 2]\nmethods = ["cpsat", "dp"]\n[generate]\norders = [2, 3]\nperiods = 3\n'
 # The heuristic cannot prove these, so each run lasts as long as its limit.
-SLOW = 'problems = 4\nmethods = "heuristic"\ntime_limit = 0.3\nseeds = [0,1,2,3,4,5,6,7]\ngenerate = { cost_shape = "concave" }'
+SLOW = f'problems = 4\nmethods = "heuristic"\ntime_limit = 0.3\nseeds = {[*range(8)]}\ngenerate.cost_shape = "concave"'
 
 
 def lines(folder):

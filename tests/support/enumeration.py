@@ -11,6 +11,7 @@ def optimum(instance, problem):
     return None if best == math.inf else float(best)
 
 
+@cache
 def plans(instance, problem):
     """(least cost, units by period, vehicles by period) for every way to ship."""
     capacity, shipping = instance.vehicle_capacity, {((0,) * instance.periods,) * 2}

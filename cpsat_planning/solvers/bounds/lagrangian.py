@@ -138,5 +138,6 @@ def _waiting_corners(search: Search, most_held: Sequence[int]) -> tuple[Floats, 
     corners = [cost.corners(0, most) for cost, most in zip(costs, most_held, strict=True)]
     width = max(map(len, corners))
     padded = [row + row[-1:] * (width - len(row)) for row in corners]
-    values = [[cost.units(amount) for amount in row] for cost, row in zip(costs, padded, strict=True)]
+    # The path pays the cost of holding none.
+    values = [[cost.units(amount) - cost.values[0] for amount in row] for cost, row in zip(costs, padded, strict=True)]
     return np.array(padded, float), np.array(values, float)

@@ -25,7 +25,10 @@ _MOST_PIECES = 16
 
 @dataclass(frozen=True)
 class LinearBound:
-    """Prices are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it."""
+    """Prices are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it.
+
+    Rough prices can make `bound` negative. It stays so, because the ramps are measured from it.
+    """
 
     bound: int
     unit_prices: Sequence[float]
@@ -120,4 +123,4 @@ def _price_exactly(
         least = min(values.values())
         total += least
         ramps[variable] = Ramp.under({x: (value - least) / _SCALE for x, value in values.items()})
-    return max(0, -(-total // _SCALE)), ramps
+    return -(-total // _SCALE), ramps

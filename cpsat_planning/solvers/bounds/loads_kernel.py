@@ -155,7 +155,8 @@ def list_options(
     Each vehicle earns its period's bonus. With whole items, `chosen` gets the knapsack's decisions.
     """
     best = np.zeros(chosen.shape[1:])
-    width = limits.shipped.max() // limits.cell + 3
+    # With full loads a number of vehicles has one shipment, so nothing need be kept for each shift.
+    width = limits.shipped.max() // limits.cell + 3 if limits.step == 1 else 1
     rooms, shifts = np.empty(width, np.int64), np.empty(width, np.int64)
     profits, fewer = np.empty(width), np.empty(width)
     fleet = np.arange(limits.vehicles.max() + 1)
@@ -189,13 +190,14 @@ def list_options(
             smaller = smaller if limits.shared and least_rates[t] > -np.inf else -np.inf
             for r in range(found):
                 shift = shifts[r]
+                slot = shift - lowest if limits.step == 1 else 0
                 profits[r] += bonuses[t] * vehicles
-                if profits[r] > smaller and profits[r] > fewer[shift - lowest] + least_rates[t]:
+                if profits[r] > smaller and profits[r] > fewer[slot] + least_rates[t]:
                     options.rows[count, VEHICLES], options.rows[count, SHIFT] = vehicles, shift
                     options.rows[count, SHIPPED], options.profits[count] = rooms[r], profits[r]
                     count += 1
                 smaller = max(smaller, profits[r])
-                fewer[shift - lowest] = max(profits[r], fewer[shift - lowest])
+                fewer[slot] = max(profits[r], fewer[slot])
         options.spans[t, 1] = count
 
 

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 import pytest
@@ -22,7 +23,7 @@ from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.search import Search
 from experiments import generate
 from tests.support.enumeration import plans
-from tests.support.instances import enumerated
+from tests.support.instances import enumerated, example, orders
 
 
 def started(instance, problem):
@@ -33,7 +34,7 @@ def started(instance, problem):
 
 def feasible(count):
     for instance, problem, optimum in enumerated(count):
-        if optimum is not None:
+        if optimum:  # at 0 the search is over before it starts
             yield started(instance, problem), round(optimum * 10**instance.decimals)
 
 
@@ -83,7 +84,7 @@ def test_narrowed_domains_keep_every_plan_that_is_cheap_enough(joint, cell):
         domains = pricing.linear.tighten(instance, policy, find_domains(instance, policy, limit), limit)
         domains &= relaxation.narrow(pricing.prices, limit)[1]
         narrowed += domains != relaxation.scope.domains
-        for cost, units, vehicles in plans(instance, policy):
+        for cost, units, vehicles in plans(instance, policy.value):
             if cost * 10**instance.decimals <= limit:
                 assert np.all(np.array([units, vehicles]) <= [domains.shipped, domains.vehicles])
         best = np.array([row.charged for row in solve(instance, policy, "cpsat", workers=1).plan.periods])
@@ -119,3 +120,27 @@ def test_a_scope_that_is_too_large_is_declined():
     scope = Scope(pricing.domains(), joint=True)
     assert scope.fitted(pricing.search, 1e3, coarsest=20) is None
     assert replace(scope, cell=20).work(pricing.search) < scope.work(pricing.search)
+
+
+def test_rough_prices_with_a_negative_bound_cut_off_nothing():
+    steep = {"table": [0] * 10 + list(accumulate(range(100, 130), initial=0))}
+    costs = {"type1": [steep, steep, 1], "type2": [3, 3, 0], "holding": 1, "waiting": 0}
+    supplies = {"periods": 3, "vehicle_capacity": 1, "production_capacity": 100, "type2_availability": [9, 0, 0]}
+    instance, policy = example(**supplies, orders=orders((5, 1), (5, 2), (30, 3)), costs=costs), Policy(1)
+    best, domains = solve(instance, policy, "dp"), find_domains(instance, policy, 10**5)
+    linear = linear_bound(instance, policy, domains, 60)
+    assert linear.bound < 0
+    assert linear.tighten(instance, policy, domains, int(best.cost)).type2[2] >= best.plan.periods[2].type2 == 9
+
+
+@pytest.mark.parametrize("problem", [5, 6])
+def test_full_loads_of_a_billion_units_take_no_table_by_unit(problem):
+    small = generate(orders=14, periods=8, vehicle_capacity=1, full_loads=True, capacity_slack=9, cost_shape="fixed")
+    large = replace(
+        small,
+        vehicle_capacity=10**9,
+        production_capacity=10**11,
+        orders=[order._replace(size=order.size * 10**9) for order in small.orders],
+        costs=small.costs._asdict() | {"holding": 1},
+    )
+    assert solve(large, problem).cost == solve(large, problem, "cpsat").cost

@@ -3,10 +3,9 @@
 from functools import cache
 from itertools import product
 
-from ortools.sat.python.cp_model import CpSolver
-
 from cpsat_planning import Instance, Policy, solve
 from cpsat_planning.solvers.cpsat.model1 import Model1
+from cpsat_planning.solvers.cpsat.running import new_solver
 from tests.support.instances import orders
 
 
@@ -18,7 +17,7 @@ def instance(capacity, made, arrivals, *pairs, type1=10):
 
 def minimum(paper):
     paper.model.minimize(paper.cost)
-    solver = CpSolver()
+    solver = new_solver(60, workers=1, seed=0)
     assert solver.status_name(solver.solve(paper.model)) == "OPTIMAL"
     return solver.value(paper.cost)
 
