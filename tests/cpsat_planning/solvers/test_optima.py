@@ -1,12 +1,14 @@
 """Every method against known optima and against enumeration."""
 
 from collections import defaultdict
+from itertools import product
 
 import pytest
 
 from cpsat_planning import check, solve, state_graph
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.options import ENCODINGS
+from experiments import generate
 from tests.support.instances import enumerated, example, known_optima, orders
 
 EXACT = [name for name in METHODS if name != "heuristic"]
@@ -60,9 +62,10 @@ def test_the_state_graph_is_a_further_witness():
 
 def test_relations_between_the_six_optima():
     optima = defaultdict(dict)
-    for instance, problem, optimum in enumerated(120):
-        if optimum is not None:
-            optima[instance][problem] = solve(instance, problem, "cpsat").cost
+    cases = [(instance, problem) for instance, problem, optimum in enumerated(120) if optimum is not None]
+    cases += product((generate(seed, orders=6, periods=4) for seed in range(8)), range(1, 5))
+    for instance, problem in cases:
+        optima[instance][problem] = solve(instance, problem, "cpsat").cost
     for z in optima.values():
         assert z[1] <= z[2] <= z[4] and z[1] <= z[3] <= z[4]
         assert 5 not in z or z[2] <= z[5] <= z[6] == z[4] == z[3]

@@ -64,7 +64,7 @@ def test_the_encoding_follows_the_shape():
     jagged = {"table": [0, 90, 100, 190, 200, 290, 300, 390, 400]}
     concave, convex = ({"tiers": [{"up_to": 2, "rate": a}, {"rate": b}]} for a, b in ((3, 1), (1, 3)))
     costs = {"type1": jagged, "type2": 1, "holding": concave, "waiting": convex}
-    counters = solve(example(vehicle_capacity=2, type2_availability=3, costs=costs), 1, "cpsat").counters
+    counters = solve(example(vehicle_capacity=2, type2_availability=[0, 0, 3, 0], costs=costs), 1, "cpsat").counters
     assert all(counters[f"{name}_costs"] for name in ("linear", "convex", "segments", "element"))
 
 
