@@ -80,6 +80,10 @@ class Series:
         return SYMBOLS.get(self.parameter, self.parameter)
 
     @property
+    def title(self) -> str:
+        return self.symbol if self.group in ("", self.symbol) else f"{self.symbol} ({self.group})"
+
+    @property
     def bound(self) -> Bound | None:
         return bound_for(self.runs[0]["method"], self.problem) if self.parameter in SYMBOLS else None
 

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from cpsat_planning.io.wording import printable
 from cpsat_planning.plots.style import PALETTE, axes
 from experiments.scaling import Series
 
@@ -26,7 +27,7 @@ def scaling_figure(found: Sequence[Series]) -> Figure:
     for ax, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
         plot_scaling(found, measure, ax)
     dashed = " (dashed: the bound's slope; ×: not finished, not fitted)" if len(measures) > 1 else ""
-    figure.suptitle(f"Growth in {found[0].symbol}{dashed}", parse_math=False)
+    figure.suptitle(f"Growth in {printable(found[0].title)}{dashed}", parse_math=False)
     return figure
 
 

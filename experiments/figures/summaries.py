@@ -9,7 +9,7 @@ from typing import TypeVar
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import relative_gap
 from cpsat_planning.problem.tables import Table
-from experiments.scaling import Series
+from experiments.scaling import Fit, Series
 from experiments.sweeps.labels import method_label
 from experiments.sweeps.store import Record
 
@@ -70,15 +70,19 @@ def methods_table(records: Sequence[Record]) -> Table:
     return Table("Methods", ("group", "method", *columns), rows)
 
 
+def _with_margin(fit: Fit | None) -> tuple[float | None, float | None]:
+    return (round(fit.exponent, 2), round(fit.high - fit.exponent, 2)) if fit else (None, None)
+
+
 def exponents_table(found: Sequence[Series]) -> Table:
     rows = []
     for series in found:
         bound, seconds, operations = (series.fitted(measure) for measure in ("bound", "seconds", "transitions"))
-        fits = round(bound.exponent, 2) if bound else None, operations and str(operations), seconds and str(seconds)
+        fits = _with_margin(bound)[0], *_with_margin(operations), *_with_margin(seconds)
         unfinished = sum(run["status"] != "optimal" for run in series.runs)
-        rows.append((series.symbol, series.method, series.problem, *fits, len(series.finished), unfinished))
-    columns = ("swept", "method", "problem", "bound", "operations", "seconds", "runs_fitted", "unfinished")
-    return Table("Exponents", columns, rows)
+        rows.append((series.title, series.method, series.problem, *fits, len(series.finished), unfinished))
+    slopes = ("bound", "operations", "operations_margin", "seconds", "seconds_margin")
+    return Table("Exponents", ("swept", "method", "problem", *slopes, "runs_fitted", "unfinished"), rows)
 
 
 def premiums(records: Sequence[Record]) -> dict[int, list[tuple[float, float]]]:
