@@ -52,6 +52,7 @@ def decode(data: bytes, remedy: str, encoding: str | None = None) -> str:
     except UnicodeError:
         if stated:
             raise InputError(f"the file is not valid {stated}; {remedy}") from None
+        _refuse_damaged_utf8(data, remedy)
         text = _guess_code_page(data, remedy)
     if "\0" in text:
         raise InputError("this is not a text file")
@@ -63,6 +64,15 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) * 8 <= len(data[:2000]):
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _refuse_damaged_utf8(data: bytes, remedy: str) -> None:
+    """Any code page would garble all the sound text for the sake of a stray byte."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * stray:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"line {line} has a byte that is not UTF-8, as the rest is; retype it, or {remedy}")
 
 
 def _guess_code_page(data: bytes, remedy: str) -> str:

@@ -79,7 +79,9 @@ def load_plan(path: PathLike, problem: int | str | None = None) -> Plan:
 def read_result_document(path: PathLike, problem: int | str | None) -> dict[str, Any]:
     document = read_document(path)
     if document.get("format", FORMAT) != FORMAT:
-        raise InputError(f"format {quote(document['format'])} is from a later release; upgrade cpsat-planning")
+        raise InputError(
+            f"format {quote(document['format'])} is not one that this release reads; upgrade cpsat-planning"
+        )
     if not isinstance(results := document.get("results"), dict):
         return document
     chosen = None if problem is None else results.get(str(parse_policy(problem).value))

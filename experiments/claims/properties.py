@@ -55,7 +55,7 @@ def _part_load(paper: Model1, t: int) -> Amount:
 PROPERTIES = (
     Property(
         "theorem-1",
-        "No optimal plan releases a Type II vehicle in a period that it held one for.",
+        "No optimal plan holds a Type II vehicle into a period and then releases one.",
         lambda paper, t: (paper.released(t), paper.held_before(t)),
         lambda row: row.held > 0,
         Hypothesis("waiting is free", costs={"waiting": 0}),

@@ -12,6 +12,7 @@ _ESCAPES = str.maketrans(
         "~": r"\textasciitilde{}",
         "^": r"\textasciicircum{}",
         "[": "{[}",
+        "±": r"$\pm$",
         "·": r"$\cdot$",
     }
 )

@@ -17,7 +17,8 @@ _LINES = ("-", "--", "-.", ":")
 
 
 def race_figure(records: Sequence[Record], title: str) -> Figure:
-    plots = [plot_cactus, plot_profile] if any(map(is_solved, records)) else []
+    plots = [plot_cactus] if any(map(is_solved, records)) else []
+    plots += [plot_profile] if plots and len(_by_method(records)) > 1 else []
     plots += [] if all(map(is_solved, records)) else [plot_gaps]
     figure = Figure(figsize=(max(6, 4.1 * len(plots)), 4.3), layout="constrained")
     for ax, plot in zip(figure.subplots(1, len(plots), squeeze=False)[0], plots, strict=True):
@@ -60,7 +61,8 @@ def plot_profile(records: Sequence[Record], ax: Axes | None = None) -> Axes:
         shares = 100 * np.array([0, *range(1, len(found) + 1), len(found)]) / len(methods[method])
         ax.step([1, *found, end], shares, line, where="post", color=colour, label=method)
     ax.set(title="Performance profile", ylabel="Cases proved (%)", ylim=(-2, 102), xlim=(1, end))
-    ax.set_xscale("log", base=2)
+    if end > 4:
+        ax.set_xscale("log", base=2)
     ax.xaxis.set_major_formatter("{x:g}")
     ax.set_xlabel(f"Time over the fastest method's (both + {SHIFT_SECONDS} s)")
     ax.grid(alpha=0.3)

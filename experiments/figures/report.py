@@ -26,7 +26,7 @@ from experiments.sweeps.store import Record, latest, read_records
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
 _BITING = "A case bites if the claim had something to say about it: a held vehicle for Theorem 1, for instance."
 _EXPLANATIONS = {
-    "Exponents": "Slopes on log-log axes, beside the worst-case bound's. The 95% interval is a slope ± its margin.",
+    "Exponents": "Slopes on log-log axes, ± their 95% interval, beside the bound's slope, and the runs they rest on.",
     "Methods": (
         f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with unproved runs at their limit. "
         "Above best compares a run's cost with the best that any run found."

@@ -8,6 +8,7 @@ from matplotlib.ticker import NullLocator
 
 from cpsat_planning.io.wording import printable
 from cpsat_planning.plots.style import PALETTE, axes
+from experiments.figures.summaries import charged_seconds
 from experiments.scaling import Series
 
 MARKERS = "osD^vP*<>"
@@ -41,7 +42,8 @@ def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) 
         points = [series.x(run) for run in solved], [series.y(run, measure) for run in solved]
         ax.plot(*points, MARKERS[number % len(MARKERS)], color=colour, label=label, markersize=5)
         if cut_off := [run for run in series.runs if run["status"] != "optimal" and series.y(run, measure)]:
-            ax.plot([series.x(r) for r in cut_off], [series.y(r, measure) for r in cut_off], "x", color=colour, ms=9)
+            heights = [charged_seconds(run) if measure == "seconds" else series.y(run, measure) for run in cut_off]
+            ax.plot([series.x(run) for run in cut_off], heights, "x", color=colour, markersize=9)
         if bound and fitted:
             # A big-O bound has no constant, so its line starts at the point where the bound is least.
             first = min(series.finished, key=lambda run: series.y(run, "bound"))
@@ -51,11 +53,19 @@ def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) 
     ax.set(xscale="log", ylabel=_MEASURES[measure], xlabel=_AXES.get(found[0].parameter, found[0].parameter))
     if any(series.y(run, measure) for series in found for run in series.runs):
         ax.set_yscale("log")
-    ticks = sorted({series.x(run) for series in found for run in series.runs})
-    ticks = ticks[:: len(ticks) // 10 + 1]
+    ticks = _spaced(sorted({series.x(run) for series in found for run in series.runs}))
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     ax.xaxis.set_minor_locator(NullLocator())
     ax.grid(alpha=0.3)
     title = "Fitted exponent [95% interval]"
     ax.legend(title=title, loc="upper center", bbox_to_anchor=(0.5, -0.16), frameon=False, fontsize="small")
     return ax
+
+
+def _spaced(values: Sequence[float]) -> list[float]:
+    """Those of the rising values whose labels have room on a log axis."""
+    kept, least_step = [values[0]], (values[-1] / values[0]) ** 0.08
+    for value in values:
+        if value > kept[-1] * least_step:
+            kept.append(value)
+    return kept

@@ -81,8 +81,8 @@ def exponents_table(found: Sequence[Series]) -> Table:
         fits = _with_margin(bound)[0], *_with_margin(operations), *_with_margin(seconds)
         unfinished = sum(run["status"] != "optimal" for run in series.runs)
         rows.append((series.title, series.method, series.problem, *fits, len(series.finished), unfinished))
-    slopes = ("bound", "operations", "operations_margin", "seconds", "seconds_margin")
-    return Table("Exponents", ("swept", "method", "problem", *slopes, "runs_fitted", "unfinished"), rows)
+    slopes = ("bound", "operations", "operations_±", "seconds", "seconds_±")
+    return Table("Exponents", ("swept", "method", "problem", *slopes, "fitted", "unfinished"), rows)
 
 
 def premiums(records: Sequence[Record]) -> dict[int, list[tuple[float, float]]]:

@@ -49,6 +49,11 @@ def test_encodings_separators_and_line_ends(read, encoding, separator, line_end)
     assert len(remarks) == (encoding == "cp1252")
 
 
+def test_a_stray_byte_is_located_and_garbles_nothing(read):
+    with pytest.raises(InputError, match="line 4 has a byte that is not UTF-8"):
+        read(PLAIN.replace("Côte", "Côté Üñ").encode() + b"Zo\xeb,1,1\n")
+
+
 def test_another_code_page_is_guessed_or_stated(read):
     data = PLAIN.replace("Côte", "Заказ для Москвы").encode("cp1251")
     with pytest.warns(InputWarning, match="--encoding"):
