@@ -42,4 +42,4 @@ def suggest(word: object, known: Iterable[str]) -> str:
     """The remedy for a name that is not one of `known`."""
     names = list(known)
     close = difflib.get_close_matches(str(word).lower()[:100], names, n=1)
-    return (f"did you mean {close[0]!r}? " if close else "") + f"Use one of: {', '.join(names)}"
+    return (f"did you mean {close[0]!r}? Use" if close else "use") + f" one of: {', '.join(names)}"

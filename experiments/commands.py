@@ -57,6 +57,7 @@ def run(
     """Run an experiment config. The same command resumes it."""
     from experiments.figures.summaries import methods_table
     from experiments.sweeps.config import load_config
+    from experiments.sweeps.labels import tell_resources_apart
     from experiments.sweeps.runner import default_jobs, run_experiment
 
     experiment = load_config(config)
@@ -80,7 +81,7 @@ def run(
         facts = {"new": outcome.new, "outdated": outcome.outdated, "statuses": outcome.statuses}
         terminal.print_json(summary | facts | {"contradictions": outcome.contradictions, "folder": str(folder)})
     else:
-        terminal.print_table(methods_table(outcome.records))
+        terminal.print_table(methods_table(tell_resources_apart(outcome.records)))
         statuses = ", ".join(f"{count} {status}" for status, count in outcome.statuses.items())
         terminal.print_lines("", f"{len(outcome.records)} runs, {outcome.new} of them new: {statuses}.")
         terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")

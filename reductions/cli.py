@@ -118,5 +118,5 @@ def knapsack(
             f"{source.name}: {len(source.weights)} items, capacity {source.capacity}",
             f"As Problem {chosen.value}: {wording.verdict(planning)}",
             f"{'The best profit is' if proved else 'Unproved: the best profit is at least'} {value}, "
-            f"from items {', '.join(map(str, items)) or 'none'}.",
+            + (f"from items {', '.join(map(str, items))}." if items else "from no item."),
         )

@@ -57,7 +57,8 @@ def read_three_partitions(path: PathLike) -> list[ThreePartition]:
         lines = _Lines(read_text(path))
         if len(lines.peek(2)) == 3:
             (count,) = lines.whole(1, "the number of instances")
-            instances = [_or_library_instance(lines) for _ in range(count)]
+            with located("as OR-Library's format, since the third line has three numbers"):
+                instances = [_or_library_instance(lines) for _ in range(count)]
         else:
             (count,) = lines.whole(1, "the number of items")
             header = lines.place

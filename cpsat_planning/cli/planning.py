@@ -132,7 +132,7 @@ def check(
     else:
         if report.breakdown:
             terminal.print_table(wording.cost_lines(loaded, report.breakdown))
-        verdict = "valid" if report.valid else f"not valid: {len(report.violations)} violations"
+        verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
         terminal.print_lines("", *map(str, report.violations), f"For Problem {chosen.value} the plan is {verdict}.")
     raise Exit(0 if report.valid else 1)
 

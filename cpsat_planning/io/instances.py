@@ -35,7 +35,9 @@ def load_instance(
         columns = _parse_columns(fields.pop("columns", {}))
         if orders is None:
             if "orders" not in fields:
-                raise InputError("the key 'orders' is missing; add it, or give a table of orders with --orders")
+                raise InputError(
+                    "the key 'orders' is missing; add it, or give solve, compare or check a table with --orders"
+                )
             return Instance(**fields)
         if fields.pop("orders", None):
             warnings.warn(f"The orders listed in {path} are replaced by the table's.", InputWarning, 2)

@@ -1,6 +1,7 @@
 """Results and plans as JSON."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote
@@ -77,6 +78,8 @@ def load_plan(path: PathLike, problem: int | str | None = None) -> Plan:
 
 
 def read_result_document(path: PathLike, problem: int | str | None) -> dict[str, Any]:
+    if Path(path).suffix.lower() in (".csv", ".xlsx", ".html"):
+        raise InputError("a plan is read from JSON only; save one with --out plan.json")
     document = read_document(path)
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(

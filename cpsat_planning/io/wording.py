@@ -49,8 +49,14 @@ def headings(columns: Sequence[str]) -> list[str]:
     return [_HEADINGS.get(column, column[:1].upper() + column[1:].replace("_", " ")) for column in columns]
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def describe_instance(instance: Instance) -> str:
-    size = f"{len(instance.orders):,} orders, {instance.demand:,} units, {instance.periods:,} periods"
+    size = ", ".join(
+        map(counted, (len(instance.orders), instance.demand, instance.periods), ("order", "unit", "period"))
+    )
     return f"{printable(instance.name)}: {size}" if instance.name else size
 
 

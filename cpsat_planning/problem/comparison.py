@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from cpsat_planning.problem.instance import Components, Instance
-from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.tables import Table
 
@@ -27,9 +27,10 @@ class Comparison:
     skipped: Mapping[int, str]
     baseline: Result | None
 
-    def premium(self, problem: int) -> tuple[float, float] | None:
+    def premium(self, problem: int | str) -> tuple[float, float] | None:
         """The least and the most that the problem's optimum can lie above Problem 1's, as shares of that."""
-        return self._premium(self.results[problem].lower_bound, self.results[problem].cost, problem == 1)
+        policy = applicable_policy(self.instance, problem)
+        return self._premium(self.results[policy].lower_bound, self.results[policy].cost, policy == 1)
 
     def _premium(self, least: float | None, most: float | None, same: bool = False) -> tuple[float, float] | None:
         loosest = self.results[Policy.CONSOLIDATE_SPLIT]

@@ -55,7 +55,9 @@ def _money(value: object) -> int:
         raise InputError(f"{quote(value)} is negative; costs must be non-negative and non-decreasing")
     units = Fraction(number) * _SCALE
     if units.denominator != 1:
-        raise InputError(f"{quote(value)} would overflow the solver; round it to {limits.COST_DECIMALS} decimals")
+        raise InputError(
+            f"{quote(value)} would overflow the solver; round it to a few decimals, {limits.COST_DECIMALS} at most"
+        )
     return int(units)
 
 

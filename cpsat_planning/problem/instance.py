@@ -146,11 +146,15 @@ class Instance:
             name: sum(max(cost.units(largest), cost.values[-1], *cost.rates[-1:]) for cost in costs)
             for name, costs, largest in zip(Components._fields, self.whole_costs, self._largest_amounts, strict=True)
         }
-        if sum(worst.values()) >= limits.COST_UNITS:
-            raise InputError(
-                f"costs.{max(worst, key=worst.__getitem__)}: totals with {self.decimals} decimals could pass 15 "
-                "digits and overflow the solver; round the costs to fewer decimals, or use larger units"
-            )
+        if (excess := sum(worst.values()) // limits.COST_UNITS) == 0:
+            return
+        name, remedy = max(worst, key=worst.__getitem__), "use larger units"
+        if (fitting := self.decimals - len(str(excess))) >= 0:
+            finest = {name: max(cost.decimals for cost in costs) for name, costs in self.costs._asdict().items()}
+            name, remedy = max(finest, key=finest.__getitem__), f"round the costs to {fitting} decimals"
+        raise InputError(
+            f"costs.{name}: totals with {self.decimals} decimals could pass 15 digits and overflow the solver; {remedy}"
+        )
 
 
 def parse_id(value: object) -> str:

@@ -36,7 +36,8 @@ def whole_number(value: object, least: int = 0, most: int = limits.QUANTITY) -> 
     if number < least:
         raise InputError(f"{quote(value)} is too small; give a whole number of at least {least}")
     if number > most:
-        raise InputError(f"{quote(value)} is too large: the limit is {most:,}; use larger units")
+        remedy = "use larger units" if most == limits.QUANTITY else "lower it"
+        raise InputError(f"{quote(value)} is too large: the limit is {most:,}; {remedy}")
     return int(number)
 
 

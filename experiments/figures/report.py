@@ -21,6 +21,7 @@ from experiments.figures.catalogue import drawings
 from experiments.figures.latex import latex_text
 from experiments.scaling import find_series
 from experiments.sweeps.consistency import contradictions
+from experiments.sweeps.labels import tell_resources_apart
 from experiments.sweeps.store import Record, latest, read_records
 
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
@@ -37,7 +38,7 @@ _EXPLANATIONS = {
 
 def write_report(folder: Path) -> list[Path]:
     """From the stored runs and verdicts alone. Returns the files written, the HTML report first."""
-    records, claims = latest(read_records(folder)), read_claims(folder)
+    records, claims = tell_resources_apart(latest(read_records(folder))), read_claims(folder)
     if not records:
         raise InputError(f"{folder}: there are no runs to plot yet")
     found = find_series(records)
@@ -100,6 +101,9 @@ def _setting(records: Sequence[Record]) -> Iterator[str]:
         machine, versions = record["hardware"], ", ".join(f"{name} {v}" for name, v in record["versions"].items())
         return f"{machine['processor']}, {machine['cores']} cores, {machine['memory_gb']} GB; {versions}"
 
+    files = Counter(name for name, _ in {(r["instance"], r["fingerprint"]) for r in records if r["source"] == "file"})
+    for name in sorted(name for name, contents in files.items() if contents > 1):
+        yield f"{files[name]} different files are named {name}, perhaps versions of one. Each counts as an instance."
     settings = Counter(map(describe, records))
     if len(settings) > 1:
         yield "These runs come from different code, solver versions or machines: compare their times with care."

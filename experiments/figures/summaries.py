@@ -79,10 +79,10 @@ def exponents_table(found: Sequence[Series]) -> Table:
     for series in found:
         bound, seconds, operations = (series.fitted(measure) for measure in ("bound", "seconds", "transitions"))
         fits = _with_margin(bound)[0], *_with_margin(operations), *_with_margin(seconds)
-        unfinished = sum(run["status"] != "optimal" for run in series.runs)
-        rows.append((series.title, series.method, series.problem, *fits, len(series.finished), unfinished))
+        left_out = len(series.runs) - len(series.finished)
+        rows.append((series.title, series.method, series.problem, *fits, len(series.finished), left_out))
     slopes = ("bound", "operations", "operations_±", "seconds", "seconds_±")
-    return Table("Exponents", ("swept", "method", "problem", *slopes, "fitted", "unfinished"), rows)
+    return Table("Exponents", ("swept", "method", "problem", *slopes, "fitted", "left_out"), rows)
 
 
 def premiums(records: Sequence[Record]) -> dict[int, list[tuple[float, float]]]:

@@ -53,6 +53,8 @@ def giveaways(sizes: Sequence[int], bound: int) -> int:
 
 def no_instance(m: int, bound: int, seed: int) -> ThreePartition:
     """A random walk from a yes-instance that keeps the sum, until the decider proves a no with no giveaway."""
+    if m == 1:
+        raise InputError("with m = 1 every instance is a yes-instance; raise m")
     allowed, chance = _allowed_sizes(bound), random.Random(seed)
     sizes, signs = list(yes_instance(m, bound, seed).sizes), 0
     for _ in range(_STEPS):

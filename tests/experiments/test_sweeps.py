@@ -180,3 +180,9 @@ def test_the_run_folder_of_each_release_still_resumes_and_plots(command, stored)
     assert json.loads(command("run", "old/config.toml", "--out", "old", "--json")[1])["new"] == 0
     assert len(load_runs("old")) == len(lines(stored))
     assert command("plot", "old")[0] == 0 and "theorem-1" in Path("old/README.md").read_text()
+
+
+def test_a_report_keeps_time_limits_apart(command):
+    Path("limits.toml").write_text("problems = 1\nmethods = 'cpsat'\ntime_limit = [5, 9]\ngenerate = { orders = 3 }")
+    assert command("run", "limits.toml")[0] == command("plot", "runs/limits")[0] == 0
+    assert all(f"cpsat ({limit} s),1," in Path("runs/limits/tables/methods.csv").read_text() for limit in (5, 9))

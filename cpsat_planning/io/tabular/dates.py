@@ -87,8 +87,9 @@ class DateColumn:
             if readings[other].count(None) == readings[best].count(None):
                 for text, one, another in zip(open_texts, readings[best], readings[other], strict=True):
                     if one != another:
+                        fit = "neither day first nor" if None in readings[best] else "day first as well as"
                         raise InputError(
-                            f"the dates are ambiguous: they fit day first as well as month first, and {quote(text)} "
+                            f"the dates are ambiguous: they fit {fit} month first, and {quote(text)} "
                             f"may be {one or 'a mistake'} or {another or 'a mistake'}; "
                             f"settle it with --date-order {best} or --date-order {other}"
                         )

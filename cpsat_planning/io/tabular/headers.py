@@ -26,9 +26,16 @@ _NAMES = {
     "deadline": (
         "deadline",
         "deadlinedate deadlineperiod due duedate datedue dueby dueperiod dueweek",
-        "deliverydate scheduleddeliverydate delivery deliverby shipby shipbydate shipdate requireddate needby",
+        "deliverydate scheduleddeliverydate requesteddeliverydate delivery deliverby shipby shipbydate shipdate "
+        "latestshipdate required requireddate requiredby needby neededby promised promiseddate",
         "date period week",
     ),
+}
+# These may as well be a shoe size, money or the day of ordering, so any header that looks likelier is a rival.
+_VAGUE = {"size", "amount", "volume", "date", "period", "week"}
+_RIVALS = {
+    "size": re.compile(r"qty|quantity|^(pcs|pieces|units|pallets|cases|cartons|boxes)$"),
+    "deadline": re.compile(r"date$|^(due|deadline|eta$|etd$|latest|requ|need|promis)"),
 }
 
 
@@ -37,12 +44,16 @@ def simplify(header: object) -> str:
     return re.sub(r"[\W_]+", "", text) or text.strip()
 
 
+def _without_unit(header: object) -> str:
+    return simplify(re.sub(r"[(\[].*", "", str(header)[:200]))
+
+
 def _matches(field: str, row: Sequence[Any], named: Mapping[str, str]) -> list[int]:
     headers = [simplify(cell) for cell in row]
     if field in named:
         exact = [index for index, cell in enumerate(row) if cell == named[field]]
         return exact or [index for index, header in enumerate(headers) if header == simplify(named[field])]
-    without_units = [simplify(re.sub(r"[(\[].*", "", str(cell)[:200])) for cell in row]
+    without_units = [_without_unit(cell) for cell in row]
     for group in _NAMES[field]:
         for spellings in (headers, without_units):
             if found := [index for index, header in enumerate(spellings) if header in group.split()]:
@@ -66,6 +77,9 @@ def locate_columns(header: Sequence[Any], named: Mapping[str, str]) -> list[int]
     positions = []
     for field in _NAMES:
         found = _matches(field, header, named)
+        if len(found) == 1 and field not in named and _without_unit(header[found[0]]) in _VAGUE:
+            rivals = (i for i, cell in enumerate(header) if _RIVALS[field].search(_without_unit(cell)))
+            found = list(dict.fromkeys([*found, *rivals]))
         if len(found) > 1:
             both = " and ".join(quote(header[index]) for index in found[:2])
             raise InputError(f"the columns {both} could each be the {field}; rename one, or choose under [columns]")
@@ -74,7 +88,7 @@ def locate_columns(header: Sequence[Any], named: Mapping[str, str]) -> list[int]
             seen = ", ".join(quote(cell) for cell in header[:15] if cell not in ("", None)) or "none"
             raise InputError(
                 f"there is no column {wanted}; the headers are {seen}. "
-                f'Name it in the instance file, under [columns], as {field} = "Header"'
+                f'Name one of them in the instance file, under [columns], as {field} = "Header"'
             )
         positions.append(found[0])
     return positions

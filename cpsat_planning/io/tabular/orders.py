@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _ERRORS_SHOWN = 20
 _TOTAL = re.compile(r"(grand|sub|overall)?(totals?|sum|summe|gesamt|totaal|totale|toplam|somme)(orders|units|all)?")
 _LOOSE_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
+_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!)")
 
 
 @dataclass(frozen=True)
@@ -86,16 +87,17 @@ class _OrderTable:
 
     def orders(self) -> list[Order]:
         self.skipped += [f"row {n} (above the header)" for n, row in self.above if sum(c != "" for c in row) > 2]
-        orders, first_rows, total = list[Order](), dict[str, int](), 0
+        orders, first_rows, total, subtotal = list[Order](), dict[str, int](), 0, 0
         for number, row in self.body:
-            if reason := self._why_no_order(row, total, len(orders)):
+            if reason := self._why_no_order(row, (total, subtotal), len(orders)):
                 self.skipped.append(f"row {number} ({reason})")
+                subtotal = 0
             elif order := self._order(number, row):
                 if first_rows.setdefault(order.id, number) != number:
                     repeat = f"{quote(order.id)} is repeated from row {first_rows[order.id]}"
                     self._report(number, 0, f"{repeat}; give each order its own id")
                 orders.append(order)
-                total += order.size
+                total, subtotal = total + order.size, subtotal + order.size
         if self.errors:
             raise InputError(f"{len(self.errors)} to correct:\n  " + _first_of(self.errors, "\n  "))
         if not orders:
@@ -107,7 +109,7 @@ class _OrderTable:
     def _fields(self, row: Sequence[Any]) -> list[Any]:
         return [row[position] if position < len(row) else "" for position in self.positions]
 
-    def _why_no_order(self, row: Sequence[Any], total: int, count: int) -> str | None:
+    def _why_no_order(self, row: Sequence[Any], totals: tuple[int, int], count: int) -> str | None:
         name, size, deadline = fields = self._fields(row)
         if fields == ["", "", ""] and (len(row) > 1 or not self.separator):
             return "no id, size or deadline"
@@ -120,17 +122,21 @@ class _OrderTable:
         is_labelled = isinstance(name, str) and bool(_TOTAL.fullmatch(simplify(name)))
         if name != "" and deadline != "" and not is_labelled:
             return None
-        adds_up = False
+        amount = None
         with contextlib.suppress(InputError):
-            adds_up = count > 1 and self.sizes.read(size) == total
+            amount = self.sizes.read(size)
         labels = [cell for cell in (row if name == "" else [name]) if isinstance(cell, str)]
-        is_labelled = is_labelled or any(
-            _LOOSE_TOTAL.search(cell) or _TOTAL.fullmatch(simplify(cell)) for cell in labels
-        )
+        is_labelled = any(_TOTAL.fullmatch(simplify(cell)) for cell in labels)
         has_deadline = any(character.isdigit() for character in str(deadline))
-        if (is_labelled and (adds_up or not has_deadline)) or (adds_up and name == deadline == ""):
+        # "Total January" is a total if its figure bears that out; "Total Energies" is a customer.
+        may_be_total = is_labelled or any(map(_LOOSE_TOTAL.search, labels))
+        if amount in totals and (may_be_total or name == deadline == "") and (count > 1 or not has_deadline):
             return "a total"
-        return None
+        if has_deadline or not may_be_total:
+            return None
+        if amount is None:
+            return "a total"
+        return f"a total of {amount}, though the orders above it come to {totals[0]}" if is_labelled else None
 
     def _order(self, number: int, row: Sequence[Any]) -> Order | None:
         if self.separator and len(row) > len(self.header):
@@ -175,6 +181,8 @@ class _OrderTable:
 
 def _read_id(cell: object) -> str:
     """A sheet or a DataFrame may hold the id 12 as 12.0."""
+    if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
+        raise InputError(f"{quote(cell)} is a spreadsheet's error, not an id; correct the formula")
     if isinstance(cell, float) and cell.is_integer():
         return parse_id(int(cell))
     return parse_id(str(cell).removesuffix(" 00:00:00") if isinstance(cell, date) else str(cell))

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from cpsat_planning import limits
-from cpsat_planning.errors import InputError, quote
+from cpsat_planning.errors import InputError, InputWarning, quote
 from cpsat_planning.io.files import PathLike, decode, read_bytes
 from cpsat_planning.io.tabular.headers import SEARCHED_ROWS, best_header
 
@@ -76,7 +76,9 @@ def _delimited(text: str, named: Mapping[str, str]) -> Cells:
         text = re.sub(f'((?:^|[\n{mark}]) *+"[^"]*+(?:""[^"]*+)*+") *+', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     try:
-        return Cells(_tidy(reader), separator)
+        # Two ditto marks quote the rows between them. Putting the first back keeps the line break from being trimmed.
+        rows = ([f'"{cell}' if cell[:1] == "\n" and separator in cell else cell for cell in row] for row in reader)
+        return Cells(_tidy(rows), separator)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}; look for a stray quotation mark there or above") from None
 
@@ -99,7 +101,7 @@ def _workbook(data: bytes, named: Mapping[str, str], sheet: str | None) -> Cells
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions that it drops
             book = load_workbook(io.BytesIO(data), read_only=True)
-            title = _choose_sheet({page.title: page for page in book.worksheets}, named, sheet)
+            title, doubtful = _choose_sheet({page.title: page for page in book.worksheets}, named, sheet)
             rows = _tidy(_sheet_rows(book[title]))
             if any(isinstance(cell, _Formula) for row in rows for cell in row):
                 results = _sheet_rows(load_workbook(io.BytesIO(data), read_only=True, data_only=True)[title])
@@ -108,6 +110,9 @@ def _workbook(data: bytes, named: Mapping[str, str], sheet: str | None) -> Cells
         raise
     except Exception as error:  # a damaged workbook fails in the zip, XML or openpyxl layer, each its own way
         raise InputError(f"this is no readable xlsx workbook ({quote(str(error))}); save it again, or as CSV") from None
+    if doubtful:
+        others = ", ".join(map(quote, doubtful))
+        warnings.warn(f"Only the sheet {quote(title)} is read, though {others} may hold orders too.", InputWarning, 2)
     return Cells(rows)
 
 
@@ -140,17 +145,19 @@ def _shown(cell: Any) -> Any:
     return cell.value
 
 
-def _choose_sheet(pages: Mapping[str, Any], named: Mapping[str, str], wanted: str | None) -> str:
+def _choose_sheet(pages: Mapping[str, Any], named: Mapping[str, str], wanted: str | None) -> tuple[str, list[str]]:
+    """Also the sheets passed over that lack only one of the headers."""
     titles = ", ".join(map(quote, pages))
     if wanted is not None:
         found = [title for title in pages if title.strip().casefold() == str(wanted).strip().casefold()]
         found = found or [title for number, title in enumerate(pages, start=1) if str(number) == str(wanted)]
         if not found:
             raise InputError(f"there is no sheet {quote(wanted)}; give --sheet one of {titles}")
-        return found[0]
+        return found[0], []
     scores = {
         title: best_header(list(islice(_sheet_rows(page), SEARCHED_ROWS)), named)[0] for title, page in pages.items()
     }
     if list(scores.values()).count(3) > 1:
         raise InputError(f"several sheets hold orders; choose with --sheet from {titles}")
-    return max(scores, key=scores.__getitem__)
+    chosen, *others = sorted(scores, key=lambda title: -scores[title])
+    return chosen, [title for title in others if scores[title] == 2]

@@ -27,7 +27,7 @@ def algorithm1_pruned(search: Search) -> None:
 
 def _enumerate(search: Search, theorems: Collection[int]) -> None:
     grid = Grid(search.instance, search.policy)
-    if _can_start(search, sum(grid.entries()), "dp or auto"):
+    if _can_start(search, sum(grid.entries()), "dp, which takes more, or auto, which takes any size"):
         from cpsat_planning.solvers.dynamic.algorithm1_kernel import Pruning, advance
 
         use = Pruning(1 in theorems, 2 in theorems, 3 in theorems, 4 in theorems)

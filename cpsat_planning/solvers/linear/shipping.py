@@ -9,10 +9,11 @@ from cpsat_planning.problem.completion import allocate_by_deadline
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
-from cpsat_planning.solvers.linear.model import LinearModel, Variable
+from cpsat_planning.solvers.linear.model import LinearModel, Terms, Variable
 from cpsat_planning.solvers.linear.periods import Period
 
 ReadShipments: TypeAlias = Callable[[Sequence[float]], list[Shipment]]
+_FEW_ORDER_PERIODS = 500
 
 
 def meet_deadlines(
@@ -82,9 +83,7 @@ def ship_separately(
     vehicles = [{period.vehicles: -1} for period in periods]
     parts: dict[str, dict[int, Variable]] = defaultdict(dict)
     for order in instance.orders:
-        least = instance.vehicles_for(order.size)
-        last_load = order.size - capacity * (least - 1)
-        quantities, hires = {}, {}
+        least, quantities, hires = instance.vehicles_for(order.size), {}, {}
         for t in range(order.deadline):
             if not (most := min(order.size, model.highs[periods[t].shipped])):
                 continue
@@ -92,12 +91,13 @@ def ship_separately(
             quantity = model.variable(most, sent, branched=False)
             hired = model.variable(instance.vehicles_for(most), instance.vehicles_for(sent))
             model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
-            if least > 1 and last_load < capacity:  # the order's last vehicle is never full
-                model.at_most({quantity: 1, hired: -last_load}, (capacity - last_load) * (least - 1))
             quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
             parts[order.id][t + 1] = quantity
         model.equal(quantities, order.size)
-        model.at_least(hires, least)
+        if least == 1 and len(instance.orders) * instance.periods <= _FEW_ORDER_PERIODS:
+            _whole_on_one_vehicle(model, order.size, quantities, hires)
+        else:
+            model.at_least(hires, least)
     for terms in units + vehicles:
         model.equal(terms, 0)
 
@@ -110,6 +110,14 @@ def ship_separately(
         ]
 
     return read
+
+
+def _whole_on_one_vehicle(model: LinearModel, size: int, quantities: Terms, hires: Terms) -> None:
+    """Implied: an order that takes no second vehicle travels whole. It shortens proofs, but slows larger models."""
+    spare = model.variable(model.largest(hires), model.hinted(hires) - 1)
+    model.equal({**hires, spare: -1}, 1)
+    for quantity, hired in zip(quantities, hires, strict=True):
+        model.at_least({quantity: 1, hired: -size, spare: size}, 0)
 
 
 def _whole_amounts(amounts: Iterable[float]) -> list[int]:

@@ -106,6 +106,16 @@ def test_a_row_that_is_no_order_is_named(read, row):
         assert read(PLAIN + row) == EXPECTED
 
 
+def test_subtotals_are_passed_over_and_a_wrong_total_is_remarked_on(read):
+    table = "id,size,deadline\n007,1200,1\nTotal week 1,1200,\nCôte,12,3\nTotal week 3,12,\nTotal,99,"
+    with pytest.warns(InputWarning, match="row 3.*row 5.*total of 99, though the orders above it come to 1212"):
+        assert read(table) == EXPECTED
+
+
+def test_a_delivery_date_beats_the_date_of_ordering(read):
+    assert read("Order,Date,Qty,Requested delivery date\nA,1,5,3") == (Order("A", 5, 3),)
+
+
 def test_an_order_may_be_called_total(read):
     assert read(PLAIN + "Total,5,2")[-1] == Order("Total", 5, 2)
 
@@ -125,6 +135,13 @@ def test_bad_cells_are_reported_together(read):
         ("id,size,deadline\n", "no orders"),
         ("id,weight,deadline\nA,1,1", r"no column for the size.*\[columns\]"),
         ("id,qty,quantity,deadline\nA,1,2,1", "could each be the size"),
+        ("Order,Size,Qty,Due\nA,42,5,1", "'Size' and 'Qty' could each be the size"),
+        ("Order,Amount (EUR),Pallets,Due\nA,42,5,1", "could each be the size"),
+        ("Order,Date,Qty,ETA\nA,1,5,3", "'Date' and 'ETA' could each be the deadline"),
+        ('id,size,deadline,note\nA,1,1,"\nB,1,1,"\n', "swallows"),
+        (PLAIN + "Total Energies,40,", "deadline is empty"),
+        (PLAIN + "#N/A,40,1", "spreadsheet's error"),
+        ("id,size,deadline\nA,1,13/01/2026\nB,1,01/14/2026", "neither day first nor"),
         ('id,size,deadline\n"A,1,1\nB,1,1\n', "quotation mark"),
         ('id,size,deadline,note\nA,1,1,"x\nB,1,1,y"\n', "swallows"),
         (b"PK\x03\x04 cut short", "no readable xlsx"),
@@ -148,6 +165,8 @@ def test_workbooks(read):
     two = workbook(January=rows, February=rows[:4])
     with pytest.raises(InputError, match="--sheet"):
         read(two)
+    with pytest.warns(InputWarning, match="'February' may hold orders"):
+        read(workbook(January=rows, February=[["Order", "Qty", "When"], ["Z", 3, 3]]))
     assert len(read(two, sheet="february")) == 1
     with pytest.raises(InputError, match="row 6, column 'Quantity': '=B4'"):
         read(workbook(Orders=[*rows, ["=A4", "=B4", "=C4"]]))

@@ -114,3 +114,9 @@ def test_infeasibility_is_explained():
     result = solve(example(orders=orders((5, 1), (23, 2), (1, 4))), 1)
     assert (result.status, result.plan, result.cost) == ("infeasible", None, None)
     assert (result.shortfall.period, result.shortfall.excess, set(result.shortfall.orders)) == (2, 4, {"O0", "O1"})
+
+
+def test_too_many_decimals_are_blamed_on_their_cost_with_a_number_that_fits():
+    with pytest.raises(InputError, match=r"costs\.holding.*to 11 decimals"):
+        example_costs(holding=0.003846153846)
+    assert example_costs(holding=0.00384615385).decimals == 11

@@ -165,7 +165,9 @@ def test_a_comparison_never_shows_a_restriction_saving_money(seconds):
 def test_a_comparison_gives_premiums_and_says_why_ftl_is_skipped():
     comparison = compare(example())
     z = {number: result.cost for number, result in comparison.results.items()}
-    assert comparison.premium(4) == (z[4] / z[1] - 1,) * 2
+    with pytest.raises(InputError, match="FTL"):
+        comparison.premium(5)
+    assert comparison.premium(4) == comparison.premium("no-consolidate-no-split") == (z[4] / z[1] - 1,) * 2
     assert "order 'A' has size 14" in comparison.skipped[5]
     assert {shipment.period for shipment in comparison.baseline.plan.shipments} == {2, 4}
     assert list(comparison.table()["cost"]) == [*z.values(), comparison.baseline.cost]
