@@ -55,12 +55,14 @@ class Fit(NamedTuple):
 
 
 def fit(xs: Sequence[float], ys: Sequence[float]) -> Fit | None:
+    """Each size is one point: seeds often repeat a count exactly, which would narrow the interval for nothing."""
     from scipy import stats
 
-    if len(set(xs)) < _FEWEST_POINTS or min(ys) <= 0:
+    sizes, places, repeats = np.unique(xs, return_inverse=True, return_counts=True)
+    if len(sizes) < _FEWEST_POINTS or min(ys) <= 0:
         return None
-    line = stats.linregress(np.log(xs), np.log(ys))
-    margin = float(stats.t.ppf(0.975, len(xs) - 2) * np.nan_to_num(line.stderr))
+    line = stats.linregress(np.log(sizes), np.bincount(places, np.log(ys)) / repeats)
+    margin = float(stats.t.ppf(0.975, len(sizes) - 2) * np.nan_to_num(line.stderr))
     return Fit(float(line.slope), float(line.slope) - margin, float(line.slope) + margin)
 
 

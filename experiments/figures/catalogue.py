@@ -32,7 +32,7 @@ def drawings(records: Sequence[Record], found: Sequence[Series]) -> Iterator[Dra
         while name in taken:
             name = f"{stem}-{len(taken)}"
         taken.add(name)
-        yield Drawing(name, caption + (f" ({printable(group)})" if group else ""), figure)
+        yield Drawing(name, printable(caption), figure)
 
 
 def _figures(records: Sequence[Record], found: Sequence[Series]) -> Iterator[tuple[str, str, str, Figure]]:
@@ -42,18 +42,17 @@ def _figures(records: Sequence[Record], found: Sequence[Series]) -> Iterator[tup
     for (group, parameter), together in by_parameter.items():
         for start in range(0, len(together), _SERIES_A_FIGURE):
             shown = together[start : start + _SERIES_A_FIGURE]
-            yield f"scaling {'' if group else parameter}", group, f"Growth in {shown[0].symbol}", scaling_figure(shown)
+            yield f"scaling {'' if group else parameter}", group, f"Growth in {shown[0].title}", scaling_figure(shown)
     bounded = {series.group for series in found if series.bound}
     for group, runs in grouped(records, lambda record: str(record["group"])).items():
+        title = printable(group) or "all runs"
         if built := [run for run in runs if run["source"] == "reduction"]:
-            yield "hardness", group, "Solve time against m", reductions_figure(built)
+            yield "hardness", group, f"Solve time against m: {title}", reductions_figure(built)
         if group in bounded and group:
             continue  # sizes there differ by method, so there is no race
         if len(built) < len(runs):
-            yield "methods", group, "Times and gaps", race_figure(runs, printable(group) or "All runs")
+            yield "methods", group, f"Times and gaps: {title}", race_figure(runs, f"Times and gaps: {title}")
         if premiums(runs):
             figure = Figure(figsize=(8, 3.6), layout="constrained")
-            plot_premiums(runs, figure.add_subplot()).set_title(
-                f"Cost of each policy: {printable(group) or 'all runs'}", parse_math=False
-            )
-            yield "premiums", group, "What each policy costs", figure
+            plot_premiums(runs, figure.add_subplot()).set_title(f"Cost of each policy: {title}", parse_math=False)
+            yield "premiums", group, f"Cost of each policy: {title}", figure

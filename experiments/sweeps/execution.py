@@ -16,6 +16,7 @@ from experiments.sweeps.environment import hardware, versions
 from experiments.sweeps.runs import Run
 
 _PREPARING_SECONDS = 900
+_MOST_KEPT_MB = 450
 _workers = threading.local()
 
 
@@ -33,8 +34,9 @@ def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> dict[str
         started = time.perf_counter()
         limits = {"seconds": kill_after(run.options.time_limit), "memory_bytes": run.memory_limit_mb * 1e6}
         outcome = worker.call(_solve, run, cancelled=cancelled, **limits)
-        if outcome.pop("leaves_work_running", False):
-            worker.close()  # or it would slow the next run
+        is_bloated = worker.peak_bytes > 1e6 * min(_MOST_KEPT_MB, run.memory_limit_mb / 2)
+        if outcome.pop("leaves_work_running", False) or is_bloated:
+            worker.close()  # or the next run would be slowed, or charged with this one's memory
     except WorkerFailure as failure:
         outcome = {"status": failure.kind, "error": str(failure), "seconds": time.perf_counter() - started}
     return make_record(run, outcome | {"peak_memory_mb": round(worker.peak_bytes / 1e6)})

@@ -81,6 +81,7 @@ def test_a_steeper_slope_in_w_refutes_only_if_it_crosses_the_bound_by_w_equal_to
 def test_the_interval_widens_with_noise():
     line = fit([1, 2, 4, 8], [1, 5, 14, 70])
     assert line.low < 2 < line.high and line.high - line.low > 0.2
+    assert fit([1, 2, 4, 8] * 3, [1, 5, 14, 70] * 3) == pytest.approx(line)
 
 
 @needs_browser

@@ -7,7 +7,7 @@ from cpsat_planning.solvers.mip import methods as mip
 from cpsat_planning.solvers.search import Search
 
 SMALL_MODEL = 1_500
-MEDIUM_MODEL = 4_000
+MEDIUM_MODEL = 10_000
 LARGE_MODEL = 40_000
 
 
