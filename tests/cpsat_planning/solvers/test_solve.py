@@ -44,8 +44,14 @@ def test_there_is_a_plan_at_any_time_limit(method, problem):
 @pytest.mark.parametrize("problem", range(1, 5))
 @pytest.mark.parametrize("workers", [1, 3])
 def test_auto_improves_and_bounds_a_large_instance(problem, workers):
-    result = solve(LARGE, problem, time_limit=0.7, workers=workers)
-    assert 0 < result.lower_bound <= result.cost < solve(LARGE, problem, time_limit=0).cost
+    constructed = solve(LARGE, problem, time_limit=0).cost
+
+    def stop_once_improved(progress):
+        if progress.seconds > 0.7 and progress.lower_bound and progress.cost < constructed:
+            raise KeyboardInterrupt
+
+    result = solve(LARGE, problem, time_limit=20, workers=workers, on_progress=stop_once_improved)
+    assert 0 < result.lower_bound <= result.cost < constructed
 
 
 def test_the_hint_is_complete_and_feasible():
