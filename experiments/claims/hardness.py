@@ -56,14 +56,13 @@ def examine_reductions(instances: Sequence[ThreePartition]) -> Iterator[Claim]:
 
 
 def examine_controls(seeds: int) -> Iterator[Claim]:
-    instances = sources({}, 3, seeds)
-    missed: dict[tuple[int, str], list[bool | None]] = {}
+    decided = [(source, decide(source).answer == "yes") for source in sources({}, 3, seeds)]
+    agreements: dict[tuple[int, str], list[bool | None]] = {}
     for problem in THEOREM_OF_PROBLEM:
-        for source in instances:
-            is_yes = decide(source).answer == "yes"
+        for source, is_yes in decided:
             for mistake, reduction in controls.wrong_constructions(source, Policy(problem)):
                 reached = _reaches_threshold(reduction).holds
-                missed.setdefault((problem, mistake), []).append(None if reached is None else reached == is_yes)
+                agreements.setdefault((problem, mistake), []).append(None if reached is None else reached == is_yes)
     yield judge(
         "wrong-constructions",
         "Control: a construction with another A_t, P_t or z* is caught.",
@@ -73,7 +72,7 @@ def examine_controls(seeds: int) -> Iterator[Claim]:
                 True if False in agreed else None if None in agreed else False,
                 witness={"finding": f"Problem {problem} with {mistake} is not caught"},
             )
-            for (problem, mistake), agreed in missed.items()
+            for (problem, mistake), agreed in agreements.items()
         ),
     )
     no_instances = [generators.no_instance(m, _BOUND, seed) for m in (2, 3, 4) for seed in range(seeds)]

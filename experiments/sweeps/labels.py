@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 from cpsat_planning.io.wording import counted
 from experiments.sweeps.store import Record
@@ -17,17 +18,12 @@ def method_label(record: Record) -> str:
 
 def tell_resources_apart(records: Sequence[Record]) -> list[Record]:
     """Where a group runs a method with several time limits or thread counts, each gets a label of its own."""
-    given = [(f"{record['time_limit']:g} s", counted(record["options"]["threads"], "thread")) for record in records]
-    seen: dict[tuple[str, str, int], set[str]] = defaultdict(set)
-    for record, resources in zip(records, given, strict=True):
-        for kind, amount in enumerate(resources):
-            seen[record["group"], record["method"], kind].add(amount)
-    return [
-        r
-        | {
-            "resources": [
-                f"({amount})" for kind, amount in enumerate(own) if len(seen[r["group"], r["method"], kind]) > 1
-            ]
-        }
-        for r, own in zip(records, given, strict=True)
-    ]
+    seen: dict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
+    for record in records:
+        seen[record["group"], record["method"]].append(_resources(record))
+    varies = {key: [len(set(column)) > 1 for column in zip(*rows, strict=True)] for key, rows in seen.items()}
+    return [r | {"resources": list(compress(_resources(r), varies[r["group"], r["method"]]))} for r in records]
+
+
+def _resources(record: Record) -> tuple[str, str]:
+    return f"({record['time_limit']:g} s)", f"({counted(record['options']['threads'], 'thread')})"
