@@ -16,6 +16,7 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # Both runs are timed: leave the machine alone meanwhile.
 results: install

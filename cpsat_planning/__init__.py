@@ -1,11 +1,13 @@
 """Joint production and transportation planning. These names, and `cpsat_planning.plots`, are the public API."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from cpsat_planning.errors import InputError, InputWarning, SolverError, TooLargeError
-from cpsat_planning.io.export import save_result
 from cpsat_planning.io.instances import load_instance, save_instance
 from cpsat_planning.io.results import load_plan
+from cpsat_planning.io.tabular.orders import Reading, read_orders
+from cpsat_planning.problem import adapters
 from cpsat_planning.problem.checker import CheckReport, Violation, check
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
@@ -13,11 +15,13 @@ from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.reports.export import save_result
+from cpsat_planning.reports.notebook import notebook_view
 from cpsat_planning.solvers.compare import compare
 from cpsat_planning.solvers.solve import solve
 
 if TYPE_CHECKING:
-    from cpsat_planning.solvers.dynamic.graph import StateGraph
+    from cpsat_planning.solvers.paper.state_graph import StateGraph
 
 __all__ = [
     "CheckReport",
@@ -46,9 +50,12 @@ __all__ = [
     "state_graph",
 ]
 
+adapters.read_frame = partial(read_orders, reading=Reading())
+adapters.notebook_view = notebook_view
+
 
 def state_graph(instance: Instance, problem: int | str = 1) -> "StateGraph":
     """Algorithm 1's states for a small instance, as a networkx graph with a shortest path."""
-    from cpsat_planning.solvers.dynamic.graph import build_state_graph
+    from cpsat_planning.solvers.paper.state_graph import build_state_graph
 
     return build_state_graph(instance, problem)

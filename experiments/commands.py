@@ -10,9 +10,9 @@ from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.errors import InputError, quote
-from cpsat_planning.io import wording
 from cpsat_planning.io.instances import instance_document, save_instance
 from cpsat_planning.problem.tables import Table
+from cpsat_planning.reports import wording
 
 _INTERRUPTED = 130
 

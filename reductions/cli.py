@@ -7,10 +7,10 @@ from typer import Argument, Exit, Option, Typer
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.errors import InputError, located, quote
-from cpsat_planning.io import wording
 from cpsat_planning.io.instances import instance_document
 from cpsat_planning.io.results import plan_document, result_document
 from cpsat_planning.problem.result import Status
+from cpsat_planning.reports import wording
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, parse_time_limit
 from cpsat_planning.solvers.solve import solve

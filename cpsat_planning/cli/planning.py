@@ -7,17 +7,20 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-import cpsat_planning
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.errors import InputError, located, quote
-from cpsat_planning.io import results, wording
-from cpsat_planning.io.export import check_destination, save_result
+from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
+from cpsat_planning.problem import checker
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
 from cpsat_planning.problem.policy import applicable_policy
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.reports import wording
+from cpsat_planning.reports.export import check_destination, save_result
+from cpsat_planning.solvers import compare as comparing
+from cpsat_planning.solvers import solve as solving
 from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
 from cpsat_planning.solvers.methods import METHODS, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS
@@ -55,7 +58,7 @@ def solve(
         applicable_policy(loaded, chosen)
     find_method(method, chosen).prepare(compile_kernels=False)
     with terminal.live_progress() as show:
-        result = cpsat_planning.solve(
+        result = solving.solve(
             *(loaded, chosen, method, time_limit),
             workers=workers,
             seed=seed,
@@ -92,7 +95,7 @@ def compare(
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     METHODS["auto"].prepare(compile_kernels=False)
     with terminal.live_progress() as show:
-        comparison = cpsat_planning.compare(loaded, time_limit, workers=workers, seed=seed, on_progress=show)
+        comparison = comparing.compare(loaded, time_limit, workers=workers, seed=seed, on_progress=show)
     if as_json:
         terminal.print_json(results.comparison_document(comparison))
     else:
@@ -124,7 +127,7 @@ def check(
             stated = None if document.get("cost") is None else float(exact_number(document["cost"]))
     chosen = options.chosen_policy(problem or (None if policy else document.get("problem")), policy)
     with located(instance):
-        report = cpsat_planning.check(loaded, chosen, plan)
+        report = checker.check(loaded, chosen, plan)
     if report.cost is not None and stated not in (None, report.cost):
         terminal.tell(f"Warning: the file states a cost of {stated}, but its plan costs {report.cost}.")
     if as_json:

@@ -10,11 +10,12 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from cpsat_planning.io import wording
 from cpsat_planning.io.documents import to_json
+from cpsat_planning.io.text import printable
 from cpsat_planning.problem import tables
 from cpsat_planning.problem.result import Result, relative_gap
 from cpsat_planning.problem.tables import Table
+from cpsat_planning.reports import wording
 from cpsat_planning.solvers.solve import Progress
 
 _SHIPMENTS_SHOWN = 2_000
@@ -28,7 +29,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def tell(message: str) -> None:
-    print(wording.printable(message, keep="\n"), file=sys.stderr)
+    print(printable(message, keep="\n"), file=sys.stderr)
 
 
 def print_json(document: object) -> None:
@@ -37,7 +38,7 @@ def print_json(document: object) -> None:
 
 def print_lines(*lines: str) -> None:
     for line in lines:
-        print(wording.printable(line))
+        print(printable(line))
 
 
 def print_table(table: Table, wrapped: str | None = None) -> None:

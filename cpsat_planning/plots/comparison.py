@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from cpsat_planning.io.wording import COMPONENT_NAMES, premium_text
+from cpsat_planning.io.text import COMPONENT_NAMES, premium_text
 from cpsat_planning.plots.style import BLUE, GREEN, ORANGE, RED, axes, legend_above
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.instance import Components

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from cpsat_planning.plots.style import BLUE, RED, axes, legend_above
 
 if TYPE_CHECKING:
-    from cpsat_planning.solvers.dynamic.graph import State, StateGraph
+    from cpsat_planning.solvers.paper.state_graph import State, StateGraph
 
 
 def plot_state_graph(states: "StateGraph", ax: Axes | None = None) -> Axes:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cpsat_planning.io.wording import printable
+from cpsat_planning.io.text import printable
 from cpsat_planning.problem.instance import Instance
 
 T = TypeVar("T")

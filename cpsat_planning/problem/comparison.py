@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from cpsat_planning.problem import adapters
 from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result
@@ -63,9 +64,7 @@ class Comparison:
         return self.summary().frame().astype({"problem": "Int64"})
 
     def _repr_html_(self) -> str:
-        from cpsat_planning.io.html import notebook_comparison
-
-        return notebook_comparison(self)
+        return adapters.notebook_view(self)
 
 
 _NONE = (None, None)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
 from itertools import accumulate
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from cpsat_planning import limits
 from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.problem import adapters
 from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_iso_date
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.cost_forms import CostForm, parse_cost
@@ -82,9 +83,7 @@ class Instance:
         calendar = parse_calendar(start, self.period_days, self.periods)
         keep("start", calendar.start if calendar else None)
         if hasattr(orders, "itertuples"):
-            from cpsat_planning.io.tabular.orders import Reading, read_orders
-
-            orders = read_orders(cast("DataFrame", orders), self.periods, calendar, Reading())
+            orders = adapters.read_frame(orders, self.periods, calendar)
         with located("orders"):
             keep("orders", _parse_orders(as_list(orders), self.periods, calendar))
         keep("costs", self._parse_costs(costs._asdict() if isinstance(costs, Components) else costs))

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from cpsat_planning.errors import InputError
-from cpsat_planning.problem import tables
+from cpsat_planning.problem import adapters, tables
 from cpsat_planning.problem.feasibility import Shortfall
 from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.plan import Plan
@@ -75,6 +75,4 @@ class Result:
         return tables.costs_table(self.instance, self.require_plan()).frame()
 
     def _repr_html_(self) -> str:
-        from cpsat_planning.io.html import notebook_result
-
-        return notebook_result(self)
+        return adapters.notebook_view(self)

@@ -11,7 +11,7 @@ from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.problem.result import Result, Status
-from cpsat_planning.solvers.heuristics.construction import hire_vehicles, ship_at_deadlines
+from cpsat_planning.solvers.construction import hire_vehicles, ship_at_deadlines
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.options import Options, parse_options
 from cpsat_planning.solvers.search import Search

@@ -36,7 +36,7 @@ class Method:
         """Do the imports, and any compiling, that would otherwise count against the first solve's time."""
         getattr(import_module(f"{__package__}.{self.module}"), "prepare", lambda: None)()
         if self.kernels:
-            from cpsat_planning.solvers import compiling
+            from cpsat_planning.solvers.kernels import compiling
 
             compiling.load(self.kernels, wait=compile_kernels)
 
@@ -44,15 +44,15 @@ class Method:
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "auto.method", "run", constructs=True, parallel=True, kernels="search"),
-        Method("cpsat", "cpsat.method", "run", constructs=True, parallel=True, compact=True),
-        Method("model1", "cpsat.model1", "run", parallel=True),
-        Method("algorithm1", "dynamic.methods", "algorithm1", pooled_only=True, kernels="tables"),
-        Method("algorithm1-pruned", "dynamic.methods", "algorithm1_pruned", pooled_only=True, kernels="tables"),
-        Method("dp", "dynamic.methods", "staged", pooled_only=True, kernels="tables"),
-        Method("heuristic", "heuristics.method", "run", constructs=True, parallel=True, kernels="search"),
-        Method("highs", "mip.methods", "highs", compact=True),
-        Method("scip", "mip.methods", "scip", compact=True),
+        Method("auto", "auto.schedule", "run", constructs=True, parallel=True, kernels="search"),
+        Method("cpsat", "compact.cpsat", "run", constructs=True, parallel=True, compact=True),
+        Method("model1", "paper.model1", "run", parallel=True),
+        Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels="tables"),
+        Method("algorithm1-pruned", "paper.algorithm1", "algorithm1_pruned", pooled_only=True, kernels="tables"),
+        Method("dp", "staged.method", "run", pooled_only=True, kernels="tables"),
+        Method("heuristic", "auto.heuristic", "run", constructs=True, parallel=True, kernels="search"),
+        Method("highs", "compact.mip", "highs", compact=True),
+        Method("scip", "compact.mip", "scip", compact=True),
     )
 }
 

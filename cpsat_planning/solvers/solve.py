@@ -12,7 +12,7 @@ from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import applicable_policy
 from cpsat_planning.problem.result import Result, Status
-from cpsat_planning.solvers.heuristics.construction import construct
+from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.methods import Method, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, parse_options
 from cpsat_planning.solvers.search import THREAD_NAME, Search

@@ -10,9 +10,9 @@ from typing import Any
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Result, Status
-from cpsat_planning.solvers.cpsat.model1 import Model1
-from cpsat_planning.solvers.cpsat.running import new_solver
+from cpsat_planning.solvers.general.cpsat import new_solver
 from cpsat_planning.solvers.methods import METHODS
+from cpsat_planning.solvers.paper.model1 import Model1
 from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, judge, witness
 from experiments.claims.samples import SECONDS, small_cases

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from cpsat_planning.io.wording import printable
+from cpsat_planning.io.text import printable
 from experiments.figures.policies import plot_premiums
 from experiments.figures.races import race_figure
 from experiments.figures.reductions import reductions_figure

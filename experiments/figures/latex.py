@@ -1,7 +1,7 @@
 """A table as a LaTeX tabular, for the booktabs package."""
 
-from cpsat_planning.io import wording
 from cpsat_planning.problem.tables import Table
+from cpsat_planning.reports import wording
 
 _ESCAPES = str.maketrans(
     {

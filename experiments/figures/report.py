@@ -9,12 +9,13 @@ from typing import Any
 from jinja2 import PackageLoader
 
 from cpsat_planning.errors import InputError
-from cpsat_planning.io import html, wording
 from cpsat_planning.io.documents import to_json
-from cpsat_planning.io.export import csv_text
 from cpsat_planning.io.files import write_atomically
+from cpsat_planning.io.text import printable
 from cpsat_planning.plots.style import render
 from cpsat_planning.problem.tables import Table
+from cpsat_planning.reports import html
+from cpsat_planning.reports.export import csv_text
 from experiments.claims.stored import CAVEAT, claims_table, read_claims
 from experiments.figures import summaries
 from experiments.figures.catalogue import drawings
@@ -68,9 +69,7 @@ def _pages(
     records: Sequence[Record], claims: list[dict[str, Any]], tables: Sequence[Table], pictures: dict[str, Any]
 ) -> dict[str, str]:
     pages = html.environment(PackageLoader("experiments.figures"))
-    pages.filters.update(
-        json=to_json, markdown=lambda text: re.sub(r"([\\`*<>|\[$])", r"\\\1", wording.printable(text))
-    )
+    pages.filters.update(json=to_json, markdown=lambda text: re.sub(r"([\\`*<>|\[$])", r"\\\1", printable(text)))
     verdicts = Counter(claim["verdict"] for claim in claims)
     content = {
         "title": "Reproduction of Koc, Toptal and Sabuncuoglu's claims" if claims else "Experiment results",

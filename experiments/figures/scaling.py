@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from cpsat_planning.io.wording import printable
+from cpsat_planning.io.text import printable
 from cpsat_planning.plots.style import PALETTE, axes
 from experiments.figures.summaries import charged_seconds
 from experiments.scaling import Series

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import compress
 
-from cpsat_planning.io.wording import counted
+from cpsat_planning.reports.wording import counted
 from experiments.sweeps.store import Record
 
 

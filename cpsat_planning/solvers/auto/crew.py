@@ -5,9 +5,9 @@ from functools import partial
 
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.auto import general
-from cpsat_planning.solvers.auto.pricing import Pricing
+from cpsat_planning.solvers.auto.bounds.dual import Pricing
+from cpsat_planning.solvers.auto.bounds.linear import LinearBound
 from cpsat_planning.solvers.auto.structure import ROUND_LENGTH, Improver, labels_can_prove, raise_bound
-from cpsat_planning.solvers.bounds.linear import LinearBound
 from cpsat_planning.solvers.search import Search
 
 _FIRST_ROUND_SECONDS = 0.005

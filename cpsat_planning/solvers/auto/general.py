@@ -1,9 +1,9 @@
 """When, and with which general solver, `auto` tries the compact model."""
 
+from cpsat_planning.solvers.compact import mip
+from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains
-from cpsat_planning.solvers.linear.compact import CompactModel
-from cpsat_planning.solvers.linear.model import LinearModel
-from cpsat_planning.solvers.mip import methods as mip
+from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.search import Search
 
 SMALL_MODEL = 1_500
@@ -34,6 +34,6 @@ def solve_generally(search: Search, domains: Domains, seconds: float, workers: i
         compact = CompactModel(search, LinearModel(has_elements=False), domains)
         if mip.is_well_scaled(compact.model):
             return mip.solve_compact(compact, "GSCIP" if search.policy.pools_orders else "HIGHS", seconds)
-    from cpsat_planning.solvers.cpsat import method as cpsat
+    from cpsat_planning.solvers.compact import cpsat
 
     return cpsat.solve_compact(CompactModel(search, LinearModel(), domains), workers, seconds)

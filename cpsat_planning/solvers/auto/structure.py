@@ -4,11 +4,11 @@ import math
 import time
 
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.auto.pricing import Guide, Pricing
-from cpsat_planning.solvers.dynamic import cargo
-from cpsat_planning.solvers.dynamic.labels import search_labels
-from cpsat_planning.solvers.heuristics.annealing import Annealer
-from cpsat_planning.solvers.heuristics.matching import match_totals
+from cpsat_planning.solvers.auto.bounds.dual import Guide, Pricing
+from cpsat_planning.solvers.auto.labels import extensions as cargo
+from cpsat_planning.solvers.auto.labels.beam import search_labels
+from cpsat_planning.solvers.auto.plans.annealing import Annealer
+from cpsat_planning.solvers.auto.plans.matching import match_totals
 from cpsat_planning.solvers.search import Search
 
 ROUND_LENGTH = 2.3

@@ -10,15 +10,15 @@ import pytest
 
 from cpsat_planning import Policy, solve
 from cpsat_planning.problem.checker import price
-from cpsat_planning.solvers.auto.pricing import Pricing
-from cpsat_planning.solvers.bounds.lagrangian import Prices, Relaxation
-from cpsat_planning.solvers.bounds.linear import linear_bound
-from cpsat_planning.solvers.bounds.scope import Scope
-from cpsat_planning.solvers.bounds.volume import improve_prices
+from cpsat_planning.solvers.auto.bounds.dual import Pricing
+from cpsat_planning.solvers.auto.bounds.lagrangian import Prices, Relaxation
+from cpsat_planning.solvers.auto.bounds.linear import linear_bound
+from cpsat_planning.solvers.auto.bounds.resolution import Scope
+from cpsat_planning.solvers.auto.bounds.volume import improve_prices
+from cpsat_planning.solvers.auto.labels import extensions as cargo
+from cpsat_planning.solvers.auto.labels.beam import search_labels
+from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import find_domains
-from cpsat_planning.solvers.dynamic import cargo
-from cpsat_planning.solvers.dynamic.labels import search_labels
-from cpsat_planning.solvers.heuristics.construction import construct
 from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.search import Search
 from experiments import generate

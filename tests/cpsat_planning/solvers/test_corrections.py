@@ -4,8 +4,8 @@ from functools import cache
 from itertools import product
 
 from cpsat_planning import Instance, Policy, solve
-from cpsat_planning.solvers.cpsat.model1 import Model1
-from cpsat_planning.solvers.cpsat.running import new_solver
+from cpsat_planning.solvers.general.cpsat import new_solver
+from cpsat_planning.solvers.paper.model1 import Model1
 from tests.support.instances import orders
 
 

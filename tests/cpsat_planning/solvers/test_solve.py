@@ -22,9 +22,9 @@ from cpsat_planning import (
     solve,
     state_graph,
 )
-from cpsat_planning.solvers.heuristics.construction import construct
-from cpsat_planning.solvers.linear.compact import CompactModel
-from cpsat_planning.solvers.linear.model import LinearModel
+from cpsat_planning.solvers.compact.model import CompactModel
+from cpsat_planning.solvers.construction import construct
+from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.search import Search
 from experiments import generate

@@ -1,0 +1,13 @@
+"""The two services that the problem's classes get from higher layers, which they may not import.
+
+The package's `__init__` fills these in. Python runs it before any module of the package can be used.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+read_frame: Callable[..., list[Any]]
+"""The orders in a DataFrame, given the number of periods and the calendar."""
+
+notebook_view: Callable[[Any], str]
+"""A result or a comparison as HTML."""

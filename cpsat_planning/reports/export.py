@@ -1,0 +1,58 @@
+"""Writes a result or a comparison as JSON, CSV, xlsx or HTML."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+from cpsat_planning.errors import InputError
+from cpsat_planning.io.documents import to_json
+from cpsat_planning.io.files import PathLike, check_writable, write_atomically
+from cpsat_planning.io.results import comparison_document, result_document
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.result import Result
+from cpsat_planning.problem.tables import Table
+from cpsat_planning.reports.loading import loading_list
+from cpsat_planning.reports.workbook import workbook
+
+EXTENSIONS = (".json", ".csv", ".xlsx", ".html")
+
+
+def check_destination(path: PathLike) -> None:
+    if Path(path).suffix.lower() not in EXTENSIONS:
+        raise InputError(f"{path}: the extension chooses the format; use one of {', '.join(EXTENSIONS)}")
+    check_writable(path)
+
+
+def save_result(result: Result | Comparison, path: PathLike) -> None:
+    """Write a result or a comparison in the format that the extension names."""
+    check_destination(path)
+    content: str | bytes
+    match Path(path).suffix.lower():
+        case ".json":
+            content = to_json(_document(result), indent=1)
+        case ".csv":
+            content = "\ufeff" + csv_text(result.summary() if isinstance(result, Comparison) else loading_list(result))
+        case ".xlsx":
+            content = workbook(result)
+        case _:
+            from cpsat_planning.reports import html
+
+            content = html.comparison_page(result) if isinstance(result, Comparison) else html.result_page(result)
+    write_atomically(path, content)
+
+
+def _document(result: Result | Comparison) -> dict[str, Any]:
+    if isinstance(result, Comparison):
+        return comparison_document(result)
+    return result_document(result) | {"loading": loading_list(result).records() if result.plan else None}
+
+
+def csv_text(table: Table) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    out = io.StringIO()
+    writer = csv.writer(out)
+    writer.writerow(table.columns)
+    for row in table.rows:
+        writer.writerow(f"'{c}" if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in row)
+    return out.getvalue()

@@ -1,0 +1,76 @@
+"""Self-contained pages. Every value is escaped."""
+
+import base64
+from dataclasses import replace
+
+from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
+
+from cpsat_planning.problem import tables
+from cpsat_planning.problem.comparison import Comparison
+from cpsat_planning.problem.result import Result
+from cpsat_planning.reports import wording
+from cpsat_planning.reports.loading import loading_list
+
+
+def environment(*loaders: BaseLoader) -> Environment:
+    loader = ChoiceLoader([*loaders, PackageLoader("cpsat_planning.reports")])
+    pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    pages.filters.update(
+        cell_text=wording.cell_text,
+        headings=wording.headings,
+        numeric_columns=wording.numeric_columns,
+        data_url=lambda png: "data:image/png;base64," + base64.b64encode(png).decode(),
+    )
+    return pages
+
+
+def result_page(result: Result) -> str:
+    from cpsat_planning import plots
+    from cpsat_planning.plots.style import as_png
+
+    summaries, details, pictures = [], [], {}
+    if result.plan and result.breakdown:
+        builders = (tables.periods_table, tables.shipments_table, tables.production_table)
+        summaries = [wording.cost_lines(result.instance, result.breakdown)]
+        details = [*(build(result.instance, result.plan) for build in builders), loading_list(result)]
+        pictures = {
+            "Production against capacity, with stock": as_png(plots.plot_production, result),
+            "Vehicles by type, held and released": as_png(plots.plot_vehicles, result),
+            "Shipments against deadlines": as_png(plots.plot_shipments, result),
+        }
+    return (
+        environment()
+        .get_template("plan.html")
+        .render(
+            title=f"Plan for {wording.problem_name(result)}",
+            subject=wording.describe_instance(result.instance),
+            lines=[wording.verdict(result), *wording.remarks(result)],
+            summaries=summaries,
+            pictures=pictures,
+            details=details,
+            unfolded=True,
+        )
+    )
+
+
+def comparison_page(comparison: Comparison) -> str:
+    from cpsat_planning import plots
+    from cpsat_planning.plots.style import as_png
+
+    planned = [result for result in comparison.results.values() if result.plan]
+    return (
+        environment()
+        .get_template("plan.html")
+        .render(
+            title="Delivery policies compared",
+            subject=wording.describe_instance(comparison.instance),
+            lines=wording.comparison_remarks(comparison),
+            summaries=wording.comparison_tables(comparison) if planned else [],
+            pictures={"Cost of each policy": as_png(plots.plot_comparison, comparison)} if planned else {},
+            details=[
+                replace(loading_list(result), title=f"Loading list for {wording.problem_name(result)}")
+                for result in planned
+            ],
+            unfolded=False,
+        )
+    )

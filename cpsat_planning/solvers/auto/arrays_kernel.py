@@ -1,0 +1,52 @@
+"""An instance's costs and supplies as arrays that kernels can read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.solvers.kernels.decorators import INT, Ints, inlined, ints, record
+
+TYPE1, TYPE2, HOLDING, WAITING = range(4)
+
+
+class Plant(NamedTuple):
+    """`spans[component, t]` is the range of `pieces` rows, each a knot, a value and a rate, of that cost."""
+
+    spans: Ints
+    pieces: Ints
+    capacity: Ints
+    arrivals: Ints
+    load: int
+
+
+PLANT = record(Plant, ints(3), ints(2), ints(), ints(), INT)
+
+
+def plant_of(instance: Instance) -> Plant:
+    spans, pieces = {}, list[tuple[int, int, int]]()
+    for costs in instance.whole_costs:
+        for cost in costs:
+            if id(cost) not in spans:
+                spans[id(cost)] = len(pieces), len(pieces) + len(cost.knots)
+                pieces += zip(cost.knots, cost.values, cost.rates, strict=True)
+    return Plant(
+        np.array([[spans[id(cost)] for cost in costs] for costs in instance.whole_costs], np.int64),
+        np.array(pieces, np.int64),
+        np.minimum(instance.production_capacity, instance.demand).astype(np.int64),
+        np.minimum(instance.type2_availability, instance.demand).astype(np.int64),
+        instance.vehicle_capacity,
+    )
+
+
+@inlined
+def cost_at(spans: Ints, pieces: Ints, component: int, t: int, amount: int) -> int:
+    low, high = spans[component, t, 0], spans[component, t, 1]
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if pieces[middle, 0] <= amount:
+            low = middle
+        else:
+            high = middle
+    cost: int = pieces[low, 1] + pieces[low, 2] * (amount - pieces[low, 0])
+    return cost

@@ -1,0 +1,1 @@
+"""Lower bounds from the linear and the Lagrangian relaxation."""

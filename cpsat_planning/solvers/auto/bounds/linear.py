@@ -1,0 +1,126 @@
+"""The bound that any instance gets: period totals only, with each cost replaced by its convex envelope.
+
+A linear program proposes prices for the constraints. The bound is then worked out from them in whole
+numbers and with the true costs, so it holds whatever the floating-point solver got wrong.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from cpsat_planning.problem.cost import Cost
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.auto.bounds.reduced_costs import Ramp, most_carried
+from cpsat_planning.solvers.domains import Domains, propagate, vehicles_due
+from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
+from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto
+from cpsat_planning.solvers.paper import model2
+
+_SCALE = 1 << 40
+_SLOPE_SCALE = 1 << 10
+_MOST_PIECES = 16
+
+
+@dataclass(frozen=True)
+class LinearBound:
+    """Prices are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it.
+
+    Rough prices can make `bound` negative. It stays so, because the ramps are measured from it.
+    """
+
+    bound: int
+    unit_prices: Sequence[float]
+    vehicle_prices: Sequence[float]
+    type2_prices: Sequence[float]
+    ramps: Sequence[Sequence[Ramp]]
+
+    def tighten(self, instance: Instance, policy: Policy, domains: Domains, cost_at_most: int) -> Domains:
+        """Drops the amounts that would lift this bound above `cost_at_most`."""
+        room = (cost_at_most - self.bound + 1) * (1 + 1e-9)
+        type1, type2 = (
+            [ramp.most(high, room) for ramp, high in zip(ramps, highs, strict=True)]
+            for ramps, highs in zip(self.ramps, (domains.type1, domains.type2), strict=False)
+        )
+        stock = most_carried(self.ramps[2], instance.production_capacity, domains.stock, room)
+        held = most_carried(self.ramps[3], instance.type2_availability, domains.held, room)
+        return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
+
+
+def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: float) -> LinearBound:
+    model = LinearModel()
+    periods = model2.add_periods(model, instance, domains, None)
+    model2.limit_type2_supply(model, periods, instance.type2_availability)
+    units_due = [after - before for before, after in pairwise([0, *instance.due_by])]
+    _keep_ahead(model, [period.shipped for period in periods], units_due, instance.demand)
+    least_vehicles = [0] * instance.periods if policy.consolidates else vehicles_due(instance)
+    _keep_ahead(model, [period.vehicles for period in periods], least_vehicles, sum(domains.vehicles))
+    model2.count_vehicles(model, periods)
+    model2.balance_stock(model, periods)
+    model2.fit_loads(model, periods, instance.vehicle_capacity, policy.full_loads)
+    charged = [[period.charged[part] for period in periods] for part in range(4)]
+    costs = {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
+    rows, variables = len(model.rows), len(model.highs)
+    for amount, cost in costs.items():
+        _charge_envelope(model, amount, cost)
+    answer = solve_proto(to_proto(model, relaxed=True), "GLOP", seconds)
+    duals = [dual / _SLOPE_SCALE for dual in answer.duals[:rows]] or [0.0] * rows
+    bound, ramps = _price_exactly(model, variables, costs, duals)
+    horizon = instance.periods
+    return LinearBound(
+        bound,
+        unit_prices=duals[horizon : 2 * horizon],
+        vehicle_prices=duals[2 * horizon : 3 * horizon],
+        type2_prices=[max(0.0, -dual) for dual in duals[:horizon]],
+        ramps=[[ramps[amount] for amount in amounts] for amounts in charged],
+    )
+
+
+def _keep_ahead(model: LinearModel, amounts: Sequence[Variable], due: Sequence[int], most: int) -> None:
+    """One row a period: the running total never falls behind what is due."""
+    ahead = model.variable(0, 0)
+    for amount, due_now in zip(amounts, due, strict=True):
+        before, ahead = ahead, model.variable(most, 0)
+        model.equal({before: 1, amount: 1, ahead: -1}, due_now)
+
+
+def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost) -> None:
+    """The envelope's slopes are rounded and a long one is thinned, which can only make for rougher prices."""
+    hull: list[tuple[int, int]] = []
+    for corner in cost.corners(0, model.highs[amount]):
+        point = corner, cost.units(corner)
+        while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):
+            hull.pop()
+        hull.append(point)
+    hull = hull[: -1 : len(hull) // _MOST_PIECES + 1] + hull[-1:]
+    parts = {model.variable(b[0] - a[0], 0, round(_slope(a, b) * _SLOPE_SCALE)): 1 for a, b in pairwise(hull)}
+    model.equal({amount: -1, **parts}, 0)
+
+
+def _slope(start: tuple[int, int], end: tuple[int, int]) -> float:
+    return (end[1] - start[1]) / (end[0] - start[0])
+
+
+def _price_exactly(
+    model: LinearModel, variables: int, costs: dict[Variable, Cost], duals: Sequence[float]
+) -> tuple[int, dict[Variable, Ramp]]:
+    """Lagrange's bound: with the rows priced, each variable is minimised alone."""
+    total, tolls = 0, Counter[Variable]()
+    for (terms, low, high), dual in zip(model.rows, duals, strict=False):
+        price = round(dual * _SCALE)
+        if (side := low if price > 0 else high) is not None:
+            total += price * side
+            for variable, factor in terms.items():
+                tolls[variable] -= price * factor
+    ramps = {}
+    for variable in range(variables):
+        cost, toll, high = costs.get(variable), tolls[variable], model.highs[variable]
+        if cost is None:
+            total += min(0, toll * high)
+            continue
+        values = {x: cost.units(x) * _SCALE + toll * x for x in cost.corners(0, high)}
+        least = min(values.values())
+        total += least
+        ramps[variable] = Ramp.under({x: (value - least) / _SCALE for x, value in values.items()})
+    return -(-total // _SCALE), ramps

@@ -1,0 +1,240 @@
+"""What a period can earn by shipping priced items, for each number of vehicles and each call on earlier stock.
+
+Stock is counted in cells of `cell` units, rounded down. An option's shift is the cells by which its
+shipment exceeds the period's capacity.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpsat_planning.solvers.auto.bounds.items import Items
+from cpsat_planning.solvers.kernels.decorators import (
+    BITS,
+    BOOL,
+    INT,
+    Bits,
+    Floats,
+    Ints,
+    floats,
+    helper,
+    inlined,
+    ints,
+    kernel,
+    record,
+)
+
+VEHICLES, SHIFT, SHIPPED = range(3)
+
+
+class Limits(NamedTuple):
+    """A scope, as arrays. `step` is the vehicle capacity under full loads and otherwise 1."""
+
+    capacity: Ints
+    shipped: Ints
+    vehicles: Ints
+    load: int
+    step: int
+    cell: int
+    grain: int
+    shared: bool
+
+
+class Options(NamedTuple):
+    """Period t's options are rows `spans[t, 0]` up to `spans[t, 1]`, by rising vehicles."""
+
+    spans: Ints
+    rows: Ints
+    profits: Floats
+
+
+ITEMS = record(Items, *[ints()] * 4)
+LIMITS = record(Limits, *[ints()] * 3, *[INT] * 4, BOOL)
+OPTIONS = record(Options, ints(2), ints(2), floats())
+
+
+def rank_items(items: Items, prices: Floats, limits: Limits, tolls: Floats) -> Ints:
+    """Items best first: by price a unit where vehicles are shared, else by price a vehicle, at each toll a unit."""
+    return np.argsort((tolls[:, None] * items.loads - prices) / (items.loads if limits.shared else items.vehicles))
+
+
+@helper
+def _take(
+    items: Items, prices: Floats, rank: Ints, sizes: Ints, t: int, room: float, toll: float, share: float, taken: Floats
+) -> float:
+    """Fills the room greedily and adds `share` of the choice to `taken`. Returns the units chosen."""
+    units = 0.0
+    for i in rank:
+        if room <= 0 or prices[i] <= toll * items.loads[i]:
+            break
+        if items.deadlines[i] >= t:
+            count = min(float(items.counts[i]), room / sizes[i])
+            taken[i] += share * count
+            units, room = units + count * items.loads[i], room - count * sizes[i]
+    return units
+
+
+@helper
+def _earn(items: Items, prices: Floats, rank: Ints, sizes: Ints, t: int, toll: float, rooms: Ints, out: Floats) -> None:
+    """The greedy fractional profit, net of the toll, for each of the rising `rooms`."""
+    position, filled, earned = 0, 0, 0.0
+    for r in range(len(rooms)):
+        rate = 0.0
+        while position < len(rank):
+            i = rank[position]
+            net = prices[i] - toll * items.loads[i]
+            if net <= 0:
+                position = len(rank)
+            elif items.deadlines[i] < t:
+                position += 1
+            elif filled + sizes[i] * items.counts[i] <= rooms[r]:
+                position, filled, earned = (
+                    position + 1,
+                    filled + sizes[i] * items.counts[i],
+                    earned + net * items.counts[i],
+                )
+            else:
+                rate = net / sizes[i]
+                break
+        out[r] = earned + rate * (rooms[r] - filled)
+
+
+@inlined
+def _pack_row(best: Floats, without: Floats, taken: Bits, price: float) -> None:
+    for units in range(len(best)):
+        taken[units] = without[units] + price > best[units]
+        best[units] = without[units] + price if taken[units] else best[units]
+
+
+@helper
+def _pack(
+    items: Items, prices: Floats, limits: Limits, first: int, t: int, best: Floats, chosen: Bits, copy: int
+) -> tuple[int, int]:
+    """Adds the items from `first` that period t may ship to the 0/1 knapsack table best[vehicles, grains]."""
+    row = np.empty(best.shape[1])
+    while first < len(prices) and items.deadlines[first] >= t:
+        down, right = 0 if limits.shared else items.vehicles[first], items.loads[first] // limits.grain
+        for _ in range(items.counts[first]):
+            for v in range(best.shape[0] - 1, down - 1, -1):
+                for units in range(0 if down else len(row)):
+                    row[units] = best[v, units]
+                _pack_row(best[v, right:], best[v - down] if down else row, chosen[copy, v, right:], prices[first])
+            copy += 1
+        first += 1
+    return first, copy
+
+
+@helper
+def _candidates(limits: Limits, t: int, vehicles: int, rooms: Ints, shifts: Ints) -> int:
+    """The largest shipment of each shift that needs this many vehicles. Returns how many there are."""
+    most = min(limits.shipped[t], vehicles * limits.load)
+    least = (vehicles - 1) * limits.load + limits.step if limits.shared else vehicles
+    count, units = 0, max(0, least)
+    while units <= most:
+        shifts[count] = (units - limits.capacity[t]) // limits.cell
+        rooms[count] = min(most, limits.capacity[t] + (shifts[count] + 1) * limits.cell - 1)
+        count, units = count + 1, rooms[count] + 1
+    return count
+
+
+@kernel(ITEMS, floats(), LIMITS, floats(), ints(2), floats(), floats(), OPTIONS, BITS)
+def list_options(
+    items: Items,
+    prices: Floats,
+    limits: Limits,
+    tolls: Floats,
+    ranks: Ints,
+    bonuses: Floats,
+    least_rates: Floats,
+    options: Options,
+    chosen: Bits,
+) -> None:
+    """Leaves out an option if a smaller one earns as much, or one vehicle fewer loses less than a vehicle can cost.
+
+    With least rates of minus infinity, no option gives way to one on fewer vehicles.
+    Each vehicle earns its period's bonus. With whole items, `chosen` gets the knapsack's decisions.
+    """
+    best = np.zeros(chosen.shape[1:])
+    # With full loads a number of vehicles has one shipment, so nothing need be kept for each shift.
+    width = limits.shipped.max() // limits.cell + 3 if limits.step == 1 else 1
+    rooms, shifts = np.empty(width, np.int64), np.empty(width, np.int64)
+    profits, fewer = np.empty(width), np.empty(width)
+    fleet = np.arange(limits.vehicles.max() + 1)
+    lines = np.empty((len(tolls), len(fleet)))
+    first = copy = count = 0
+    for t in range(len(limits.capacity) - 1, -1, -1):
+        if limits.grain:
+            first, copy = _pack(items, prices, limits, first, t, best, chosen, copy)
+        elif not limits.shared:
+            for k in range(len(tolls)):
+                _earn(items, prices, ranks[k], items.vehicles, t, tolls[k], fleet[: limits.vehicles[t] + 1], lines[k])
+        options.spans[t, 0] = count
+        fewer[:], lowest, smaller = -np.inf, -limits.capacity[t] // limits.cell, -np.inf
+        for vehicles in range(limits.vehicles[t] + 1):
+            found = _candidates(limits, t, vehicles, rooms, shifts)
+            if limits.grain:
+                for r in range(found):
+                    profits[r] = best[0 if limits.shared else vehicles, rooms[r] // limits.grain]
+            elif limits.shared:
+                _earn(items, prices, ranks[0], items.loads, t, 0.0, rooms[:found], profits)
+            else:
+                k = len(tolls) - 1
+                for r in range(found):
+                    while (
+                        k
+                        and lines[k - 1, vehicles] + tolls[k - 1] * rooms[r]
+                        <= lines[k, vehicles] + tolls[k] * rooms[r] + 1e-7
+                    ):
+                        k -= 1
+                    profits[r] = lines[k, vehicles] + tolls[k] * rooms[r]
+            smaller = smaller if limits.shared and least_rates[t] > -np.inf else -np.inf
+            for r in range(found):
+                shift = shifts[r]
+                slot = shift - lowest if limits.step == 1 else 0
+                profits[r] += bonuses[t] * vehicles
+                if profits[r] > smaller and profits[r] > fewer[slot] + least_rates[t]:
+                    options.rows[count, VEHICLES], options.rows[count, SHIFT] = vehicles, shift
+                    options.rows[count, SHIPPED], options.profits[count] = rooms[r], profits[r]
+                    count += 1
+                smaller = max(smaller, profits[r])
+                fewer[slot] = max(profits[r], fewer[slot])
+        options.spans[t, 1] = count
+
+
+@helper
+def _unpack(items: Items, limits: Limits, chosen: Bits, t: int, vehicles: int, units: int, taken: Floats) -> None:
+    end = copy = 0
+    while end < len(taken) and items.deadlines[end] >= t:
+        end, copy = end + 1, copy + items.counts[end]
+    for i in range(end - 1, -1, -1):
+        for _ in range(items.counts[i]):
+            copy -= 1
+            if chosen[copy, vehicles, units]:
+                taken[i] += 1
+                vehicles -= 0 if limits.shared else items.vehicles[i]
+                units -= items.loads[i] // limits.grain
+
+
+@kernel(ITEMS, floats(), LIMITS, floats(), ints(2), ints(2), BITS)
+def count_shipped(
+    items: Items, prices: Floats, limits: Limits, tolls: Floats, ranks: Ints, path: Ints, chosen: Bits
+) -> Floats:
+    """How many of each item the options in `path` ship. It steers the prices; no bound depends on it."""
+    taken = np.zeros(len(prices))
+    for t in range(len(path)):
+        vehicles, units = path[t, VEHICLES], path[t, SHIPPED]
+        if limits.grain:
+            _unpack(items, limits, chosen, t, 0 if limits.shared else vehicles, units // limits.grain, taken)
+        elif limits.shared:
+            _take(items, prices, ranks[0], items.loads, t, float(units), 0.0, 1.0, taken)
+        else:
+            # A higher toll chooses fewer units. The two tolls that bracket the shipment are mixed.
+            low, high, over, under = -1, len(tolls) - 1, 0.0, 0.0
+            while high - low > 1:
+                k = (low + high) // 2
+                load = _take(items, prices, ranks[k], items.vehicles, t, float(vehicles), tolls[k], 0.0, taken)
+                low, high, over, under = (k, high, load, under) if load > units else (low, k, over, load)
+            share = (units - under) / (over - under) if low >= 0 else 0.0
+            for k, part in ((max(low, 0), share), (high, 1 - share)):
+                _take(items, prices, ranks[k], items.vehicles, t, float(vehicles), tolls[k], part, taken)
+    return taken

@@ -1,0 +1,192 @@
+"""The cheapest path through (period, vehicles held, stock cell), where each period's shipment earns its profit.
+
+A period's table holds the least net cost of ending it with that much carried out. By Theorems 1 and 3
+the period before then carries exactly what this one lacks.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from cpsat_planning.solvers.auto.arrays_kernel import HOLDING, PLANT, TYPE1, TYPE2, WAITING, Plant, cost_at
+from cpsat_planning.solvers.auto.bounds.loads_kernel import OPTIONS, SHIFT, SHIPPED, VEHICLES, Options
+from cpsat_planning.solvers.kernels.decorators import (
+    HALT,
+    INT,
+    Floats,
+    Halt,
+    Ints,
+    floats,
+    halted,
+    helper,
+    inlined,
+    ints,
+    kernel,
+    record,
+)
+
+Three: TypeAlias = tuple[float, float, float]
+USED, CELL, HELD = 3, 4, 5
+
+
+class Tables(NamedTuple):
+    """Table t, which follows period t counted from 1, has `held[t] + 1` rows of `cells[t]` values from `starts[t]`.
+
+    `surcharges` are added to the rate of Type II vehicles.
+    """
+
+    starts: Ints
+    held: Ints
+    cells: Ints
+    cell: int
+    values: Floats
+    surcharges: Floats
+
+
+TABLES = record(Tables, ints(), ints(), ints(), INT, floats(), floats())
+
+
+@inlined
+def _lower(target: Floats, at: int, source: Floats, start: int, count: int, extra: float) -> None:
+    """Unsigned indices and a plain comparison are what let this loop be vectorised."""
+    for i in range(count):
+        here, there = np.uint64(at + i), np.uint64(start + i)
+        value = source[there] + extra
+        target[here] = value if value < target[here] else target[here]
+
+
+@inlined
+def _fill(target: Floats, at: int, count: int, value: float) -> None:
+    for i in range(count):
+        target[np.uint64(at + i)] = value
+
+
+@inlined
+def _extend(
+    out: Floats, at: int, lines: Floats, source: Floats, start: int, count: int, rates: Three, extras: Three
+) -> None:
+    """Each of three lines goes one vehicle further, or starts afresh from the source; `out` gets the least."""
+    for i in range(count):
+        fresh, first, second, third = (
+            source[np.uint64(start + i)],
+            np.uint64(i),
+            np.uint64(count + i),
+            np.uint64(2 * count + i),
+        )
+        a, b, c = lines[first] + rates[0], lines[second] + rates[1], lines[third] + rates[2]
+        a = a if a < fresh + extras[0] else fresh + extras[0]
+        b = b if b < fresh + extras[1] else fresh + extras[1]
+        c = c if c < fresh + extras[2] else fresh + extras[2]
+        lines[first], lines[second], lines[third] = a, b, c
+        a = a if a < b else b
+        out[np.uint64(at + i)] = a if a < c else c
+
+
+@inlined
+def _line_at(pieces: Ints, piece: int, amount: int) -> float:
+    return float(pieces[piece, 1] + float(pieces[piece, 2]) * (amount - pieces[piece, 0]))
+
+
+@helper
+def fleet_costs(plant: Plant, tables: Tables, t: int, held: int, most: int, out: Floats, lines: Floats) -> None:
+    """Row V of `out`: for each earlier stock cell, the least cost of the periods before t plus V vehicles in t.
+
+    From some amount, the bend, the Type I cost is the least of at most three lines. Extending those by one
+    vehicle at a time replaces the search over how many are of Type I. `lines` is room for three rows.
+    """
+    spans, pieces, cells, spare = plant.spans, plant.pieces, tables.cells[t], plant.arrivals[t] - held
+    last = spans[TYPE1, t, 0]
+    while last + 1 < spans[TYPE1, t, 1] and pieces[last + 1, 0] < most:
+        last += 1
+    first = last
+    while first > max(spans[TYPE1, t, 0], last - 2) and pieces[first - 1, 2] >= pieces[first, 2]:
+        first -= 1
+    middle, bend, most_used = (first + last) // 2, pieces[first, 0], tables.held[t] + spare
+    rates = float(pieces[first, 2]), float(pieces[middle, 2]), float(pieces[last, 2])
+    at_bend = _line_at(pieces, first, bend), _line_at(pieces, middle, bend), _line_at(pieces, last, bend)
+    _fill(lines, 0, 3 * cells, np.inf)
+    for vehicles in range(most + 1):
+        row, used, source, hire = vehicles * cells, vehicles - bend, tables.starts[t], np.inf
+        if 0 <= used <= most_used:
+            source += max(0, used - spare) * cells
+            hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
+        _extend(
+            out,
+            row,
+            lines,
+            tables.values,
+            source,
+            cells,
+            rates,
+            (hire + at_bend[0], hire + at_bend[1], hire + at_bend[2]),
+        )
+        for used in range(max(0, vehicles - bend + 1), min(vehicles, most_used) + 1):
+            hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
+            hire += cost_at(spans, pieces, TYPE1, t, vehicles - used)
+            _lower(out, row, tables.values, tables.starts[t] + max(0, used - spare) * cells, cells, hire)
+
+
+@helper
+def _trace(plant: Plant, tables: Tables, options: Options, path: Ints) -> None:
+    spans, pieces, cell, held = plant.spans, plant.pieces, 0, 0
+    for t in range(len(path) - 1, -1, -1):
+        path[t, CELL], path[t, HELD], least = cell, held, np.inf
+        spare = plant.arrivals[t] - held
+        type1, type2 = np.empty((2, options.rows[options.spans[t, 1] - 1, VEHICLES] + 1))
+        for count in range(len(type1)):
+            type1[count] = cost_at(spans, pieces, TYPE1, t, count)
+            type2[count] = cost_at(spans, pieces, TYPE2, t, count) + tables.surcharges[t] * count
+        priced = -1
+        for option in range(options.spans[t, 0], options.spans[t, 1]):
+            vehicles, before = options.rows[option, VEHICLES], max(0, cell + options.rows[option, SHIFT])
+            most_used = min(vehicles, tables.held[t] + spare)
+            if before >= tables.cells[t]:
+                continue
+            if priced != vehicles:
+                priced, cheapest, lowest = vehicles, 0, np.inf  # among the uses that need no held vehicle
+                for used in range(min(most_used, spare) + 1):
+                    if type1[vehicles - used] + type2[used] < lowest:
+                        cheapest, lowest = used, type1[vehicles - used] + type2[used]
+            for draw in range(max(-1, min(spare, most_used) - 1), most_used):
+                used = cheapest if draw < spare else draw + 1
+                value = tables.values[tables.starts[t] + max(0, used - spare) * tables.cells[t] + before]
+                value += type1[vehicles - used] + type2[used] - options.profits[option]
+                if value < least:
+                    least = value
+                    path[t, VEHICLES], path[t, SHIFT] = vehicles, options.rows[option, SHIFT]
+                    path[t, SHIPPED], path[t, USED] = options.rows[option, SHIPPED], used
+        cell, held = max(0, cell + path[t, SHIFT]), max(0, path[t, USED] - spare)
+
+
+@kernel(PLANT, TABLES, OPTIONS, ints(2), HALT)
+def cheapest_path(plant: Plant, tables: Tables, options: Options, path: Ints, halt: Halt) -> float:
+    """Fills the tables and the path, and returns its net cost; minus infinity if halted."""
+    values, widest = tables.values, tables.cells.max()
+    values[0], lines = 0.0, np.empty(3 * widest)
+    for t in range(len(path)):
+        before, cells = tables.cells[t], tables.cells[t + 1]
+        most = options.rows[options.spans[t, 1] - 1, VEHICLES]
+        fleet, stock = np.empty((most + 1) * before), np.empty(cells)
+        for cell in range(cells):
+            stock[cell] = cost_at(plant.spans, plant.pieces, HOLDING, t, cell * tables.cell)
+        idle = np.empty(cells + 1)
+        for held in range(tables.held[t + 1] + 1):
+            if halted(halt):
+                return -np.inf
+            row = tables.starts[t + 1] + held * cells
+            fleet_costs(plant, tables, t, held, most, fleet, lines)
+            _fill(values, row, cells, np.inf)
+            _fill(idle, 0, cells + 1, np.inf)
+            for option in range(options.spans[t, 0], options.spans[t, 1]):
+                start, shift = options.rows[option, VEHICLES] * before, options.rows[option, SHIFT]
+                # The first `covered` cells are filled from this period's capacity alone.
+                covered = min(cells, max(0, -shift))
+                idle[covered] = min(idle[covered], fleet[start] - options.profits[option])
+                count = min(cells, before - shift) - covered
+                _lower(values, row + covered, fleet, start + covered + shift, count, -options.profits[option])
+            least, waiting = np.inf, cost_at(plant.spans, plant.pieces, WAITING, t, held)
+            for cell in range(cells - 1, -1, -1):
+                least = min(least, idle[cell + 1])
+                values[row + cell] = min(values[row + cell], least) + stock[cell] + waiting
+    _trace(plant, tables, options, path)
+    return float(values[tables.starts[len(path)]])

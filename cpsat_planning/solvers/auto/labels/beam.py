@@ -1,0 +1,59 @@
+"""The backward label-setting search: a beam search that proves what it does not have to drop."""
+
+import math
+from itertools import accumulate
+
+import numpy as np
+
+from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.plan import Plan
+from cpsat_planning.solvers.auto.bounds.lagrangian import Evaluation, Prices, Relaxation
+from cpsat_planning.solvers.auto.labels.extensions import Freight
+from cpsat_planning.solvers.auto.labels.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, PARENT, USED, Period, extend
+from cpsat_planning.solvers.search import whole_bound
+
+
+def search_labels(
+    relaxation: Relaxation, prices: Prices, evaluation: Evaluation, freight: Freight, width: int, below: float
+) -> tuple[Plan | None, int]:
+    """The best plan found that costs less than `below`, and a bound on all that the freight and the domains allow.
+
+    The relaxation must be joint, and last evaluated at `prices`.
+    """
+    search = relaxation.search
+    instance, tables = search.instance, relaxation.tables
+    makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.production_capacity))]
+    owed, bonuses = np.append(0, np.cumsum(prices.fleet * relaxation.least_fleet)), prices.bonuses
+    labels, bounds = np.zeros((1, FIELDS), np.int64), np.array([evaluation.value])
+    labels[0, LEFT] = instance.demand
+    pool, pool_bounds = np.empty((3 * width, FIELDS), np.int64), np.empty(3 * width)
+    trail, dropped, cutoff = [], math.inf, below - 1 + 2 * evaluation.error
+    for t in reversed(range(instance.periods)):
+        period = Period(t, makeable[t], relaxation.scope.domains.vehicles[t], owed[t], bonuses[t])
+        count, least = extend(
+            relaxation.plant,
+            tables,
+            freight.cargo,
+            period,
+            labels,
+            bounds,
+            cutoff,
+            width,
+            pool,
+            pool_bounds,
+            search.halt,
+        )
+        search.counters["labels"] += count
+        dropped, by_held = min(dropped, least), np.argsort(pool[:count, HELD], kind="stable")
+        labels, bounds = pool[by_held], pool_bounds[by_held]
+        trail.append(labels[:, [KEY, PARENT, USED]])
+    proved = below if dropped == math.inf else min(below, whole_bound(dropped, evaluation.error))
+    if not len(labels):
+        return None, int(proved) if proved < math.inf else 0
+    index, keys, type2 = int(labels[:, COST].argmin()), [], []
+    proved = min(proved, labels[index, COST])
+    for step in reversed(trail):
+        key, index, used = step[index].tolist()
+        keys.append(key)
+        type2.append(used)
+    return complete_plan(instance, search.policy, freight.read(keys[::-1]), type2), int(proved)

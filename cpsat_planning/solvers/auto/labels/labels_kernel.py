@@ -1,0 +1,196 @@
+"""One period of a backward label-setting search, pruned by the Lagrangian tables.
+
+A label is a way to plan all later periods: what they ship, and the stock and vehicles they need carried in.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cpsat_planning.solvers.auto.arrays_kernel import HOLDING, PLANT, TYPE1, TYPE2, WAITING, Plant, cost_at
+from cpsat_planning.solvers.auto.bounds.paths_kernel import TABLES, Tables, fleet_costs
+from cpsat_planning.solvers.kernels.decorators import (
+    BOOL,
+    FLOAT,
+    HALT,
+    INT,
+    Floats,
+    Halt,
+    Ints,
+    floats,
+    halted,
+    helper,
+    inlined,
+    ints,
+    kernel,
+    record,
+)
+
+KEY, LEFT, STOCK, HELD, COST, PARENT, USED = range(7)
+FIELDS = 7
+_UNITS, _VEHICLES = 1, 2
+_MOST_CHOICES = 1 << 16
+
+
+class Cargo(NamedTuple):
+    """What there is to ship, last first, of which period t may take the first `reach[t]`.
+
+    With `subsets`, a period takes any of the items, and a key has a bit for each. Otherwise it takes the next
+    few, a key is how many are gone, and `loads`, `vehicles` and `prices` are of all that is left by then.
+    """
+
+    loads: Ints
+    vehicles: Ints
+    prices: Floats
+    reach: Ints
+    subsets: bool
+    shared: bool
+
+
+class Period(NamedTuple):
+    """`makeable` is the capacity of all earlier periods. Their fleet constraints are worth `owed`, and `bonus`
+    is what each of their vehicles has earned from the later ones."""
+
+    t: int
+    makeable: int
+    most_vehicles: int
+    owed: float
+    bonus: float
+
+
+@inlined
+def _next_items(cargo: Cargo, t: int, key: int, most: int, choices: Ints, prices: Floats) -> int:
+    count = 0
+    for stop in range(key, min(cargo.reach[t], key + len(prices) - 1) + 1):
+        if cargo.loads[key] - cargo.loads[stop] > most:
+            break
+        choices[count, KEY], choices[count, _UNITS] = stop, cargo.loads[key] - cargo.loads[stop]
+        choices[count, _VEHICLES], prices[count] = cargo.vehicles[key] - cargo.vehicles[stop], cargo.prices[stop]
+        count += 1
+    return count
+
+
+@inlined
+def _subsets(cargo: Cargo, t: int, key: int, most: int, choices: Ints, prices: Floats) -> int:
+    """Of open items of one size, which are interchangeable from here back, only the first few are ever taken."""
+    choices[0, KEY], choices[0, _UNITS], choices[0, _VEHICLES], prices[0], count = key, 0, 0, 0.0, 1
+    for item in range(len(cargo.loads)):
+        prices[0] += 0.0 if key >> item & 1 else cargo.prices[item]
+    for item in range(cargo.reach[t]):
+        if key >> item & 1:
+            continue
+        twins = 0
+        for other in range(item):
+            twins |= (cargo.loads[other] == cargo.loads[item]) << other
+        for old in range(count):
+            if choices[old, KEY] & twins == twins and choices[old, _UNITS] + cargo.loads[item] <= most:
+                if count == len(prices):
+                    return count
+                choices[count, KEY] = choices[old, KEY] | 1 << item
+                choices[count, _UNITS] = choices[old, _UNITS] + cargo.loads[item]
+                choices[count, _VEHICLES] = choices[old, _VEHICLES] + cargo.vehicles[item]
+                prices[count] = prices[old] - cargo.prices[item]
+                count += 1
+    return count
+
+
+@helper
+def _thin(labels: Ints, bounds: Floats, count: int, width: int) -> tuple[int, float]:
+    """Keeps, best bound first, up to `width` labels that no other dominates. Returns the best bound among the rest."""
+    old, old_bounds = labels[:count].copy(), bounds[:count].copy()
+    buckets = 2 * min(count, width) + 1
+    heads, links, kept = np.full(buckets, -1), np.empty(min(count, width), np.int64), 0
+    for i in np.argsort(old_bounds, kind="mergesort"):
+        bucket = (old[i, KEY] * 0x2545F4914F6CDD1D >> 20 & 0xFFFFFFFFFF) % buckets
+        rival = heads[bucket]
+        while rival >= 0 and not (
+            labels[rival, KEY] == old[i, KEY]
+            and labels[rival, STOCK] <= old[i, STOCK]
+            and labels[rival, HELD] <= old[i, HELD]
+            and labels[rival, COST] <= old[i, COST]
+        ):
+            rival = links[rival]
+        if rival < 0:
+            if kept == width:
+                return kept, old_bounds[i]
+            for field in range(FIELDS):
+                labels[kept, field] = old[i, field]
+            bounds[kept], links[kept], heads[bucket] = old_bounds[i], heads[bucket], kept
+            kept += 1
+    return kept, np.inf
+
+
+@kernel(
+    PLANT,
+    TABLES,
+    record(Cargo, ints(), ints(), floats(), ints(), BOOL, BOOL),
+    record(Period, INT, INT, INT, FLOAT, FLOAT),
+    ints(2),
+    floats(),
+    FLOAT,
+    INT,
+    ints(2),
+    floats(),
+    HALT,
+)
+def extend(
+    plant: Plant,
+    tables: Tables,
+    cargo: Cargo,
+    period: Period,
+    labels: Ints,
+    label_bounds: Floats,
+    cutoff: float,
+    width: int,
+    out: Ints,
+    bounds: Floats,
+    halt: Halt,
+) -> tuple[int, float]:
+    """Extends labels, sorted by vehicles held, back over period t, into `out`, which is longer than `width`.
+
+    Returns how many there are, and the least bound of any that was left out for want of room and not by `cutoff`.
+    """
+    t, spans, pieces, load = period.t, plant.spans, plant.pieces, plant.load
+    cells, count, dropped, priced = tables.cells[t], 0, np.inf, -1
+    fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(3 * cells)
+    choices, prices = np.empty((_MOST_CHOICES, 3), np.int64), np.empty(_MOST_CHOICES)
+    for parent in range(len(labels)):
+        if halted(halt):
+            return 0, -np.inf
+        key, left, stock, held = labels[parent, KEY], labels[parent, LEFT], labels[parent, STOCK], labels[parent, HELD]
+        if held != priced:
+            fleet_costs(plant, tables, t, held, period.most_vehicles, fleet, lines)
+            priced, waiting = held, cost_at(spans, pieces, WAITING, t, held)
+        cost = labels[parent, COST] + cost_at(spans, pieces, HOLDING, t, stock) + waiting
+        spare, most = plant.arrivals[t] - held, cells * tables.cell - 1 + plant.capacity[t] - stock
+        if cargo.subsets:
+            found = _subsets(cargo, t, key, most, choices, prices)
+        else:
+            found = _next_items(cargo, t, key, most, choices, prices)
+        if found == _MOST_CHOICES:
+            dropped = min(dropped, label_bounds[parent])
+        for choice in range(found):
+            units = choices[choice, _UNITS]
+            vehicles = (units + load - 1) // load if cargo.shared else choices[choice, _VEHICLES]
+            before = max(0, stock + units - plant.capacity[t])
+            if vehicles > period.most_vehicles or units > most or left - units + before > period.makeable:
+                continue
+            cell = before // tables.cell
+            rest = prices[choice] + period.owed + period.bonus * ((left - units + load - 1) // load)
+            if cost + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
+                continue
+            for used in range(min(vehicles, tables.held[t] + spare) + 1):
+                total = (
+                    cost + cost_at(spans, pieces, TYPE1, t, vehicles - used) + cost_at(spans, pieces, TYPE2, t, used)
+                )
+                kept = max(0, used - spare)
+                bound = total + rest + tables.values[tables.starts[t] + kept * cells + cell]
+                if bound < min(cutoff, dropped):
+                    out[count, KEY], out[count, LEFT], out[count, STOCK] = choices[choice, KEY], left - units, before
+                    out[count, HELD], out[count, COST], out[count, PARENT], out[count, USED] = kept, total, parent, used
+                    bounds[count], count = bound, count + 1
+                    if count == len(out):
+                        count, least = _thin(out, bounds, count, width)
+                        dropped = min(dropped, least)
+    count, least = _thin(out, bounds, count, width)
+    return count, min(dropped, least)

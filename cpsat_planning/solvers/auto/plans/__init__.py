@@ -1,0 +1,1 @@
+"""Heuristics that improve a plan."""

@@ -1,0 +1,122 @@
+"""Simulated annealing. A move exchanges units between two periods and changes their Type II use."""
+
+import math
+
+import numpy as np
+
+from cpsat_planning.solvers.auto.arrays_kernel import PLANT, Plant
+from cpsat_planning.solvers.auto.plans.moves_kernel import (
+    ADDED,
+    AMOUNT,
+    FREED,
+    MOST_MOVED,
+    ORDER,
+    PERIOD,
+    SLOT,
+    TARGET,
+    choose_type2,
+    draw,
+    propose_orders,
+    propose_type2,
+    propose_units,
+)
+from cpsat_planning.solvers.auto.plans.plan_kernel import (
+    AHEAD,
+    BOOK,
+    LAYOUT,
+    SHIPPED,
+    USED,
+    VEHICLES,
+    Book,
+    Layout,
+    recarry,
+    rehire,
+    vehicles_for,
+)
+from cpsat_planning.solvers.kernels.decorators import (
+    FLOAT,
+    HALT,
+    INFINITE,
+    INT,
+    Halt,
+    Ints,
+    halted,
+    inlined,
+    ints,
+    kernel,
+)
+
+
+@inlined
+def _step(plant: Plant, book: Book, layout: Layout, moves: Ints, allowance: float, seed: Ints) -> int:
+    """Tries one move, and makes it if it adds no more than `allowance`. Returns the change in cost."""
+    totals, count, to_a, more_a, more_b = layout.totals, 0, 0, 0, 0
+    if draw(seed, 8) == 0:
+        a, used_a, b, used_b = propose_type2(totals, seed)
+    else:
+        if len(book.deadlines):
+            a, b, count = propose_orders(plant, book, layout, moves, seed)
+        else:
+            a, b, moved = propose_units(plant, book, totals, seed)
+            to_a = -moved
+        if not (count or to_a):
+            return 0
+        for row in range(count):
+            if moves[row, PERIOD] == b:
+                to_a, more_a, more_b = to_a - moves[row, AMOUNT], more_a - moves[row, FREED], more_b + moves[row, ADDED]
+            else:
+                to_a, more_a, more_b = to_a + moves[row, AMOUNT], more_a + moves[row, ADDED], more_b - moves[row, FREED]
+        if book.shares_vehicles:
+            more_a = vehicles_for(totals[SHIPPED, a] + to_a, plant.load) - totals[VEHICLES, a]
+            more_b = vehicles_for(totals[SHIPPED, b] - to_a, plant.load) - totals[VEHICLES, b]
+        used_a, used_b = choose_type2(totals, a, more_a, b, more_b, seed)
+    change = rehire(plant, totals, a, more_a, used_a) + rehire(plant, totals, b, more_b, used_b)
+    if used_a or used_b:
+        change += recarry(plant, totals, USED, a, used_a, b, used_b, False)
+    if to_a and change < INFINITE // 2:
+        change += recarry(plant, totals, SHIPPED, a, to_a, b, -to_a, False)
+    if change > allowance:
+        return 0
+    recarry(plant, totals, USED, a, used_a, b, used_b, True)
+    recarry(plant, totals, SHIPPED, a, to_a, b, -to_a, True)
+    for row, at_a, at_b in ((SHIPPED, to_a, -to_a), (VEHICLES, more_a, more_b), (USED, used_a, used_b)):
+        totals[row, a] += at_a
+        totals[row, b] += at_b
+    for t in range(min(a, b), max(a, b)):
+        totals[AHEAD, t] += to_a if a < b else -to_a
+    for row in range(count):
+        order, target = moves[row, ORDER], moves[row, TARGET]
+        layout.amounts[order, moves[row, SLOT]] -= moves[row, AMOUNT]
+        layout.amounts[order, target] += moves[row, AMOUNT]
+        layout.periods[order, target] = moves[row, PERIOD]
+    return change
+
+
+@inlined
+def _copy(source: Ints, target: Ints) -> None:
+    for row in range(source.shape[0]):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
+
+
+@kernel(PLANT, BOOK, LAYOUT, LAYOUT, INT, FLOAT, FLOAT, ints(), HALT)
+def anneal(
+    plant: Plant, book: Book, layout: Layout, best: Layout, steps: int, hot: float, cold: float, seed: Ints, halt: Halt
+) -> int:
+    """Walks `layout` as it cools. `best` starts as its copy and ends as the best seen. Returns what that saves."""
+    moves = np.zeros((MOST_MOVED, ADDED + 1), np.int64)
+    batch = 200 + len(book.deadlines) // 4
+    change = least = 0
+    for done in range(0, steps, batch):
+        temperature = hot * (cold / hot) ** (done / steps)
+        for _ in range(batch):
+            change += _step(
+                plant, book, layout, moves, -temperature * math.log((1 + draw(seed, 1 << 20)) / (1 << 20)), seed
+            )
+        if change < least:
+            least = change
+            for part in range(3):
+                _copy(layout[part], best[part])
+        if halted(halt):
+            break
+    return -least

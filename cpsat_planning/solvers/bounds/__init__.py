@@ -1,1 +1,0 @@
-"""Lower bounds from the problem's structure."""

@@ -1,0 +1,1 @@
+"""The compact model: Model 2 extended to all six policies, written once for CP-SAT, HiGHS and SCIP."""

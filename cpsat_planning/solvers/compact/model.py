@@ -1,0 +1,64 @@
+"""The compact model: period totals, a policy's shipping rules, and encoded costs."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.conditions import applicable_theorems
+from cpsat_planning.problem.plan import Plan
+from cpsat_planning.solvers.compact import shipping
+from cpsat_planning.solvers.compact.encodings import charge
+from cpsat_planning.solvers.domains import Domains, find_domains
+from cpsat_planning.solvers.general.linear_model import LinearModel
+from cpsat_planning.solvers.paper import model2
+from cpsat_planning.solvers.paper.theorems import add_theorems
+from cpsat_planning.solvers.search import Search
+
+
+class CompactModel:
+    """Starts from the search's best plan, if it has one, as a complete hint."""
+
+    def __init__(self, search: Search, model: LinearModel, domains: Domains | None = None) -> None:
+        instance, policy = search.instance, search.policy
+        hint, cost, _ = search.snapshot()
+        self.search, self.model, self.is_hinted = search, model, hint is not None
+        self.periods = model2.add_periods(model, instance, domains or find_domains(instance, policy, cost), hint)
+        model2.limit_type2_supply(model, self.periods, instance.type2_availability)
+        model2.count_vehicles(model, self.periods)
+        model2.balance_stock(model, self.periods)
+        if policy.consolidates or policy.full_loads:
+            model2.fit_loads(model, self.periods, instance.vehicle_capacity, policy.full_loads)
+        if policy.consolidates:
+            shipping.hire_enough(model, self.periods, instance)
+        shipments = hint.shipments if hint else ()
+        if policy.pools_orders:
+            self._read_shipments = shipping.ship_pooled(model, instance, self.periods)
+        elif policy.splits:
+            self._read_shipments = shipping.ship_separately(model, instance, self.periods, shipments)
+        else:
+            self._read_shipments = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
+        self._charge_costs()
+        if search.options.theorems:
+            self._add_theorems()
+        search.counters["variables"], search.counters["constraints"] = len(model.highs), len(model.rows)
+
+    def read_plan(self, values: Sequence[float]) -> Plan:
+        type2 = [round(values[period.type2]) for period in self.periods]
+        return complete_plan(self.search.instance, self.search.policy, self._read_shipments(values), type2)
+
+    def _charge_costs(self) -> None:
+        used = Counter(
+            charge(self.model, amount, costs[t], self.search.options.encoding)
+            for t, period in enumerate(self.periods)
+            for amount, costs in zip(period.charged, self.search.instance.whole_costs, strict=True)
+        )
+        for encoding, count in used.items():
+            self.search.counters[f"{encoding}_costs"] = count
+
+    def _add_theorems(self) -> None:
+        asked = self.search.options.theorems
+        usable = asked & applicable_theorems(self.search.instance, self.search.policy)
+        for number in sorted(asked - usable):
+            self.search.note(f"Theorem {number} is not imposed: its hypothesis does not hold here.")
+        add_theorems(self.model, self.search.instance, self.periods, usable)
+        self.search.counters["theorems"] = len(usable)

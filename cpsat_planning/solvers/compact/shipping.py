@@ -1,0 +1,126 @@
+"""The part of the compact model that differs by policy: how orders make up each period's shipment."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import TypeAlias
+
+from cpsat_planning.problem.completion import allocate_by_deadline
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import Shipment
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.general.linear_model import LinearModel, Terms, Variable
+from cpsat_planning.solvers.paper.model2 import Period, meet_deadlines
+
+ReadShipments: TypeAlias = Callable[[Sequence[float]], list[Shipment]]
+_FEW_ORDER_PERIODS = 500
+_LONGEST_ROW = 64
+
+
+def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
+    """Implied, but not by the linear relaxation: what is due by a period takes a whole number of vehicles."""
+    so_far: dict[Variable, int] = {}
+    for period, due in zip(periods, instance.due_by, strict=True):
+        so_far = so_far | {period.vehicles: 1}
+        if len(so_far) > _LONGEST_ROW:
+            total = model.variable(model.largest(so_far), model.hinted(so_far))
+            model.equal(so_far | {total: -1}, 0)
+            so_far = {total: 1}
+        model.at_least(so_far, instance.vehicles_for(due))
+
+
+def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> ReadShipments:
+    """Model 2, for Problems 1 and 5."""
+    due: Counter[int] = Counter()
+    for order in instance.orders:
+        due[order.deadline] += order.size
+    meet_deadlines(model, {t: period.shipped for t, period in enumerate(periods)}, due)
+
+    return lambda values: allocate_by_deadline(instance, _whole_amounts(values[period.shipped] for period in periods))
+
+
+def ship_whole_orders(
+    model: LinearModel, instance: Instance, policy: Policy, periods: Sequence[Period], hint: Sequence[Shipment]
+) -> ReadShipments:
+    """Constraints (9), (11), (14) and (15). Orders of one size differ only in deadline, so they are counted."""
+    by_size: dict[int, list[Order]] = defaultdict(list)
+    for order in sorted(instance.orders, key=lambda order: order.deadline):
+        by_size[order.size].append(order)
+    hinted = Counter((shipment.quantity, shipment.period - 1) for shipment in hint)
+    units = [{period.shipped: -1} for period in periods]
+    vehicles = [{period.vehicles: -1} for period in periods]
+    counts: dict[int, dict[int, Variable]] = {}
+    for size, orders in by_size.items():
+        due, counts[size], open_orders = Counter(order.deadline for order in orders), {}, len(orders)
+        for t in range(orders[-1].deadline):
+            if most := min(open_orders, model.highs[periods[t].shipped] // size):
+                counts[size][t] = count = model.variable(most, hinted[size, t])
+                units[t][count], vehicles[t][count] = size, instance.vehicles_for(size)
+            open_orders -= due[t + 1]
+        meet_deadlines(model, counts[size], due)
+    for terms in units if policy.consolidates or policy.full_loads else units + vehicles:
+        model.equal(terms, 0)
+
+    def read(values: Sequence[float]) -> list[Shipment]:
+        def slots(size: int) -> Iterator[int]:
+            return (t + 1 for t, count in counts[size].items() for _ in range(round(values[count])))
+
+        return [
+            Shipment(order.id, period, size)
+            for size, orders in by_size.items()
+            for order, period in zip(orders, slots(size), strict=False)
+        ]
+
+    return read
+
+
+def ship_separately(
+    model: LinearModel, instance: Instance, periods: Sequence[Period], hint: Sequence[Shipment]
+) -> ReadShipments:
+    """Constraints (7), (12) and (13), for Problem 2."""
+    capacity = instance.vehicle_capacity
+    hinted = {(order, period - 1): quantity for order, period, quantity in hint}
+    units = [{period.shipped: -1} for period in periods]
+    vehicles = [{period.vehicles: -1} for period in periods]
+    parts: dict[str, dict[int, Variable]] = defaultdict(dict)
+    for order in instance.orders:
+        least, quantities, hires = instance.vehicles_for(order.size), {}, {}
+        for t in range(order.deadline):
+            if not (most := min(order.size, model.highs[periods[t].shipped])):
+                continue
+            sent = hinted.get((order.id, t), 0)
+            quantity = model.variable(most, sent, branched=False)
+            hired = model.variable(instance.vehicles_for(most), instance.vehicles_for(sent))
+            model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
+            quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
+            parts[order.id][t + 1] = quantity
+        model.equal(quantities, order.size)
+        if least == 1 and len(instance.orders) * instance.periods <= _FEW_ORDER_PERIODS:
+            _whole_on_one_vehicle(model, order.size, quantities, hires)
+        else:
+            model.at_least(hires, least)
+    for terms in units + vehicles:
+        model.equal(terms, 0)
+
+    def read(values: Sequence[float]) -> list[Shipment]:
+        return [
+            Shipment(order, period, quantity)
+            for order, own in parts.items()
+            for period, quantity in zip(own, _whole_amounts(values[part] for part in own.values()), strict=True)
+            if quantity
+        ]
+
+    return read
+
+
+def _whole_on_one_vehicle(model: LinearModel, size: int, quantities: Terms, hires: Terms) -> None:
+    """Implied: an order that takes no second vehicle travels whole. It shortens proofs, but slows larger models."""
+    spare = model.variable(model.largest(hires), model.hinted(hires) - 1)
+    model.equal({**hires, spare: -1}, 1)
+    for quantity, hired in zip(quantities, hires, strict=True):
+        model.at_least({quantity: 1, hired: -size, spare: size}, 0)
+
+
+def _whole_amounts(amounts: Iterable[float]) -> list[int]:
+    """Rounding running totals, not single periods, keeps every whole-number limit on an amount or a total so far."""
+    return [after - before for before, after in pairwise([0, *(int(total + 0.4) for total in accumulate(amounts))])]

@@ -1,1 +1,0 @@
-"""Dynamic programs for Problems 1 and 5."""

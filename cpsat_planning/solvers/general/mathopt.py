@@ -1,0 +1,86 @@
+"""The neutral model in MathOpt's terms, for HiGHS, SCIP and GLOP.
+
+These are the protos under `mathopt.solve`: filling them from lists is many times faster than its model classes.
+"""
+
+import math
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, Literal, TypeAlias
+
+from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2, solution_pb2
+from ortools.math_opt.core.python import solver
+
+from cpsat_planning.solvers.general.linear_model import LinearModel
+
+Engine: TypeAlias = Literal["HIGHS", "GSCIP", "GLOP"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`bound` leaves out the model's constant, and is minus infinity where there is none."""
+
+    values: list[float]
+    duals: list[float]
+    bound: float
+    nodes: int
+
+
+def to_proto(model: LinearModel, relaxed: bool = False) -> Any:
+    proto = model_pb2.ModelProto()
+    count = len(model.highs)
+    proto.variables.ids.extend(range(count))
+    proto.variables.lower_bounds.extend([0.0] * count)
+    proto.variables.upper_bounds.extend(model.highs)
+    proto.variables.integers.extend([False] * count if relaxed else model.branched)
+    charged = [variable for variable, cost in enumerate(model.objective) if cost]
+    proto.objective.linear_coefficients.ids.extend(charged)
+    proto.objective.linear_coefficients.values.extend(model.objective[variable] for variable in charged)
+    proto.linear_constraints.ids.extend(range(len(model.rows)))
+    proto.linear_constraints.lower_bounds.extend(-math.inf if row.low is None else row.low for row in model.rows)
+    proto.linear_constraints.upper_bounds.extend(math.inf if row.high is None else row.high for row in model.rows)
+    entries = [(index, *term) for index, row in enumerate(model.rows) for term in sorted(row.terms.items()) if term[1]]
+    matrix = proto.linear_constraint_matrix
+    columns = (matrix.row_ids, matrix.column_ids, matrix.coefficients)
+    for column, values in zip(columns, zip(*entries, strict=True), strict=True):
+        column.extend(values)
+    return proto
+
+
+def solve_proto(proto: Any, engine: Engine, seconds: float, seed: int = 0, hints: list[int] | None = None) -> Answer:
+    parameters = parameters_pb2.SolveParametersProto(random_seed=seed)
+    parameters.time_limit.FromTimedelta(timedelta(seconds=max(seconds, 0.001)))
+    if engine != "GLOP":
+        parameters.relative_gap_tolerance = 0
+        parameters.absolute_gap_tolerance = 0.9  # costs are whole numbers
+    if engine == "HIGHS":
+        parameters.highs.int_options["threads"] = 1
+    start = model_parameters_pb2.ModelSolveParametersProto()
+    if hints:
+        hinted = start.solution_hints.add().variable_values
+        hinted.ids.extend(range(len(hints)))
+        hinted.values.extend(hints)
+    result = solver.solve(
+        proto,
+        getattr(parameters_pb2, f"SOLVER_TYPE_{engine}"),
+        parameters_pb2.SolverInitializerProto(),
+        parameters,
+        start,
+        None,
+        callback_pb2.CallbackRegistrationProto(),
+        None,
+        None,
+    )
+    trusted = result.termination.reason in (
+        result_pb2.TERMINATION_REASON_OPTIMAL,
+        result_pb2.TERMINATION_REASON_FEASIBLE,
+        result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
+    )
+    best = result.solutions[0] if result.solutions else None
+    feasible = best is not None and best.primal_solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE
+    return Answer(
+        values=list(best.primal_solution.variable_values.values) if best and feasible else [],
+        duals=list(best.dual_solution.dual_values.values) if best else [],
+        bound=result.termination.objective_bounds.dual_bound if trusted else -math.inf,
+        nodes=result.solve_stats.node_count,
+    )

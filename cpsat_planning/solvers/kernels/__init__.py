@@ -1,0 +1,1 @@
+"""Support for the inner loops that numba compiles, which are called kernels."""

@@ -1,0 +1,76 @@
+"""Decorators and primitives for numba kernels. Importing a module of kernels compiles or loads them."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from cpsat_planning.solvers.kernels.compiling import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Bits: TypeAlias = NDArray[np.bool_]
+Halt: TypeAlias = bytearray
+
+INFINITE = 1 << 61  # far above any cost, and safe to add costs to
+INT, FLOAT, BOOL, HALT = numba.int64, numba.float64, numba.boolean, numba.typeof(bytearray(1))
+BITS = numba.types.Array(BOOL, 3, "C")
+_config_lock = threading.Lock()
+
+
+def ints(dimensions: int = 1) -> Any:
+    return numba.types.Array(INT, dimensions, "C")
+
+
+def floats(dimensions: int = 1) -> Any:
+    return numba.types.Array(FLOAT, dimensions, "C")
+
+
+def record(kind: type, *fields: Any) -> Any:
+    """The type of a named tuple with these fields."""
+    return numba.types.BaseTuple.from_types(fields, kind)
+
+
+def kernel(*types: Any) -> Callable[[F], F]:
+    """An entry point with these argument types. It runs without the GIL, so the clock can stop it."""
+
+    def decorate(function: F) -> F:
+        with _config_lock:
+            callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+            try:
+                dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+            finally:
+                numba.config.CACHE_DIR = callers_folder
+        dispatcher.compile(types)
+        dispatcher.disable_compile()
+        return cast(F, dispatcher)
+
+    return decorate
+
+
+def helper(function: F) -> F:
+    """A function that only kernels call."""
+    return cast(F, numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+
+
+def inlined(function: F) -> F:
+    """A helper for inner loops. It must not allocate: it is compiled without reference counting."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
+
+
+def _read_halt(context: Any, halt: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # An atomic load, which the optimiser may not lift out of the loop that polls it.
+        data = target.make_array(halt)(target, builder, values[0]).data
+        return builder.trunc(builder.load_atomic(data, "monotonic", 1), target.get_value_type(numba.boolean))
+
+    return numba.boolean(halt), generate
+
+
+halted: Callable[[Halt], bool] = intrinsic(_read_halt)

@@ -1,1 +1,0 @@
-"""The compact formulation, written once for CP-SAT, HiGHS and SCIP."""

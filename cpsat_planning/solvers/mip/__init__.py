@@ -1,1 +1,0 @@
-"""HiGHS and SCIP, as shipped inside OR-Tools."""

@@ -1,0 +1,62 @@
+"""The methods `algorithm1` and `algorithm1-pruned`. The recursion itself is in `algorithm1_kernel`."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+from cpsat_planning.errors import SolverError, TooLargeError
+from cpsat_planning.problem.conditions import applicable_theorems
+from cpsat_planning.solvers.kernels import compiling
+from cpsat_planning.solvers.paper.state_tables import Grid
+from cpsat_planning.solvers.search import Search
+
+MOST_BYTES = 2_000_000_000
+_Advance = Callable[[int, NDArray[np.int64], NDArray[np.int64]], tuple[int, int]]
+
+
+def algorithm1(search: Search) -> None:
+    _enumerate(search, ())
+
+
+def algorithm1_pruned(search: Search) -> None:
+    _enumerate(search, applicable_theorems(search.instance, search.policy))
+
+
+def _enumerate(search: Search, theorems: Collection[int]) -> None:
+    grid = Grid(search.instance, search.policy)
+    if can_start(search, sum(grid.entries()), "dp, which takes more, or auto, which takes any size"):
+        from cpsat_planning.solvers.paper.algorithm1_kernel import Pruning, advance
+
+        use = Pruning(1 in theorems, 2 in theorems, 3 in theorems, 4 in theorems)
+        fill_tables(
+            search, grid, lambda t, old, new: advance(old, new, grid.steps[t], *grid.costs(t), use, search.halt)
+        )
+
+
+def can_start(search: Search, entries: int, alternatives: str) -> bool:
+    needed, allowed = 8 * entries, min(MOST_BYTES, psutil.virtual_memory().available // 2)
+    if needed > allowed:
+        raise TooLargeError(
+            f"this method's tables would take {needed / 1e9:,.1f} GB of memory, and the limit is "
+            f"{allowed / 1e9:.1f} GB; use the method {alternatives}"
+        )
+    return compiling.load_for(search, "tables")
+
+
+def fill_tables(search: Search, grid: Grid, advance: _Advance) -> None:
+    from cpsat_planning.solvers.kernels.decorators import INFINITE
+
+    tables = [np.full(grid.layers[0].shape(grid.ship_step), INFINITE, np.int64)]
+    tables[0][0, 0, 0] = 0
+    for t, layer in enumerate(grid.layers[1:]):
+        tables.append(np.full(layer.shape(grid.ship_step), INFINITE, np.int64))
+        states, transitions = advance(t, tables[-2], tables[-1])
+        search.counters.update(states=states, transitions=transitions)
+        if search.halt[0]:
+            return
+    optimum = int(tables[-1][-1, -1, 0])
+    if search.offer(grid.trace(tables)) != optimum:
+        raise SolverError("the recursion's optimum is not the cost of the plan traced from it")
+    search.raise_bound(optimum)

@@ -1,0 +1,97 @@
+"""The paper's Model 2, which has totals for each period and no variable for an order.
+
+It is the whole model of Problems 1 and 5. For the others, the compact model adds how orders make up the totals.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.plan import PeriodPlan, Plan, shipped_per_period
+from cpsat_planning.solvers.domains import Domains
+from cpsat_planning.solvers.general.linear_model import LinearModel, Terms, Variable
+
+
+@dataclass(frozen=True)
+class Period:
+    """The paper's π, σ, I, θ, θ − x, x and w, and the I and w of the period before."""
+
+    production: Variable
+    shipped: Variable
+    stock: Variable
+    vehicles: Variable
+    type1: Variable
+    type2: Variable
+    held: Variable
+    stock_before: Variable
+    held_before: Variable
+
+    @property
+    def charged(self) -> Components[Variable]:
+        return Components(self.type1, self.type2, self.stock, self.held)
+
+    @property
+    def type2_drawn(self) -> Terms:
+        """What the period takes of its own arrivals."""
+        return {self.type2: 1, self.held: 1, self.held_before: -1}
+
+
+def add_periods(model: LinearModel, instance: Instance, domains: Domains, hint: Plan | None) -> list[Period]:
+    rows = hint.periods if hint else [PeriodPlan(0, 0, 0, 0, 0, 0)] * instance.periods
+    shipped = shipped_per_period(instance, hint.shipments if hint else ())
+    stock, held = model.variable(0, 0), model.variable(0, 0)  # Constraint (16)
+    periods = []
+    for t, row in enumerate(rows):
+        most_made = min(instance.production_capacity[t], domains.stock[t] + domains.shipped[t])  # Constraint (5)
+        period = Period(
+            production=model.variable(most_made, row.production, branched=False),
+            shipped=model.variable(domains.shipped[t], shipped[t], branched=False),
+            stock=model.variable(domains.stock[t], row.inventory, branched=False),
+            vehicles=model.variable(domains.vehicles[t], row.type1 + row.type2),
+            type1=model.variable(domains.type1[t], row.type1),
+            type2=model.variable(domains.type2[t], row.type2),
+            held=model.variable(domains.held[t], row.held),
+            stock_before=stock,
+            held_before=held,
+        )
+        periods.append(period)
+        stock, held = period.stock, period.held
+    return periods
+
+
+def limit_type2_supply(model: LinearModel, periods: Sequence[Period], arrivals: Sequence[int]) -> None:
+    """Constraint (1): a vehicle is used or held only if it arrived or was held before."""
+    for period, arrived in zip(periods, arrivals, strict=True):
+        model.at_most(period.type2_drawn, arrived)
+
+
+def count_vehicles(model: LinearModel, periods: Sequence[Period]) -> None:
+    """Constraint (4): the vehicles that are not of Type II are of Type I."""
+    for period in periods:
+        model.equal({period.type1: 1, period.type2: 1, period.vehicles: -1}, 0)
+
+
+def balance_stock(model: LinearModel, periods: Sequence[Period]) -> None:
+    """Constraints (6) and (8), summed over orders."""
+    for period in periods:
+        model.equal({period.stock_before: 1, period.production: 1, period.shipped: -1, period.stock: -1}, 0)
+
+
+def fit_loads(model: LinearModel, periods: Sequence[Period], capacity: int, full_loads: bool) -> None:
+    """Constraints (10) and (11), or Section 5.1's equation."""
+    for period in periods:
+        # A vehicle larger than the period's largest shipment is no more use than one of that size.
+        useful = capacity if full_loads else min(capacity, model.highs[period.shipped])
+        (model.equal if full_loads else model.at_most)({period.shipped: 1, period.vehicles: -useful}, 0)
+
+
+def meet_deadlines(
+    model: LinearModel, amounts: Mapping[int, Variable], due: Mapping[int, int], branched: bool = False
+) -> None:
+    """Model 2's deadlines: by each period with something due, at least that much has gone, and in the end all."""
+    left, ahead, start = sum(due.values()), dict[Variable, int](), 0
+    for deadline in sorted(due):
+        gone: dict[Variable, int] = {amounts[t]: 1 for t in range(start, deadline) if t in amounts} | ahead
+        left, start = left - due[deadline], deadline
+        ahead = {model.variable(left, model.hinted(gone) - due[deadline], branched=branched): 1} if left else {}
+        model.equal(gone | dict.fromkeys(ahead, -1), due[deadline])
