@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cpsat_planning.errors import InputError, InputWarning, SolverError, TooLargeError
+from cpsat_planning.errors import InputError, InputWarning, SolverError, SolverWarning, TooLargeError
 from cpsat_planning.io.instances import load_instance, save_instance
 from cpsat_planning.io.results import load_plan
 from cpsat_planning.io.tabular.orders import Reading, read_orders
@@ -36,6 +36,7 @@ __all__ = [
     "Result",
     "Shipment",
     "SolverError",
+    "SolverWarning",
     "Status",
     "TooLargeError",
     "Violation",

@@ -14,7 +14,11 @@ class TooLargeError(InputError):
 
 
 class SolverError(RuntimeError):
-    """A method contradicted the checker or itself, so its answer is withheld."""
+    """One of our own methods contradicted the checker or itself, so its answer is withheld."""
+
+
+class SolverWarning(RuntimeWarning):
+    """A general solver failed, or a checked plan contradicted it. The result does not rest on that solver's bound."""
 
 
 class InputWarning(UserWarning):

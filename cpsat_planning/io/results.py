@@ -39,6 +39,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "status": result.status.value,
         "cost": result.cost,
         "lower_bound": result.lower_bound,
+        "bound_source": result.bound_source,
         "gap": result.gap,
         "seconds": round(result.seconds, 4),
         "interrupted": result.interrupted,

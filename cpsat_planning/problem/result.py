@@ -42,6 +42,7 @@ class Result:
     seconds: float
     cost: float | None = None
     lower_bound: float | None = None
+    bound_source: str | None = None
     plan: Plan | None = field(default=None, repr=False)
     breakdown: Components[Decimal] | None = field(default=None, repr=False)
     shortfall: Shortfall | None = None

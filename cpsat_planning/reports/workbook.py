@@ -26,7 +26,8 @@ def _sheets(result: Result | Comparison) -> list[Table]:
         lists = [replace(loading_list(each), title=f"Loading list {number}") for number, each in planned.items()]
         return [result.summary(), notes, *lists]
     document = result_document(result)
-    facts = [(key, document[key]) for key in ("name", "problem", "policy", "method", "status", "cost", "lower_bound")]
+    keys = ("name", "problem", "policy", "method", "status", "cost", "lower_bound", "bound_source")
+    facts = [(key, document[key]) for key in keys]
     notes_rows = [("note", line) for line in (wording.verdict(result), *wording.remarks(result))]
     summary = Table("Summary", ("item", "value"), facts + notes_rows)
     if result.plan is None:

@@ -14,8 +14,10 @@ from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.solvers.construction import hire_vehicles, ship_at_deadlines
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.options import Options, parse_options
+from cpsat_planning.solvers.proofs import SolverFaults
+from cpsat_planning.solvers.scaling import scale_down
 from cpsat_planning.solvers.search import Search
-from cpsat_planning.solvers.solve import Progress, require_instance, run_search, search_result
+from cpsat_planning.solvers.solve import Progress, require_instance, run_search, search_result, warn_of
 
 DEFAULT_COMPARE_SECONDS = 60.0
 # A bound or a plan is of most use to the policies that follow it here.
@@ -35,13 +37,15 @@ def compare(
     skipped = {p.value: reason for p in Policy if (reason := why_inapplicable(require_instance(instance), p))}
     turns = [policy for policy in _TURNS if policy not in skipped]
     feasible = find_shortfall(instance) is None
+    scaling, faults = scale_down(instance), SolverFaults()
     searches: dict[Policy, Search] = {}
     results: dict[Policy, Result] = {}
     for policy in turns:
         left = (
             0.0 if any(r.interrupted for r in results.values()) else options.time_limit + started - time.perf_counter()
         )
-        search = Search(instance, policy, replace(options, time_limit=max(0.0, left) / (len(turns) - len(results))))
+        share = max(0.0, left) / (len(turns) - len(results))
+        search = Search(scaling, policy, replace(options, time_limit=share), faults)
         for other in searches.values():
             search.learn_from(other)
         searches[policy] = search
@@ -52,6 +56,7 @@ def compare(
         for policy, search in searches.items():
             final = search_result(search, "auto", results[policy].interrupted)
             results[policy] = replace(final, seconds=results[policy].seconds)
+    warn_of(faults)
     ordered = {policy.value: results[policy] for policy in sorted(results)}
     baseline = _baseline(instance, options) if feasible else None
     return Comparison(instance=instance, results=ordered, skipped=skipped, baseline=baseline)
@@ -60,4 +65,6 @@ def compare(
 def _baseline(instance: Instance, options: Options) -> Result:
     search = Search(instance, Policy.CONSOLIDATE_SPLIT, options)
     search.offer(hire_vehicles(instance, search.policy, ship_at_deadlines(instance)))
-    return replace(search_result(search, "baseline", False), status=Status.FEASIBLE, lower_bound=None)
+    return replace(
+        search_result(search, "baseline", False), status=Status.FEASIBLE, lower_bound=None, bound_source=None
+    )

@@ -12,14 +12,15 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.search import Search
 
 
-def construct(search: Search) -> None:
+def construct(search: Search, always_all: bool = False) -> None:
+    """Offers the search a few simple plans; if its time is up, only the first, unless `always_all`."""
     instance, policy = search.instance, search.policy
     candidates = [ship_at_deadlines(instance), ship_when_made(instance, policy)]
     if policy.pools_orders:
         candidates.append(_ship_loads_late(instance))
     for shipments in candidates:
         search.offer(hire_vehicles(instance, policy, shipments))
-        if search.done:
+        if search.done and not always_all:
             break
 
 

@@ -14,6 +14,7 @@ class Method:
     """`function` improves a `Search`. A module may also define `prepare()`, for start-up work.
 
     `constructs`: starts from a constructed plan. `compact`: follows the options for the compact model.
+    `scales`: works on the instance scaled down. The recursions do not: their counts depend on its size.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Method:
     parallel: bool = False
     compact: bool = False
     kernels: str | None = None
+    scales: bool = True
 
     def supports(self, policy: Policy) -> bool:
         return policy.pools_orders or not self.pooled_only
@@ -47,9 +49,16 @@ METHODS = {
         Method("auto", "auto.schedule", "run", constructs=True, parallel=True, kernels="search"),
         Method("cpsat", "compact.cpsat", "run", constructs=True, parallel=True, compact=True),
         Method("model1", "paper.model1", "run", parallel=True),
-        Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels="tables"),
-        Method("algorithm1-pruned", "paper.algorithm1", "algorithm1_pruned", pooled_only=True, kernels="tables"),
-        Method("dp", "staged.method", "run", pooled_only=True, kernels="tables"),
+        Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels="tables", scales=False),
+        Method(
+            "algorithm1-pruned",
+            "paper.algorithm1",
+            "algorithm1_pruned",
+            pooled_only=True,
+            kernels="tables",
+            scales=False,
+        ),
+        Method("dp", "staged.method", "run", pooled_only=True, kernels="tables", scales=False),
         Method("heuristic", "auto.heuristic", "run", constructs=True, parallel=True, kernels="search"),
         Method("highs", "compact.mip", "highs", compact=True),
         Method("scip", "compact.mip", "scip", compact=True),

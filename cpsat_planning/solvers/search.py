@@ -1,5 +1,6 @@
 """The state that all methods work on: the clock, the best checked plan and the best bound."""
 
+import logging
 import math
 import sys
 import threading
@@ -10,25 +11,44 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from cpsat_planning.errors import SolverError
-from cpsat_planning.problem.checker import check, price
+from cpsat_planning.problem.checker import Violation, check, price
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
 from cpsat_planning.solvers.options import Options
+from cpsat_planning.solvers.proofs import SOLVER_NAMES, BoundSource, SolverFaults
+from cpsat_planning.solvers.scaling import Scaling, unscaled
 
 THREAD_NAME = "cpsat-planning"
 _SWITCH_SECONDS = 0.0001
+_log = logging.getLogger(__name__)
+
+
+class InvalidPlan(SolverError):
+    def __init__(self, violation: Violation | str) -> None:
+        super().__init__(violation)
+        self.violation = violation
+
+    def __str__(self) -> str:
+        return f"a method made a plan that the checker rejects ({self.violation})"
 
 
 class Search:
-    """Shared between threads. Costs and bounds are whole numbers of the instance's last decimal place."""
+    """Shared between threads. Plans are for `instance`, which may be a scaled-down copy of the user's.
 
-    def __init__(self, instance: Instance, policy: Policy, options: Options) -> None:
-        self.instance, self.policy, self.options = instance, policy, options
+    Costs and bounds are whole numbers of its last decimal place.
+    """
+
+    def __init__(
+        self, subject: Instance | Scaling, policy: Policy, options: Options, faults: SolverFaults | None = None
+    ) -> None:
+        self.scaling = subject if isinstance(subject, Scaling) else unscaled(subject)
+        self.instance, self.policy, self.options = self.scaling.scaled, policy, options
+        self.faults = SolverFaults() if faults is None else faults
         self.plan: Plan | None = None
         self.cost: int | None = None
-        self.bound = 0
+        self.bounds = {BoundSource.TRIVIAL: 0}
         self.first_plan_seconds: float | None = None
         self.counters: Counter[str] = Counter()
         self.notes: list[str] = []
@@ -44,6 +64,16 @@ class Search:
     @property
     def remaining(self) -> float:
         return max(0.0, self.options.time_limit - self.elapsed)
+
+    @property
+    def bound_source(self) -> BoundSource:
+        with self._lock:
+            usable = [source for source in BoundSource if source in self.bounds and not self.faults.discredit(source)]
+            return max(usable, key=self.bounds.__getitem__)
+
+    @property
+    def bound(self) -> int:
+        return self.bounds[self.bound_source]
 
     @property
     def proved(self) -> bool:
@@ -66,24 +96,29 @@ class Search:
         if self.cost is not None and cost >= self.cost:
             return cost
         if violations := check(self.instance, self.policy, plan).violations:
-            raise SolverError(f"a method made a plan that the checker rejects ({violations[0]})")
+            raise InvalidPlan(violations[0])
         with self._lock:
             if self.cost is None:
                 self.first_plan_seconds = self.elapsed
             if self.cost is None or cost < self.cost:
                 self.plan, self.cost = plan, cost
+                self._take_stock("a better plan")
         self._stop_if_proved()
         return cost
 
-    def raise_bound(self, bound: int) -> None:
+    def raise_bound(self, bound: int, source: BoundSource) -> None:
+        """A general solver's bound comes here only by way of `general.trust`."""
         with self._lock:
-            self.bound = max(self.bound, bound)
+            is_best = bound > self.bound
+            self.bounds[source] = max(self.bounds.get(source, 0), bound)
+            if is_best:
+                self._take_stock(f"a bound from {source}")
         self._stop_if_proved()
 
     def snapshot(self) -> tuple[Plan | None, int | None, int]:
         with self._lock:
             if self.cost is not None and self.bound > self.cost:
-                raise SolverError(f"a method's lower bound, {self.bound}, is above a checked plan's cost, {self.cost}")
+                raise SolverError(self._contradiction(f"The {self.bound_source}", self.bound, self.cost).lower())
             return self.plan, self.cost, self.bound
 
     def note(self, text: str) -> None:
@@ -111,7 +146,8 @@ class Search:
     @contextmanager
     def related(self, policy: Policy, seconds: float) -> Iterator["Search"]:
         """A search of the same instance that ends with this one, or after `seconds`."""
-        other = Search(self.instance, policy, replace(self.options, time_limit=min(seconds, self.remaining)))
+        options = replace(self.options, time_limit=min(seconds, self.remaining))
+        other = Search(self.scaling, policy, options, self.faults)
         timer = threading.Timer(other.remaining, other.stop)
         timer.daemon = True
         timer.start()
@@ -124,12 +160,13 @@ class Search:
 
     def learn_from(self, other: "Search") -> None:
         """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""
-        plan, _, bound = other.snapshot()
+        plan = other.snapshot()[0]
         full_load_sizes = why_inapplicable(self.instance, Policy.FTL_SPLIT) is None
         if plan and relaxes(self.policy, other.policy, full_load_sizes):
             self.offer(complete_plan(self.instance, self.policy, plan.shipments, [row.type2 for row in plan.periods]))
         if relaxes(other.policy, self.policy, full_load_sizes):
-            self.raise_bound(bound)
+            for source, bound in dict(other.bounds).items():
+                self.raise_bound(bound, source)
 
     def together(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Runs the first task here and each other in a thread. One that fails stops them all."""
@@ -154,6 +191,20 @@ class Search:
         sys.setswitchinterval(usual)
         if failures:
             raise failures[0]
+
+    def _take_stock(self, news: str) -> None:
+        """Discredits any general solver whose bound the best plan now contradicts."""
+        for source, name in SOLVER_NAMES.items():
+            if self.cost is not None and self.bounds.get(source, 0) > self.cost:
+                self.faults.contradictions.setdefault(source, self._contradiction(name, self.bounds[source], self.cost))
+        if _log.isEnabledFor(logging.INFO):
+            cost = "none" if self.cost is None else f"{self.scaling.original_cost(self.cost):,.15g}"
+            bound = f"{self.scaling.original_cost(self.bound):,.15g}"
+            _log.info("Problem %d, %s: cost %s, lower bound %s", self.policy, news, cost, bound)
+
+    def _contradiction(self, prover: str, bound: int, cost: int) -> str:
+        claimed, found = map(self.scaling.original_cost, (bound, cost))
+        return f"{prover} gave a lower bound of {claimed:,.15g}, above a checked plan's cost of {found:,.15g}"
 
     def _stop_if_proved(self) -> None:
         if self.proved:

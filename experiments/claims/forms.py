@@ -10,7 +10,7 @@ from typing import Any
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Result, Status
-from cpsat_planning.solvers.general.cpsat import new_solver
+from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.paper.model1 import Model1
 from cpsat_planning.solvers.solve import solve
@@ -43,10 +43,10 @@ def with_form(impose: Callable[[Model1], None], instance: Instance, policy: Poli
     paper, solver = Model1(instance, policy), new_solver(SECONDS, workers=1, seed=0)
     impose(paper)
     paper.model.minimize(paper.cost)
-    status = solver.status_name(solver.solve(paper.model))
-    if status == "OPTIMAL":
+    finding = settle(solver, paper.model)
+    if finding is Finding.OPTIMAL:
         return float(f"{solver.value(paper.cost)}e-{instance.decimals}")
-    return math.inf if status == "INFEASIBLE" else None
+    return math.inf if finding is Finding.INFEASIBLE else None
 
 
 def by_method(method: str, instance: Instance, policy: Policy) -> float | None:

@@ -13,7 +13,7 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import PeriodPlan
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Status
-from cpsat_planning.solvers.general.cpsat import new_solver
+from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle
 from cpsat_planning.solvers.paper.model1 import Model1
 from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, judge, witness
@@ -125,9 +125,9 @@ def _seek_violation(claimed: Property, instance: Instance, policy: Policy) -> Ca
             paper.model.add(amount >= 1).only_enforce_if(is_broken)
     paper.model.add_bool_or(broken)
     solver = new_solver(SECONDS, workers=1, seed=0)
-    status = solver.solve(paper.model)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Case(True if status == cp_model.INFEASIBLE else None, bites)
+    found = settle(solver, paper.model)
+    if found not in (Finding.OPTIMAL, Finding.SOLUTION):
+        return Case(True if found is Finding.INFEASIBLE else None, bites)
     plan = paper.read_plan(list(solver.response_proto.solution))
     if not (report := check(instance, policy, plan)).valid or report.cost != best.cost:
         return Case(None, bites)

@@ -58,6 +58,8 @@ def by_backtracking(source: ThreePartition) -> Decision:
 def by_exact_cover(source: ThreePartition, time_limit: float) -> Decision:
     from ortools.sat.python import cp_model
 
+    from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle
+
     model, counts = cp_model.CpModel(), Counter(source.sizes)
     uses = {t: model.new_int_var(0, min(counts[size] for size in t), "") for t in triples(source.sizes, source.bound)}
     covering = defaultdict(list)
@@ -66,15 +68,12 @@ def by_exact_cover(source: ThreePartition, time_limit: float) -> Decision:
             covering[size].append(use)
     for size, count in counts.items():
         model.add(sum(covering[size]) == count)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = time_limit
-    solver.parameters.num_workers = 1
-    solver.parameters.catch_sigint_signal = False  # it would leave the process deaf to Ctrl-C afterwards
+    solver = new_solver(time_limit, workers=1, seed=1)
     solver.parameters.linearization_level = 2
-    status = solver.solve(model)
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    finding = settle(solver, model)
+    if finding in (Finding.OPTIMAL, Finding.SOLUTION):
         return _yes(source, [triple for triple, use in uses.items() for _ in range(solver.value(use))])
-    return Decision("no" if status == cp_model.INFEASIBLE else "unknown")
+    return Decision("no" if finding is Finding.INFEASIBLE else "unknown")
 
 
 def _yes(source: ThreePartition, found: Iterable[Triple]) -> Decision:

@@ -1,9 +1,11 @@
 """When, and with which general solver, `auto` tries the compact model."""
 
-from cpsat_planning.solvers.compact import mip
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains
+from cpsat_planning.solvers.general import mip
 from cpsat_planning.solvers.general.linear_model import LinearModel
+from cpsat_planning.solvers.general.trust import trust_in_mip
+from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
 SMALL_MODEL = 1_500
@@ -32,8 +34,9 @@ def solve_generally(search: Search, domains: Domains, seconds: float, workers: i
     """From the best plan so far. A MIP solver where it is the quicker and floating point is safe, else CP-SAT."""
     if search.policy.pools_orders or has_convex_costs(search):
         compact = CompactModel(search, LinearModel(has_elements=False), domains)
-        if mip.is_well_scaled(compact.model):
-            return mip.solve_compact(compact, "GSCIP" if search.policy.pools_orders else "HIGHS", seconds)
+        trust = trust_in_mip(BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS, compact.model)
+        if not trust.doubt and not search.faults.discredit(trust.solver):
+            return mip.run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, seconds)
     from cpsat_planning.solvers.compact import cpsat
 
     return cpsat.solve_compact(CompactModel(search, LinearModel(), domains), workers, seconds)

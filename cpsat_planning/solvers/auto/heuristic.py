@@ -2,15 +2,13 @@
 
 from functools import partial
 
-from cpsat_planning.solvers.auto.bounds.linear import linear_bound
-from cpsat_planning.solvers.domains import find_domains
+from cpsat_planning.solvers.auto.bounds.linear import raise_linear_bound
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
 
 def run(search: Search) -> None:
-    instance, policy = search.instance, search.policy
-    search.raise_bound(linear_bound(instance, policy, find_domains(instance, policy), search.remaining / 4).bound)
+    raise_linear_bound(search, search.remaining / 4)
     if not search.done and compiling.load_for(search, "search"):
         search.together([partial(_anneal, search, stream) for stream in range(search.options.workers)])
 

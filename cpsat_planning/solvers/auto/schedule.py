@@ -1,14 +1,15 @@
 """What `auto` runs, and in what order. docs/methods.md gives the reasons."""
 
+from collections.abc import Callable
 from importlib import import_module
 
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, why_inapplicable
-from cpsat_planning.solvers.auto.bounds.linear import LinearBound, linear_bound
+from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
 from cpsat_planning.solvers.auto.general import LARGE_MODEL, model_size, solve_generally
-from cpsat_planning.solvers.compact import mip
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import find_domains
+from cpsat_planning.solvers.general import mip
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
@@ -24,16 +25,30 @@ def prepare() -> None:
 
 
 def run(search: Search) -> None:
-    instance, policy = search.instance, search.policy
     if search.done:
         return
-    linear = linear_bound(instance, policy, find_domains(instance, policy, search.cost), search.remaining / 4)
-    search.raise_bound(linear.bound)
-    while not search.done and not compiling.load_for(search, "search", wait=model_size(search) > LARGE_MODEL):
-        if not search.done:
-            solve_generally(search, find_domains(instance, policy, search.cost), _COLD_SECONDS, search.options.workers)
-    if not search.done:
+    linear = raise_linear_bound(search, search.remaining / 4)
+    if not search.done and not compiling.load_for(search, "search", wait=model_size(search) > LARGE_MODEL):
+        _work_while_compiling(search)
+    if not search.done and compiling.load_for(search, "search"):
         _use_structure(search, linear)
+
+
+def run_without_kernels(search: Search) -> None:
+    """What `run` does if the kernels are never ready."""
+    raise_linear_bound(search, search.remaining / 4)
+    _work_while_compiling(search, lambda: False)
+
+
+def _work_while_compiling(
+    search: Search, is_ready: Callable[[], bool] = lambda: compiling.is_compiled("search")
+) -> None:
+    """A general solver takes turns. One that ends early without a proof would only do the same again."""
+    while not search.done and not is_ready():
+        turn_ends, domains = search.elapsed + _COLD_SECONDS, find_domains(search.instance, search.policy, search.cost)
+        solve_generally(search, domains, _COLD_SECONDS, search.options.workers)
+        if search.elapsed < turn_ends - 1:
+            return
 
 
 def _use_structure(search: Search, linear: LinearBound) -> None:

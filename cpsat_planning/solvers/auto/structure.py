@@ -9,6 +9,7 @@ from cpsat_planning.solvers.auto.labels import extensions as cargo
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.plans.annealing import Annealer
 from cpsat_planning.solvers.auto.plans.matching import match_totals
+from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
 ROUND_LENGTH = 2.3
@@ -53,7 +54,7 @@ def _widen_beam(search: Search, guide: Guide, freight: cargo.Freight, seconds: f
         if plan:
             search.offer(plan)
         if guide.valid and freight.complete:
-            search.raise_bound(bound)
+            search.raise_bound(bound, BoundSource.LABEL_SEARCH)
         if bound >= search.incumbent[1] or 3 * time.perf_counter() - 2 * started > give_up:
             return
         width *= 4

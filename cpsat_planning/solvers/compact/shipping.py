@@ -34,7 +34,12 @@ def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period
     due: Counter[int] = Counter()
     for order in instance.orders:
         due[order.deadline] += order.size
-    meet_deadlines(model, {t: period.shipped for t, period in enumerate(periods)}, due)
+    meet_deadlines(
+        model,
+        {t: period.shipped for t, period in enumerate(periods)},
+        due,
+        list(accumulate(instance.production_capacity)),
+    )
 
     return lambda values: allocate_by_deadline(instance, _whole_amounts(values[period.shipped] for period in periods))
 
@@ -50,6 +55,7 @@ def ship_whole_orders(
     units = [{period.shipped: -1} for period in periods]
     vehicles = [{period.vehicles: -1} for period in periods]
     counts: dict[int, dict[int, Variable]] = {}
+    makeable = list(accumulate(instance.production_capacity))
     for size, orders in by_size.items():
         due, counts[size], open_orders = Counter(order.deadline for order in orders), {}, len(orders)
         for t in range(orders[-1].deadline):
@@ -57,7 +63,7 @@ def ship_whole_orders(
                 counts[size][t] = count = model.variable(most, hinted[size, t])
                 units[t][count], vehicles[t][count] = size, instance.vehicles_for(size)
             open_orders -= due[t + 1]
-        meet_deadlines(model, counts[size], due)
+        meet_deadlines(model, counts[size], due, [made // size for made in makeable[: orders[-1].deadline]])
     for terms in units if policy.consolidates or policy.full_loads else units + vehicles:
         model.equal(terms, 0)
 

@@ -4,6 +4,7 @@ These are the protos under `mathopt.solve`: filling them from lists is many time
 """
 
 import math
+import re
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Literal, TypeAlias
@@ -24,6 +25,9 @@ class Answer:
     duals: list[float]
     bound: float
     nodes: int
+    is_optimal: bool
+    is_infeasible: bool
+    failure: str | None
 
 
 def to_proto(model: LinearModel, relaxed: bool = False) -> Any:
@@ -47,12 +51,17 @@ def to_proto(model: LinearModel, relaxed: bool = False) -> Any:
     return proto
 
 
-def solve_proto(proto: Any, engine: Engine, seconds: float, seed: int = 0, hints: list[int] | None = None) -> Answer:
+def solve_proto(
+    proto: Any, engine: Engine, seconds: float, seed: int = 0, hints: list[int] | None = None, gap: float = 0.0
+) -> Answer:
+    """A MIP solver stops when its bound is within `gap` of its best solution."""
     parameters = parameters_pb2.SolveParametersProto(random_seed=seed)
     parameters.time_limit.FromTimedelta(timedelta(seconds=max(seconds, 0.001)))
     if engine != "GLOP":
         parameters.relative_gap_tolerance = 0
-        parameters.absolute_gap_tolerance = 0.9  # costs are whole numbers
+        parameters.absolute_gap_tolerance = gap
+    else:
+        parameters.glop.change_status_to_imprecise = False  # or it withholds its duals wherever numbers are large
     if engine == "HIGHS":
         parameters.highs.int_options["threads"] = 1
     start = model_parameters_pb2.ModelSolveParametersProto()
@@ -60,27 +69,34 @@ def solve_proto(proto: Any, engine: Engine, seconds: float, seed: int = 0, hints
         hinted = start.solution_hints.add().variable_values
         hinted.ids.extend(range(len(hints)))
         hinted.values.extend(hints)
-    result = solver.solve(
-        proto,
-        getattr(parameters_pb2, f"SOLVER_TYPE_{engine}"),
-        parameters_pb2.SolverInitializerProto(),
-        parameters,
-        start,
-        None,
-        callback_pb2.CallbackRegistrationProto(),
-        None,
-        None,
-    )
-    trusted = result.termination.reason in (
-        result_pb2.TERMINATION_REASON_OPTIMAL,
-        result_pb2.TERMINATION_REASON_FEASIBLE,
-        result_pb2.TERMINATION_REASON_NO_SOLUTION_FOUND,
-    )
+    kind, initializer = getattr(parameters_pb2, f"SOLVER_TYPE_{engine}"), parameters_pb2.SolverInitializerProto()
+    try:
+        result = solver.solve(
+            proto, kind, initializer, parameters, start, None, callback_pb2.CallbackRegistrationProto(), None, None
+        )
+    except Exception as error:  # the class of its errors belongs to no importable module
+        return Answer([], [], -math.inf, 0, is_optimal=False, is_infeasible=False, failure=_summary(error))
+    reason = result_pb2.TerminationReasonProto.Name(result.termination.reason).removeprefix("TERMINATION_REASON_")
+    ended_well = reason in ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND")
     best = result.solutions[0] if result.solutions else None
     feasible = best is not None and best.primal_solution.feasibility_status == solution_pb2.SOLUTION_STATUS_FEASIBLE
     return Answer(
         values=list(best.primal_solution.variable_values.values) if best and feasible else [],
         duals=list(best.dual_solution.dual_values.values) if best else [],
-        bound=result.termination.objective_bounds.dual_bound if trusted else -math.inf,
+        bound=result.termination.objective_bounds.dual_bound if ended_well else -math.inf,
         nodes=result.solve_stats.node_count,
+        is_optimal=reason == "OPTIMAL",
+        is_infeasible=reason.startswith("INFEASIBLE"),
+        failure=None if ended_well else f"it ended with the status {reason}",
     )
+
+
+def approximate_duals(model: LinearModel, seconds: float) -> list[float]:
+    """A dual value for each row of the linear relaxation, from GLOP; zeros if it has none. Nothing is promised."""
+    duals = solve_proto(to_proto(model, relaxed=True), "GLOP", seconds).duals
+    return duals if duals and all(map(math.isfinite, duals)) else [0.0] * len(model.rows)
+
+
+def _summary(error: Exception) -> str:
+    """Without the place in the solver's own source."""
+    return re.sub(r" \(file .*?\)", "", str(error))[:200]

@@ -10,6 +10,7 @@ from cpsat_planning.errors import SolverError, TooLargeError
 from cpsat_planning.problem.conditions import applicable_theorems
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.paper.state_tables import Grid
+from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
 MOST_BYTES = 2_000_000_000
@@ -59,4 +60,4 @@ def fill_tables(search: Search, grid: Grid, advance: _Advance) -> None:
     optimum = int(tables[-1][-1, -1, 0])
     if search.offer(grid.trace(tables)) != optimum:
         raise SolverError("the recursion's optimum is not the cost of the plan traced from it")
-    search.raise_bound(optimum)
+    search.raise_bound(optimum, BoundSource.RECURSION)

@@ -10,6 +10,7 @@ from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.general.cpsat import new_solver, run_cpsat
+from cpsat_planning.solvers.general.trust import trust_in_cpsat
 from cpsat_planning.solvers.search import Search
 
 MOST_TABLE_ENTRIES = 200_000
@@ -20,7 +21,7 @@ def run(search: Search) -> None:
     paper = Model1(search.instance, search.policy)
     paper.model.minimize(paper.cost)
     solver = new_solver(search.remaining, search.options.workers, search.options.seed)
-    run_cpsat(search, solver, paper.model, paper.read_plan)
+    run_cpsat(search, solver, paper.model, trust_in_cpsat(paper.model), paper.read_plan)
 
 
 class Model1:

@@ -14,6 +14,7 @@ from cpsat_planning.solvers.auto.bounds.paths_kernel import CELL, HELD
 from cpsat_planning.solvers.auto.bounds.resolution import Scope
 from cpsat_planning.solvers.auto.bounds.volume import improve_prices
 from cpsat_planning.solvers.domains import Domains, find_domains, propagate
+from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
 _EVALUATIONS = 80
@@ -83,7 +84,7 @@ class Pricing:
         if fitting := scope.fitted(search, seconds * _WORK_PER_SECOND / _NARROWING_FACTOR, self._coarsest):
             evaluation, domains = self._relax(fitting).narrow(self.prices, cost)
             self._narrowed = propagate(search.instance, search.policy, domains)
-            search.raise_bound(evaluation.bound)
+            search.raise_bound(evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
 
     def certify(self, seconds: float) -> Guide | None:
         """Raises the bound, if the joint relaxation of all plans can be evaluated in the time."""
@@ -99,7 +100,7 @@ class Pricing:
                 self._work_per_second = scope.work(search) / spent
             path = relaxation.path
             self._visited = np.maximum(self._visited, [path[:, CELL] * scope.cell, path[:, HELD], path[:, VEHICLES]])
-        search.raise_bound(guide.evaluation.bound)
+        search.raise_bound(guide.evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
         self.guide = self.guide or guide
         return guide
 
@@ -107,7 +108,7 @@ class Pricing:
         if scope := Scope(self.domains(), joint=False).fitted(
             self.search, seconds * _WORK_PER_SECOND / 4, self._coarsest
         ):
-            self.search.raise_bound(self._relax(scope).evaluate(self.prices).bound)
+            self.search.raise_bound(self._relax(scope).evaluate(self.prices).bound, BoundSource.LAGRANGIAN_RELAXATION)
 
     def _relax(self, scope: Scope) -> Relaxation:
         return Relaxation(self.search, self.plant, self.items, scope)

@@ -13,10 +13,12 @@ from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.reduced_costs import Ramp, most_carried
-from cpsat_planning.solvers.domains import Domains, propagate, vehicles_due
+from cpsat_planning.solvers.domains import Domains, find_domains, propagate, vehicles_due
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
-from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto
+from cpsat_planning.solvers.general.mathopt import approximate_duals
 from cpsat_planning.solvers.paper import model2
+from cpsat_planning.solvers.proofs import BoundSource
+from cpsat_planning.solvers.search import Search
 
 _SCALE = 1 << 40
 _SLOPE_SCALE = 1 << 10
@@ -48,6 +50,14 @@ class LinearBound:
         return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
 
 
+def raise_linear_bound(search: Search, seconds: float) -> LinearBound:
+    """Works out the bound on the plans that are no worse than the search's best, and gives it to the search."""
+    instance, policy = search.instance, search.policy
+    linear = linear_bound(instance, policy, find_domains(instance, policy, search.cost), seconds)
+    search.raise_bound(linear.bound, BoundSource.LINEAR_RELAXATION)
+    return linear
+
+
 def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: float) -> LinearBound:
     model = LinearModel()
     periods = model2.add_periods(model, instance, domains, None)
@@ -64,8 +74,7 @@ def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: 
     rows, variables = len(model.rows), len(model.highs)
     for amount, cost in costs.items():
         _charge_envelope(model, amount, cost)
-    answer = solve_proto(to_proto(model, relaxed=True), "GLOP", seconds)
-    duals = [dual / _SLOPE_SCALE for dual in answer.duals[:rows]] or [0.0] * rows
+    duals = [dual / _SLOPE_SCALE for dual in approximate_duals(model, seconds)[:rows]]
     bound, ramps = _price_exactly(model, variables, costs, duals)
     horizon = instance.periods
     return LinearBound(
