@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install reproduce test lint results wheel
+.PHONY: install reproduce test lint crosscheck results wheel
 
 install: $(VENV)/.installed
 
@@ -17,6 +17,11 @@ lint: $(VENV)/.developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Every method against exact enumeration. It resumes; SOLVES=2000 gives a short run.
+SOLVES ?= 100000
+crosscheck: install
+	$(BIN)/python -m experiments.crosscheck --solves $(SOLVES) --jobs 2
 
 # Both runs are timed: leave the machine alone meanwhile.
 results: install

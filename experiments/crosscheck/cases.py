@@ -1,0 +1,129 @@
+"""Seeded tiny instances, made to be hard on arithmetic: numbers of every size, and sums that only just miss."""
+
+import contextlib
+import math
+import random
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import accumulate
+from typing import Any
+
+from cpsat_planning import limits
+from cpsat_planning.errors import InputError
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.general import trust
+
+COST_SHAPES = ("linear", "stationary", "fixed", "convex", "concave", "table", "arbitrary", "mixed")
+_QUANTITY_EDGES = (trust.MIP_COEFFICIENT_LIMIT, trust.MIP_VALUE_LIMIT, trust.CPSAT_ROW_LIMIT, 2**31, limits.QUANTITY)
+_COST_EDGES = (trust.MIP_COST_LIMIT, trust.CPSAT_ROW_LIMIT, 2**31, limits.COST_UNITS)
+_MISSES = (-2, -1, -1, 0, 1, 1, 2)
+_MOST_ASSIGNMENTS = 5_000
+
+
+def draw_case(seed: int) -> tuple[Instance, Policy]:
+    """The six problems take turns, and then the cost shapes. A draw that breaks a stated limit is made again."""
+    chance, policy = random.Random(f"crosscheck/{seed}"), Policy(1 + seed % 6)
+    shape = COST_SHAPES[seed // 6 % len(COST_SHAPES)]
+    while True:
+        with contextlib.suppress(InputError):
+            return _draw_instance(chance, policy, shape, f"crosscheck-{seed}-{shape}"), policy
+
+
+def _magnitude(chance: random.Random, edges: Sequence[int]) -> int:
+    """Small; anywhere on a logarithmic scale up to the last edge; or such that a model's numbers straddle an edge."""
+    kind = chance.random()
+    if kind < 0.2:
+        return chance.randint(1, 12)
+    if kind < 0.5:
+        return round(math.pow(edges[-1], chance.random()))
+    return round(chance.choice(edges) * 2 ** chance.uniform(-4.5, 0.5))
+
+
+def _draw_instance(chance: random.Random, policy: Policy, shape: str, name: str) -> Instance:
+    horizon = chance.choice((2, 3, 3, 3, 4) if policy in (1, 2) else (1, 2, 3, 3, 4, 4, 4, 5))
+    load = _magnitude(chance, _QUANTITY_EDGES)
+    divisor = chance.choice((2, 10, 1000, 10**6)) if chance.random() < 0.15 else 1
+    load = max(1, load // divisor)
+    sizes, deadlines = _draw_orders(chance, policy, load, horizon)
+    arrivals = [chance.choice((0, 0, 1, 2, 3)) for _ in range(horizon)]
+    if not policy.splits and chance.random() < 0.15:
+        load = 1 if policy.full_loads else max(1, round(load ** chance.random()))  # very many vehicles
+    elif not policy.full_loads and chance.random() < 0.4:
+        load = max(load // 2, 1, _near_a_sum(chance, sizes) // chance.randint(1, 2))
+    elif chance.random() < 0.05:
+        arrivals[chance.randrange(horizon)] = _magnitude(chance, _QUANTITY_EDGES)
+    capacities = _draw_capacities(chance, sizes, deadlines, horizon)
+    return Instance(
+        name=name,
+        periods=horizon,
+        vehicle_capacity=load * divisor,
+        production_capacity=[capacity * divisor + (chance.random() < 0.03) for capacity in capacities],
+        type2_availability=arrivals,
+        orders=[Order(f"O{i}", size * divisor, deadlines[i]) for i, size in enumerate(sizes)],
+        costs=_draw_costs(chance, shape, horizon, load * divisor, chance.choice((1, divisor))),
+    )
+
+
+def _draw_orders(chance: random.Random, policy: Policy, load: int, horizon: int) -> tuple[list[int], list[int]]:
+    """Few enough to enumerate. Tiny orders are mixed with huge ones."""
+    count, loads = {1: (4, 1.3), 2: (3, 1.8), 5: (4, 3)}.get(policy, (8, 3))
+    deadlines = [max(chance.randint(1, horizon), chance.randint(1, horizon)) for _ in range(chance.randint(2, count))]
+    while math.prod(deadlines) > _MOST_ASSIGNMENTS:
+        deadlines.pop()
+    if policy.full_loads:
+        return [load * chance.randint(1, 3) for _ in deadlines], deadlines
+    sizes = [
+        chance.choice((chance.randint(1, min(9, load)), load + chance.choice(_MISSES), *[anywhere] * 3))
+        for anywhere in (round(chance.uniform(0, loads) * load) for _ in deadlines)
+    ]
+    return [max(1, size) for size in sizes], deadlines
+
+
+def _near_a_sum(chance: random.Random, sizes: Sequence[int]) -> int:
+    return max(0, sum(chance.sample(sizes, chance.randint(1, min(3, len(sizes))))) + chance.choice(_MISSES))
+
+
+def _draw_capacities(chance: random.Random, sizes: Sequence[int], deadlines: Sequence[int], horizon: int) -> list[int]:
+    """A period that falls short is made up for, exactly or with a unit or two to spare; a few are left a unit short."""
+    capacities = [
+        chance.choice((chance.randint(0, 2 * sum(sizes) // horizon), *[_near_a_sum(chance, sizes)] * 2))
+        for _ in range(horizon)
+    ]
+    for t in range(horizon):
+        due = sum(size for size, deadline in zip(sizes, deadlines, strict=True) if deadline <= t + 1)
+        if (short := due - sum(capacities[: t + 1])) > 0:
+            spare = -1 if chance.random() < 0.01 else chance.choice((0, 1, 2, chance.randint(0, sum(sizes))))
+            capacities[chance.randint(0, t)] += short + spare
+    return capacities
+
+
+def _draw_costs(chance: random.Random, shape: str, horizon: int, load: int, knot_step: int) -> dict[str, Any]:
+    vehicle, decimals = 5 * _magnitude(chance, _COST_EDGES) // 4, chance.choice((0, 0, 0, 2, 2, 6, 12))
+    per_unit = max(chance.randint(1, 9), chance.choice((vehicle // load, vehicle // load // 10, 0)))
+    factor = chance.choice((7, 100)) if chance.random() < 0.1 else 1
+    rates = {"type1": vehicle, "type2": vehicle // 2, "holding": per_unit, "waiting": vehicle // 5}
+
+    def draw(name: str) -> Any:
+        def money(most: int = rates[name]) -> Decimal:
+            least = 0 if shape == "arbitrary" else most // 2
+            return Decimal(f"{factor * chance.randint(least, max(1, most))}e-{decimals}")
+
+        kind = chance.choice(COST_SHAPES[:-1]) if shape == "mixed" else shape
+        if kind in ("linear", "stationary"):
+            return money()
+        if kind == "fixed":
+            return {"fixed": money(vehicle), "rate": money()}
+        if kind in ("convex", "concave") or (name == "holding" and chance.random() < 0.7):
+            span = max(2, 2 * load // knot_step) if name == "holding" else 4
+            ends = sorted(chance.sample(range(1, span + 1), chance.randint(1, 2)))
+            tier_rates = [money() for _ in range(len(ends) + 1)]
+            if kind in ("convex", "concave"):
+                tier_rates.sort(reverse=kind == "concave")
+            step = knot_step if name == "holding" else 1
+            bounded = [{"up_to": end * step, "rate": rate} for end, rate in zip(ends, tier_rates, strict=False)]
+            return {"tiers": [*bounded, {"rate": tier_rates[-1]}]}
+        steps = [money() for _ in range(3 if name == "holding" else chance.randint(2, 8))]
+        return {"table": list(accumulate(steps, initial=money() if kind == "arbitrary" else Decimal(0)))}
+
+    return {name: draw(name) if shape == "stationary" else [draw(name) for _ in range(horizon)] for name in rates}
