@@ -5,7 +5,7 @@ import numbers
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
@@ -27,6 +27,7 @@ class Options:
     seed: int
     encoding: str
     theorems: frozenset[int]
+    parameters: tuple[tuple[str, Any], ...] = ()
 
 
 def parse_time_limit(seconds: object) -> float:

@@ -59,17 +59,19 @@ def _optimum(result: Result) -> float | None:
 
 
 def same_optimum(other: Optimum, sample: Iterator[tuple[Instance, Policy]], cases: int) -> Iterator[Case]:
-    """It bites where the optimal plan does more than make and ship each order at its deadline."""
+    """A case is vacuous if its optimal plan only makes and ships each order at its deadline."""
     for instance, policy in islice(sample, cases):
         reference, found = solve(instance, policy, "model1", SECONDS, workers=1), other(instance, policy)
         if (optimum := _optimum(reference)) is None or found is None:
-            yield Case(None, bites=False)
+            yield Case(None, non_vacuous=False)
             continue
         plan, deadlines = reference.require_plan(), {order.id: order.deadline for order in instance.orders}
-        bites = any(row.inventory for row in plan.periods) or any(s.period < deadlines[s.order] for s in plan.shipments)
+        non_vacuous = any(row.inventory for row in plan.periods) or any(
+            s.period < deadlines[s.order] for s in plan.shipments
+        )
         instead = "no plan exists" if found == math.inf else f"it is {found:g}"
         finding = f"Model 1's optimum is {optimum:g}, but this way {instead}"
-        yield Case(found == optimum, bites, None if found == optimum else witness(instance, policy, finding))
+        yield Case(found == optimum, non_vacuous, None if found == optimum else witness(instance, policy, finding))
 
 
 def _first_failure(dropped: str, cases: Iterator[Case]) -> dict[str, Any] | None:

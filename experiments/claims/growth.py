@@ -60,7 +60,7 @@ def _sweeps(found: Sequence[Series], method: str, problem: int) -> list[Series]:
 
 
 def _missing(sweeps: Sequence[Series]) -> list[Case]:
-    return [Case(None, bites=False) for name in SYMBOLS if all(series.parameter != name for series in sweeps)]
+    return [Case(None, non_vacuous=False) for name in SYMBOLS if all(series.parameter != name for series in sweeps)]
 
 
 def examine_growth(found: Sequence[Series], cases: int) -> Iterator[Claim]:

@@ -108,7 +108,7 @@ def _knapsack_case(chance: random.Random, problem: int) -> Case:
     reduction = reduce_knapsack(source, problem)
     planning, best = solve(reduction.instance, problem, "cpsat", _SECONDS, workers=1), source.best_profit()
     if planning.status is not Status.OPTIMAL:
-        return Case(None, bites=False)
+        return Case(None, non_vacuous=False)
     value = reduction.value(planning.require_plan())
     found = witness(
         reduction.instance, problem, f"the plan costs {planning.cost:g} and packs {value}; the best is {best}"

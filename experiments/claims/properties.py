@@ -34,7 +34,10 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Property:
-    """In no period of any optimal plan are all of `amounts` positive. It bites where `at_stake` holds of a period."""
+    """In no period of any optimal plan are all of `amounts` positive.
+
+    A case is vacuous unless `at_stake` holds of some period of its optimal plan.
+    """
 
     id: str
     statement: str
@@ -116,8 +119,8 @@ def _break(claimed: Property, lacking: Hypothesis) -> dict[str, Any] | None:
 def _seek_violation(claimed: Property, instance: Instance, policy: Policy) -> Case:
     best = solve(instance, policy, "model1", SECONDS, workers=1)
     if best.status is not Status.OPTIMAL or best.plan is None:
-        return Case(None, bites=False)
-    paper, bites = Model1(instance, policy), any(map(claimed.at_stake, best.plan.periods))
+        return Case(None, non_vacuous=False)
+    paper, non_vacuous = Model1(instance, policy), any(map(claimed.at_stake, best.plan.periods))
     paper.model.add(paper.cost == sum(price(instance, best.plan)))
     broken = [paper.model.new_bool_var("") for _ in range(instance.periods)]
     for t, is_broken in enumerate(broken):
@@ -127,10 +130,10 @@ def _seek_violation(claimed: Property, instance: Instance, policy: Policy) -> Ca
     solver = new_solver(SECONDS, workers=1, seed=0)
     found = settle(solver, paper.model)
     if found not in (Finding.OPTIMAL, Finding.SOLUTION):
-        return Case(True if found is Finding.INFEASIBLE else None, bites)
+        return Case(True if found is Finding.INFEASIBLE else None, non_vacuous)
     plan = paper.read_plan(list(solver.response_proto.solution))
     if not (report := check(instance, policy, plan)).valid or report.cost != best.cost:
-        return Case(None, bites)
+        return Case(None, non_vacuous)
     period = 1 + next(t for t, is_broken in enumerate(broken) if solver.value(is_broken))
     finding = f"this plan has the optimal cost, {best.cost:g}, and breaks the property in period {period}"
-    return Case(False, bites, witness(instance, policy, finding, plan=plan_document(plan)))
+    return Case(False, non_vacuous, witness(instance, policy, finding, plan=plan_document(plan)))

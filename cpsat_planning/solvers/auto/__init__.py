@@ -1,1 +1,1 @@
-"""The method `auto`: bounds, heuristics and general solvers, working on one search."""
+"""The engine behind the methods `auto` and `heuristic`. Start with `schedule`; docs/auto.md explains each step."""

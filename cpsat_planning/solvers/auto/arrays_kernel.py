@@ -1,4 +1,4 @@
-"""An instance's costs and supplies as arrays that kernels can read."""
+"""An instance's costs and supplies as arrays that kernels can read. Periods count from 0."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,12 @@ from cpsat_planning.solvers.kernels.decorators import INT, Ints, inlined, ints, 
 TYPE1, TYPE2, HOLDING, WAITING = range(4)
 
 
-class Plant(NamedTuple):
-    """`spans[component, t]` is the range of `pieces` rows, each a knot, a value and a rate, of that cost."""
+class InstanceArrays(NamedTuple):
+    """`pieces` has a row (first amount, cost there, rate) for each linear piece of each cost.
+
+    `spans[component, t]` is the range of those rows that make up one cost. `capacity` and `arrivals` are the paper's
+    P and A by period, and `load` is K.
+    """
 
     spans: Ints
     pieces: Ints
@@ -20,17 +24,18 @@ class Plant(NamedTuple):
     load: int
 
 
-PLANT = record(Plant, ints(3), ints(2), ints(), ints(), INT)
+INSTANCE_ARRAYS = record(InstanceArrays, ints(3), ints(2), ints(), ints(), INT)
 
 
-def plant_of(instance: Instance) -> Plant:
+def instance_arrays(instance: Instance) -> InstanceArrays:
+    """Periods that share a cost share its pieces."""
     spans, pieces = {}, list[tuple[int, int, int]]()
     for costs in instance.whole_costs:
         for cost in costs:
             if id(cost) not in spans:
                 spans[id(cost)] = len(pieces), len(pieces) + len(cost.knots)
                 pieces += zip(cost.knots, cost.values, cost.rates, strict=True)
-    return Plant(
+    return InstanceArrays(
         np.array([[spans[id(cost)] for cost in costs] for costs in instance.whole_costs], np.int64),
         np.array(pieces, np.int64),
         np.minimum(instance.production_capacity, instance.demand).astype(np.int64),
@@ -41,6 +46,7 @@ def plant_of(instance: Instance) -> Plant:
 
 @inlined
 def cost_at(spans: Ints, pieces: Ints, component: int, t: int, amount: int) -> int:
+    """One cost of period t at this amount, by binary search for its piece."""
     low, high = spans[component, t, 0], spans[component, t, 1]
     while high - low > 1:
         middle = (low + high) >> 1

@@ -1,21 +1,24 @@
-"""The method `heuristic`: annealing from the constructed plan, in ever longer coolings."""
+"""The method `heuristic`: annealing from the constructed plan, in ever longer runs."""
 
 from functools import partial
 
 from cpsat_planning.solvers.auto.bounds.linear import raise_linear_bound
+from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
 
 def run(search: Search) -> None:
-    raise_linear_bound(search, search.remaining / 4)
+    """The linear bound is worked out first, so that the result has a gap."""
+    raise_linear_bound(search, tuning_of(search).linear_bound_share * search.remaining)
     if not search.done and compiling.load_for(search, "search"):
         search.together([partial(_anneal, search, stream) for stream in range(search.options.workers)])
 
 
 def _anneal(search: Search, stream: int) -> None:
+    """One thread's work: each run starts from the best plan of all threads."""
     from cpsat_planning.solvers.auto.plans.annealing import Annealer
 
     annealer = Annealer(search, stream)
     while not search.done:
-        annealer.next_cooling(search.incumbent[0])
+        annealer.run_longer(search.incumbent[0])

@@ -1,76 +1,101 @@
-"""What `auto` runs, and in what order. docs/methods.md gives the reasons."""
+"""The method `auto`. `run` follows the list of steps in docs/auto.md; the search already has a constructed plan.
 
+Modules that hold kernels are imported late, because importing one compiles it.
+"""
+
+import logging
 from collections.abc import Callable
 from importlib import import_module
 
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
-from cpsat_planning.solvers.auto.general import LARGE_MODEL, model_size, solve_generally
+from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, solve_generally
+from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import find_domains
 from cpsat_planning.solvers.general import mip
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
-_COLD_SECONDS = 15
-_POOLED_SHARE = 0.5
-
-
-def prepare() -> None:
-    mip.prepare()
-    import_module("cpsat_planning.solvers.compact.cpsat")
-    if compiling.is_compiled("search"):
-        import_module("cpsat_planning.solvers.auto.crew")
+_log = logging.getLogger(__name__)
 
 
 def run(search: Search) -> None:
+    """Each step returns at once if the search is done: the optimum is proved, or the time is up."""
     if search.done:
         return
-    linear = raise_linear_bound(search, search.remaining / 4)
-    if not search.done and not compiling.load_for(search, "search", wait=model_size(search) > LARGE_MODEL):
-        _work_while_compiling(search)
-    if not search.done and compiling.load_for(search, "search"):
-        _use_structure(search, linear)
+    linear = _find_linear_bound(search)
+    if not _await_kernels(search):
+        return
+    _anneal_briefly(search)
+    split_plan = _solve_split_problem(search)
+    _close_the_gap(search, linear, split_plan)
 
 
 def run_without_kernels(search: Search) -> None:
     """What `run` does if the kernels are never ready."""
-    raise_linear_bound(search, search.remaining / 4)
-    _work_while_compiling(search, lambda: False)
+    _find_linear_bound(search)
+    _solve_while_compiling(search, is_ready=lambda: False)
 
 
-def _work_while_compiling(
-    search: Search, is_ready: Callable[[], bool] = lambda: compiling.is_compiled("search")
-) -> None:
-    """A general solver takes turns. One that ends early without a proof would only do the same again."""
+def prepare() -> None:
+    """Starts the MIP solvers' process and does the imports, so that neither counts against a solve's time."""
+    mip.prepare()
+    import_module("cpsat_planning.solvers.compact.cpsat")
+    if compiling.is_compiled("search"):
+        import_module("cpsat_planning.solvers.auto.threads")
+
+
+def _find_linear_bound(search: Search) -> LinearBound:
+    """Step 1. Its dual values are also the first multipliers of the Lagrangian relaxation."""
+    _log.info("Solving the linear relaxation")
+    return raise_linear_bound(search, tuning_of(search).linear_bound_share * search.remaining)
+
+
+def _await_kernels(search: Search) -> bool:
+    """Step 2, which takes time only on a machine's first run. Returns whether there is still work for the kernels."""
+    is_too_large = model_size(search) > tuning_of(search).large_model
+    if not search.done and not compiling.load_for(search, "search", wait=is_too_large):
+        _solve_while_compiling(search, is_ready=lambda: compiling.is_compiled("search"))
+    return not search.done and compiling.load_for(search, "search")
+
+
+def _solve_while_compiling(search: Search, is_ready: Callable[[], bool]) -> None:
+    """A general solver takes turns. One that stops early without a proof would only do the same again."""
+    seconds = tuning_of(search).compiling_turn_seconds
     while not search.done and not is_ready():
-        turn_ends, domains = search.elapsed + _COLD_SECONDS, find_domains(search.instance, search.policy, search.cost)
-        solve_generally(search, domains, _COLD_SECONDS, search.options.workers)
-        if search.elapsed < turn_ends - 1:
+        started, domains = search.elapsed, find_domains(search.instance, search.policy, search.cost)
+        solve_generally(search, domains, seconds, search.options.workers)
+        if search.elapsed - started < seconds / 2:
             return
 
 
-def _use_structure(search: Search, linear: LinearBound) -> None:
-    from cpsat_planning.solvers.auto.crew import Crew
+def _anneal_briefly(search: Search) -> None:
+    """Step 3. A better plan narrows the domains on which all later steps work."""
     from cpsat_planning.solvers.auto.plans.annealing import Annealer
-    from cpsat_planning.solvers.auto.structure import labels_can_prove
 
-    Annealer(search).next_cooling(search.incumbent[0])
-    pooled = None if search.done or labels_can_prove(search) else _solve_pooled_relaxation(search)
-    if not search.done:
-        Crew(search, linear, pooled).work()
+    _log.info("Annealing the constructed plan")
+    Annealer(search).run_longer(search.incumbent[0])
 
 
-def _solve_pooled_relaxation(search: Search) -> Plan | None:
-    """Allowing splits gives a bound, and period totals that whole orders can often match."""
-    full_load_sizes = why_inapplicable(search.instance, Policy.FTL_SPLIT) is None
-    if search.policy.splits or not (search.policy.consolidates or full_load_sizes):
+def _solve_split_problem(search: Search) -> Plan | None:
+    """Step 4. Allowing splits gives a bound, and period totals that whole orders can often match."""
+    policy, full_load_sizes = search.policy, why_inapplicable(search.instance, Policy.FTL_SPLIT) is None
+    if search.done or labels_can_prove(search) or policy.splits or not (policy.consolidates or full_load_sizes):
         return None
-    with search.related(
-        Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT, _POOLED_SHARE * search.remaining
-    ) as pooled:
-        construct(pooled)
-        run(pooled)
-    search.learn_from(pooled)
-    return pooled.plan
+    looser = Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT
+    _log.info("Solving Problem %d, a relaxation of Problem %d", looser, policy)
+    with search.related(looser, tuning_of(search).relaxation_share * search.remaining) as split:
+        construct(split)
+        run(split)
+    search.learn_from(split)
+    return split.plan
+
+
+def _close_the_gap(search: Search, linear: LinearBound, split_plan: Plan | None) -> None:
+    """Steps 5 to 7, side by side: raise the bound, improve the plan, and give a general solver its turn."""
+    from cpsat_planning.solvers.auto.threads import Threads
+
+    if not search.done:
+        Threads(search, linear, split_plan).run()

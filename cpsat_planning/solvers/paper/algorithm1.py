@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cpsat_planning.errors import SolverError, TooLargeError
 from cpsat_planning.problem.conditions import applicable_theorems
 from cpsat_planning.solvers.kernels import compiling
-from cpsat_planning.solvers.paper.state_tables import Grid
+from cpsat_planning.solvers.paper.state_tables import StateTables
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
@@ -26,13 +26,13 @@ def algorithm1_pruned(search: Search) -> None:
 
 
 def _enumerate(search: Search, theorems: Collection[int]) -> None:
-    grid = Grid(search.instance, search.policy)
-    if can_start(search, sum(grid.entries()), "dp, which takes more, or auto, which takes any size"):
+    states = StateTables(search.instance, search.policy)
+    if can_start(search, sum(states.entries()), "dp, which takes more, or auto, which takes any size"):
         from cpsat_planning.solvers.paper.algorithm1_kernel import Pruning, advance
 
         use = Pruning(1 in theorems, 2 in theorems, 3 in theorems, 4 in theorems)
         fill_tables(
-            search, grid, lambda t, old, new: advance(old, new, grid.steps[t], *grid.costs(t), use, search.halt)
+            search, states, lambda t, old, new: advance(old, new, states.steps[t], *states.costs(t), use, search.halt)
         )
 
 
@@ -46,18 +46,18 @@ def can_start(search: Search, entries: int, alternatives: str) -> bool:
     return compiling.load_for(search, "tables")
 
 
-def fill_tables(search: Search, grid: Grid, advance: _Advance) -> None:
+def fill_tables(search: Search, states: StateTables, advance: _Advance) -> None:
     from cpsat_planning.solvers.kernels.decorators import INFINITE
 
-    tables = [np.full(grid.layers[0].shape(grid.ship_step), INFINITE, np.int64)]
+    tables = [np.full(states.layers[0].shape(states.ship_step), INFINITE, np.int64)]
     tables[0][0, 0, 0] = 0
-    for t, layer in enumerate(grid.layers[1:]):
-        tables.append(np.full(layer.shape(grid.ship_step), INFINITE, np.int64))
-        states, transitions = advance(t, tables[-2], tables[-1])
-        search.counters.update(states=states, transitions=transitions)
+    for t, layer in enumerate(states.layers[1:]):
+        tables.append(np.full(layer.shape(states.ship_step), INFINITE, np.int64))
+        visited, transitions = advance(t, tables[-2], tables[-1])
+        search.counters.update(states=visited, transitions=transitions)
         if search.halt[0]:
             return
     optimum = int(tables[-1][-1, -1, 0])
-    if search.offer(grid.trace(tables)) != optimum:
+    if search.offer(states.trace(tables)) != optimum:
         raise SolverError("the recursion's optimum is not the cost of the plan traced from it")
     search.raise_bound(optimum, BoundSource.RECURSION)

@@ -1,4 +1,18 @@
-"""One period of Algorithm 1, enumerated as printed."""
+"""One period of Algorithm 1, enumerated as printed.
+
+C(t, π, σ, w) is the least cost of periods 1 to t with π units made, σ shipped and w Type II vehicles held. For σ at
+least the units due by t and at most π,
+
+    C(t, π, σ, w) = H_t(π − σ) + W_t(w) + the least, over π_t, σ_t, θ_t, x_t and w_{t−1}, of
+                    C1_t(θ_t − x_t) + C2_t(x_t) + C(t − 1, π − π_t, σ − σ_t, w_{t−1}),
+
+where π_t ≤ P_t, σ_t ≤ K·θ_t, x_t ≤ θ_t and x_t + w ≤ A_t + w_{t−1}. Section 5.1's variant has σ_t = K·θ_t.
+
+    before, after                   C(t − 1, ·) and C(t, ·), indexed [σ / ship_step, π, w]
+    type1, type2, holding, waiting  C1_t, C2_t, H_t and W_t as tables
+    made, shipped, held             π, σ and w
+    produced, sent, vehicles, used  π_t, σ_t, θ_t and x_t; `kept` is w_{t−1}
+"""
 
 from typing import NamedTuple
 

@@ -30,7 +30,7 @@ class Layer(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One period's data, in the grid's units."""
+    """One period's data, in the states's units."""
 
     capacity: int
     arrivals: int
@@ -46,7 +46,7 @@ def most_vehicles_held(instance: Instance, policy: Policy) -> int:
     return min(sum(instance.type2_availability), instance.vehicles_for(instance.demand) + part_loads, instance.demand)
 
 
-class Grid:
+class StateTables:
     """Counts in vehicle loads where Section 5.1 allows it, and otherwise in units."""
 
     def __init__(self, instance: Instance, policy: Policy, domains: Domains | None = None) -> None:

@@ -1,4 +1,16 @@
-"""One period of the staged recursion: Algorithm 1's state, with a period's decisions taken one after another."""
+"""One period of the staged recursion: Algorithm 1's state, with a period's decisions taken one after another.
+
+With C_t(σ, π, w) as in Algorithm 1, and each minimum over the new variable on its right:
+
+    made    F(σ, π, w) = min C_{t−1}(σ, π − p, w)               over 0 ≤ p ≤ P_t
+    ready   G(σ, π, v) = min F(σ, π, w)                         over w + A_t ≥ v
+    loaded  J(σ, π, w) = min C2_t(x) + G(σ − q, π, w + x)       over x and q with ⌈q/K⌉ = x
+    done    L(σ, π, w) = min C1_t(y) + J(σ − q, π, w)           over y and q with ⌈q/K⌉ = y
+    after   C_t(σ, π, w) = L(σ, π, w) + H_t(π − σ) + W_t(w)
+
+The names on the left are the arrays. `before`, `made` and `after` are indexed [σ, π, w] from their layer's first
+total. The others hold one value of π at a time, and are indexed [σ, w]. docs/methods.md counts the work.
+"""
 
 import numpy as np
 

@@ -1,124 +1,141 @@
-"""Drives the Lagrangian bound: prices are tuned cheaply on likely states, then certified on all."""
+"""The Lagrangian dual. Multipliers are improved cheaply, on likely states; a bound comes from a pass over all."""
 
+import logging
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from cpsat_planning.solvers.auto.arrays_kernel import plant_of
+from cpsat_planning.solvers.auto.arrays_kernel import instance_arrays
+from cpsat_planning.solvers.auto.bounds import volume
 from cpsat_planning.solvers.auto.bounds.items import items_of
-from cpsat_planning.solvers.auto.bounds.lagrangian import Evaluation, Prices, Relaxation
+from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation, Multipliers, Relaxation
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound
 from cpsat_planning.solvers.auto.bounds.loads_kernel import VEHICLES
 from cpsat_planning.solvers.auto.bounds.paths_kernel import CELL, HELD
-from cpsat_planning.solvers.auto.bounds.resolution import Scope
-from cpsat_planning.solvers.auto.bounds.volume import improve_prices
+from cpsat_planning.solvers.auto.bounds.resolution import Resolution
+from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.domains import Domains, find_domains, propagate
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
-_EVALUATIONS = 80
-_LONG_SECONDS = 1.2
-_WORK_PER_SECOND = 4e9
-_WORK_OF_OVERHEAD = 1e6
-_NARROWING_FACTOR = 4
-_FEWEST_CELLS_A_PERIOD = 8
+_log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Guide:
-    """A joint relaxation as last evaluated, never to be changed again. If `valid`, it covers every better plan."""
+class LagrangianDual:
+    """Keeps the best multipliers and the narrowest domains from round to round.
 
-    relaxation: Relaxation
-    prices: Prices
-    evaluation: Evaluation
-    valid: bool
+    `latest` is the newest relaxation that can prune a label search, or None before there is one.
+    """
 
-
-class Pricing:
     def __init__(self, search: Search, linear: LinearBound) -> None:
         instance = search.instance
-        self.search, self.linear, self.plant = search, linear, plant_of(instance)
+        self.search, self.linear, self.arrays = search, linear, instance_arrays(instance)
+        self.tuning = tuning = tuning_of(search)
         self.items = items = items_of(instance, search.policy)
-        worth = np.array(linear.unit_prices)[items.deadlines] * items.loads
+        worth = np.array(linear.unit_duals)[items.deadlines] * items.loads
         if not search.policy.consolidates:
-            worth += np.array(linear.vehicle_prices)[items.deadlines] * items.vehicles
-        self.prices = Prices(np.maximum(0, worth), np.array(linear.type2_prices), np.zeros(instance.periods))
-        self.guide: Guide | None = None
-        self._coarsest = max(1, instance.demand // instance.periods // _FEWEST_CELLS_A_PERIOD)
-        self._visited = np.zeros((3, instance.periods), np.int64)
+            worth += np.array(linear.vehicle_duals)[items.deadlines] * items.vehicles
+        self.multipliers = Multipliers(np.maximum(0, worth), np.array(linear.type2_duals), np.zeros(instance.periods))
+        self.latest: EvaluatedRelaxation | None = None
+        self._coarsest_cell = max(1, instance.demand // instance.periods // tuning.fewest_cells)
+        self._visited = np.zeros((3, instance.periods), np.int64)  # the most stock, held and vehicles on any path
         self._narrowed = find_domains(instance, search.policy, search.incumbent[1])
-        self._work_per_second, self._pace, self._tuned_jointly = _WORK_PER_SECOND, 0.5, False
+        self._work_per_second, self._step_size = tuning.work_per_second, tuning.first_step_size
+        self._tracked_held = False
 
     def domains(self) -> Domains:
         """They hold every plan without waste that is as good as the best so far."""
         instance, policy, cost = self.search.instance, self.search.policy, self.search.incumbent[1]
-        return self.linear.tighten(instance, policy, self._narrowed, cost)
+        return self.linear.tighten(instance, policy, self._narrowed, cost, self.tuning.carrying_periods)
 
-    def tune(self, seconds: float) -> None:
-        """Improves the prices on the finest relaxation that can be evaluated often enough."""
-        search, everything, work = self.search, self.domains(), seconds * _WORK_PER_SECOND / _EVALUATIONS
-        likely, is_long = self._likely(everything), seconds > _LONG_SECONDS
-        scope = (
-            Scope(everything, joint=True).fitted(search, max(work, _WORK_OF_OVERHEAD), coarsest=1)
-            or Scope(likely, joint=True).fitted(search, work, self._coarsest)
-            or (is_long and Scope(likely, joint=True).fitted(search, 6 * work, self._coarsest))
-            or Scope(replace(likely, held=everything.held), joint=False).fitted(
-                search, work, self._coarsest, 1 + self._coarsest // 6
-            )
-        )
-        self._tuned_jointly = bool(scope and scope.joint)
-        if scope:
-            relaxation = self._relax(scope)
-            self.prices, pace = improve_prices(relaxation, self.prices, seconds, self._pace)
-            self._pace = min(0.5, max(0.05, 3 * pace))
-            if not scope.joint and (once := Scope(likely, joint=True).fitted(search, 20 * work, self._coarsest)):
-                relaxation = self._relax(once)
-            if relaxation.scope.joint:
-                valid = relaxation.scope.domains == everything
-                self.guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), valid)
+    def improve_multipliers(self, seconds: float) -> None:
+        """Runs the volume algorithm. This raises no bound, since the relaxation may leave out some plans."""
+        search, tuning, everything = self.search, self.tuning, self.domains()
+        likely, work = self._likely_domains(everything), seconds * tuning.work_per_second / tuning.evaluations_a_round
+        resolution = self._affordable_resolution(everything, likely, work, seconds > tuning.long_round_seconds)
+        self._tracked_held = bool(resolution and resolution.tracks_held)
+        if resolution is None:
+            return
+        _log.debug("Improving the multipliers, with %s", resolution)
+        relaxation = self._relax(resolution)
+        self.multipliers, step_size = volume.improve_multipliers(relaxation, self.multipliers, seconds, self._step_size)
+        restart = max(tuning.least_restart_step_size, tuning.restart_growth * step_size)
+        self._step_size = min(tuning.first_step_size, restart)
+        if not resolution.tracks_held:
+            once = Resolution(likely, tracks_held=True)
+            if (fitting := once.fitted(search, tuning.single_pass_work * work, self._coarsest_cell)) is None:
+                return
+            relaxation = self._relax(fitting)
+        self.latest = relaxation.frozen_at(self.multipliers, relaxation.resolution.domains == everything)
 
-    def narrow(self, seconds: float) -> None:
+    def narrow_domains(self, seconds: float) -> None:
+        """Reduced-cost fixing: drops the amounts that lie on no path as cheap as the best plan."""
         search, cost = self.search, self.search.incumbent[1]
-        scope = Scope(self.domains(), self._tuned_jointly)
-        if fitting := scope.fitted(search, seconds * _WORK_PER_SECOND / _NARROWING_FACTOR, self._coarsest):
-            evaluation, domains = self._relax(fitting).narrow(self.prices, cost)
+        resolution = Resolution(self.domains(), self._tracked_held)
+        if fitting := resolution.fitted(search, self._slow_work(seconds), self._coarsest_cell):
+            evaluation, domains = self._relax(fitting).narrow(self.multipliers, cost)
             self._narrowed = propagate(search.instance, search.policy, domains)
             search.raise_bound(evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
 
-    def certify(self, seconds: float) -> Guide | None:
-        """Raises the bound, if the joint relaxation of all plans can be evaluated in the time."""
-        search, guide = self.search, self.guide
-        if not (guide and guide.valid and guide.prices is self.prices):
-            scope = Scope(self.domains(), joint=True).fitted(search, seconds * self._work_per_second, self._coarsest)
-            if scope is None:
-                self._certify_without_held(seconds)
-                return None
-            started, relaxation = time.perf_counter(), self._relax(scope)
-            guide = Guide(relaxation, self.prices, relaxation.evaluate(self.prices), valid=True)
-            if (spent := time.perf_counter() - started) > 0.05:
-                self._work_per_second = scope.work(search) / spent
-            path = relaxation.path
-            self._visited = np.maximum(self._visited, [path[:, CELL] * scope.cell, path[:, HELD], path[:, VEHICLES]])
-        search.raise_bound(guide.evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
-        self.guide = self.guide or guide
-        return guide
+    def raise_dual_bound(self, seconds: float) -> EvaluatedRelaxation | None:
+        """Evaluates the relaxation of all plans. Returns it if it tracks held vehicles, as the label search needs."""
+        search, evaluated = self.search, self.latest
+        if not (evaluated and evaluated.covers_all_plans and evaluated.multipliers is self.multipliers):
+            evaluated = self._evaluate_all_plans(seconds)
+        if evaluated:
+            search.raise_bound(evaluated.evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
+            self.latest = self.latest or evaluated
+            return evaluated
+        untracked = Resolution(self.domains(), tracks_held=False)
+        if fitting := untracked.fitted(search, self._slow_work(seconds), self._coarsest_cell):
+            bound = self._relax(fitting).evaluate(self.multipliers).bound
+            search.raise_bound(bound, BoundSource.LAGRANGIAN_RELAXATION)
+        return None
 
-    def _certify_without_held(self, seconds: float) -> None:
-        if scope := Scope(self.domains(), joint=False).fitted(
-            self.search, seconds * _WORK_PER_SECOND / 4, self._coarsest
-        ):
-            self.search.raise_bound(self._relax(scope).evaluate(self.prices).bound, BoundSource.LAGRANGIAN_RELAXATION)
+    def _evaluate_all_plans(self, seconds: float) -> EvaluatedRelaxation | None:
+        """With held vehicles tracked; None if even the coarsest cells would take too long."""
+        search, work = self.search, seconds * self._work_per_second
+        resolution = Resolution(self.domains(), tracks_held=True).fitted(search, work, self._coarsest_cell)
+        if resolution is None:
+            return None
+        _log.debug("Evaluating the dual bound, with %s", resolution)
+        started, relaxation = time.perf_counter(), self._relax(resolution)
+        evaluated, path = relaxation.frozen_at(self.multipliers, covers_all_plans=True), relaxation.path
+        if (spent := time.perf_counter() - started) > self.tuning.measurable_seconds:
+            self._work_per_second = resolution.work(search) / spent
+        self._visited = np.maximum(self._visited, [path[:, CELL] * resolution.cell, path[:, HELD], path[:, VEHICLES]])
+        return evaluated
 
-    def _relax(self, scope: Scope) -> Relaxation:
-        return Relaxation(self.search, self.plant, self.items, scope)
+    def _affordable_resolution(
+        self, everything: Domains, likely: Domains, work: float, is_long_round: bool
+    ) -> Resolution | None:
+        """The first that fits the work: all states exactly, the likely states, or those without held vehicles."""
+        search, tuning, coarsest = self.search, self.tuning, self._coarsest_cell
+        tracked_work = tuning.long_round_work * work if is_long_round else work
+        untracked = Resolution(replace(likely, held=everything.held), tracks_held=False)
+        return (
+            Resolution(everything, tracks_held=True).fitted(search, max(work, tuning.free_work), coarsest=1)
+            or Resolution(likely, tracks_held=True).fitted(search, work, coarsest)
+            or Resolution(likely, tracks_held=True).fitted(search, tracked_work, coarsest)
+            or untracked.fitted(search, work, coarsest, finest=1 + coarsest // tuning.untracked_cell_range)
+        )
 
-    def _likely(self, everything: Domains) -> Domains:
-        """A few periods' worth of stock and vehicles, and whatever the best plan or a certified path has needed."""
-        instance, rows = self.search.instance, self.search.incumbent[0].periods
+    def _likely_domains(self, everything: Domains) -> Domains:
+        """A period or two's worth of stock and vehicles, and whatever the best plan or an earlier path has needed."""
+        instance, tuning, rows = self.search.instance, self.tuning, self.search.incumbent[0].periods
         planned = np.array([(row.inventory, row.held, row.type1 + row.type2) for row in rows]).T
-        vehicles = planned[2].mean()
-        typical = np.array([[1.3 * instance.demand / instance.periods], [1.5 * vehicles], [2.2 * vehicles]])
-        likely = np.maximum(typical, 1.3 * np.maximum(planned, self._visited)).astype(np.int64) + 2
-        stock, held, fleet = np.minimum(likely, [everything.stock, everything.held, everything.vehicles]).tolist()
+        demand, vehicles = instance.demand / instance.periods, planned[2].mean()
+        typical = [[tuning.likely_stock * demand], [tuning.likely_held * vehicles], [tuning.likely_vehicles * vehicles]]
+        likely = np.maximum(typical, tuning.likely_margin * np.maximum(planned, self._visited)) + 2
+        most = np.minimum(likely, [everything.stock, everything.held, everything.vehicles])
+        stock, held, fleet = most.astype(np.int64).tolist()
         return propagate(instance, self.search.policy, replace(everything, stock=stock, held=held, vehicles=fleet))
+
+    def _slow_work(self, seconds: float) -> float:
+        """The counted work that a pass of the slower kind gets done in this time."""
+        return seconds * self.tuning.work_per_second / self.tuning.slow_pass_work
+
+    def _relax(self, resolution: Resolution) -> Relaxation:
+        """Allocates the tables for a relaxation of this instance."""
+        return Relaxation(self.search, self.arrays, self.items, resolution)

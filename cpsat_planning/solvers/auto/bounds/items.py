@@ -1,4 +1,4 @@
-"""Orders as priced items: what the Lagrangian relaxation no longer requires to be shipped exactly once."""
+"""Orders as items with multipliers: what the Lagrangian relaxation no longer requires to be shipped exactly once."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -35,6 +35,7 @@ def parts_of(instance: Instance, policy: Policy, order: Order) -> list[tuple[int
 
 
 def items_of(instance: Instance, policy: Policy) -> Items:
+    """The items of all orders. Equal ones share a class, and so a multiplier."""
     counts = Counter[tuple[int, int, int]]()
     for order in instance.orders:
         for load, vehicles, count in parts_of(instance, policy, order):

@@ -1,6 +1,6 @@
 """The bound that any instance gets: period totals only, with each cost replaced by its convex envelope.
 
-A linear program proposes prices for the constraints. The bound is then worked out from them in whole
+A linear program proposes dual values for the constraints. The bound is then worked out from them in whole
 numbers and with the true costs, so it holds whatever the floating-point solver got wrong.
 """
 
@@ -12,7 +12,8 @@ from itertools import pairwise
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
-from cpsat_planning.solvers.auto.bounds.reduced_costs import Ramp, most_carried
+from cpsat_planning.solvers.auto.bounds.reduced_costs import ReducedCost, most_carried
+from cpsat_planning.solvers.auto.tuning import Tuning, tuning_of
 from cpsat_planning.solvers.domains import Domains, find_domains, propagate, vehicles_due
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.general.mathopt import approximate_duals
@@ -20,45 +21,49 @@ from cpsat_planning.solvers.paper import model2
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
+# Duals are rounded to multiples of 1 / _SCALE, and the linear program's slopes to multiples of 1 / _SLOPE_SCALE.
 _SCALE = 1 << 40
 _SLOPE_SCALE = 1 << 10
-_MOST_PIECES = 16
 
 
 @dataclass(frozen=True)
 class LinearBound:
-    """Prices are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it.
+    """The duals are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it.
 
-    Rough prices can make `bound` negative. It stays so, because the ramps are measured from it.
+    Rough duals can make `bound` negative. It stays so, because the reduced costs are measured from it. There is one
+    of those for each cost component and period.
     """
 
     bound: int
-    unit_prices: Sequence[float]
-    vehicle_prices: Sequence[float]
-    type2_prices: Sequence[float]
-    ramps: Sequence[Sequence[Ramp]]
+    unit_duals: Sequence[float]
+    vehicle_duals: Sequence[float]
+    type2_duals: Sequence[float]
+    reduced_costs: Sequence[Sequence[ReducedCost]]
 
-    def tighten(self, instance: Instance, policy: Policy, domains: Domains, cost_at_most: int) -> Domains:
+    def tighten(
+        self, instance: Instance, policy: Policy, domains: Domains, cost_at_most: int, look_back: int
+    ) -> Domains:
         """Drops the amounts that would lift this bound above `cost_at_most`."""
         room = (cost_at_most - self.bound + 1) * (1 + 1e-9)
         type1, type2 = (
-            [ramp.most(high, room) for ramp, high in zip(ramps, highs, strict=True)]
-            for ramps, highs in zip(self.ramps, (domains.type1, domains.type2), strict=False)
+            [reduced.most(high, room) for reduced, high in zip(reduced_costs, highs, strict=True)]
+            for reduced_costs, highs in zip(self.reduced_costs, (domains.type1, domains.type2), strict=False)
         )
-        stock = most_carried(self.ramps[2], instance.production_capacity, domains.stock, room)
-        held = most_carried(self.ramps[3], instance.type2_availability, domains.held, room)
+        stock = most_carried(self.reduced_costs[2], instance.production_capacity, domains.stock, room, look_back)
+        held = most_carried(self.reduced_costs[3], instance.type2_availability, domains.held, room, look_back)
         return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
 
 
 def raise_linear_bound(search: Search, seconds: float) -> LinearBound:
     """Works out the bound on the plans that are no worse than the search's best, and gives it to the search."""
     instance, policy = search.instance, search.policy
-    linear = linear_bound(instance, policy, find_domains(instance, policy, search.cost), seconds)
+    linear = linear_bound(instance, policy, find_domains(instance, policy, search.cost), seconds, tuning_of(search))
     search.raise_bound(linear.bound, BoundSource.LINEAR_RELAXATION)
     return linear
 
 
-def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: float) -> LinearBound:
+def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: float, tuning: Tuning) -> LinearBound:
+    """A bound on the plans within `domains`. The linear program gets `seconds`; with none, the bound is only weaker."""
     model = LinearModel()
     periods = model2.add_periods(model, instance, domains, None)
     model2.limit_type2_supply(model, periods, instance.type2_availability)
@@ -73,16 +78,16 @@ def linear_bound(instance: Instance, policy: Policy, domains: Domains, seconds: 
     costs = {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
     rows, variables = len(model.rows), len(model.highs)
     for amount, cost in costs.items():
-        _charge_envelope(model, amount, cost)
+        _charge_envelope(model, amount, cost, tuning.envelope_pieces)
     duals = [dual / _SLOPE_SCALE for dual in approximate_duals(model, seconds)[:rows]]
-    bound, ramps = _price_exactly(model, variables, costs, duals)
+    bound, reduced_costs = _exact_bound(model, variables, costs, duals)
     horizon = instance.periods
     return LinearBound(
         bound,
-        unit_prices=duals[horizon : 2 * horizon],
-        vehicle_prices=duals[2 * horizon : 3 * horizon],
-        type2_prices=[max(0.0, -dual) for dual in duals[:horizon]],
-        ramps=[[ramps[amount] for amount in amounts] for amounts in charged],
+        unit_duals=duals[horizon : 2 * horizon],
+        vehicle_duals=duals[2 * horizon : 3 * horizon],
+        type2_duals=[max(0.0, -dual) for dual in duals[:horizon]],
+        reduced_costs=[[reduced_costs[amount] for amount in amounts] for amounts in charged],
     )
 
 
@@ -94,42 +99,43 @@ def _keep_ahead(model: LinearModel, amounts: Sequence[Variable], due: Sequence[i
         model.equal({before: 1, amount: 1, ahead: -1}, due_now)
 
 
-def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost) -> None:
-    """The envelope's slopes are rounded and a long one is thinned, which can only make for rougher prices."""
+def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost, most_pieces: int) -> None:
+    """The envelope's slopes are rounded and a long one is thinned, which can only make for rougher duals."""
     hull: list[tuple[int, int]] = []
     for corner in cost.corners(0, model.highs[amount]):
         point = corner, cost.units(corner)
         while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):
             hull.pop()
         hull.append(point)
-    hull = hull[: -1 : len(hull) // _MOST_PIECES + 1] + hull[-1:]
+    hull = hull[: -1 : len(hull) // most_pieces + 1] + hull[-1:]
     parts = {model.variable(b[0] - a[0], 0, round(_slope(a, b) * _SLOPE_SCALE)): 1 for a, b in pairwise(hull)}
     model.equal({amount: -1, **parts}, 0)
 
 
 def _slope(start: tuple[int, int], end: tuple[int, int]) -> float:
+    """Of the line through two points."""
     return (end[1] - start[1]) / (end[0] - start[0])
 
 
-def _price_exactly(
+def _exact_bound(
     model: LinearModel, variables: int, costs: dict[Variable, Cost], duals: Sequence[float]
-) -> tuple[int, dict[Variable, Ramp]]:
-    """Lagrange's bound: with the rows priced, each variable is minimised alone."""
-    total, tolls = 0, Counter[Variable]()
+) -> tuple[int, dict[Variable, ReducedCost]]:
+    """Lagrange's bound: with the rows relaxed at these duals, each variable is minimised alone."""
+    total, charges = 0, Counter[Variable]()
     for (terms, low, high), dual in zip(model.rows, duals, strict=False):
-        price = round(dual * _SCALE)
-        if (side := low if price > 0 else high) is not None:
-            total += price * side
+        multiplier = round(dual * _SCALE)
+        if (side := low if multiplier > 0 else high) is not None:
+            total += multiplier * side
             for variable, factor in terms.items():
-                tolls[variable] -= price * factor
-    ramps = {}
+                charges[variable] -= multiplier * factor
+    reduced_costs = {}
     for variable in range(variables):
-        cost, toll, high = costs.get(variable), tolls[variable], model.highs[variable]
+        cost, charge, high = costs.get(variable), charges[variable], model.highs[variable]
         if cost is None:
-            total += min(0, toll * high)
+            total += min(0, charge * high)
             continue
-        values = {x: cost.units(x) * _SCALE + toll * x for x in cost.corners(0, high)}
+        values = {x: cost.units(x) * _SCALE + charge * x for x in cost.corners(0, high)}
         least = min(values.values())
         total += least
-        ramps[variable] = Ramp.under({x: (value - least) / _SCALE for x, value in values.items()})
-    return -(-total // _SCALE), ramps
+        reduced_costs[variable] = ReducedCost.under({x: (value - least) / _SCALE for x, value in values.items()})
+    return -(-total // _SCALE), reduced_costs

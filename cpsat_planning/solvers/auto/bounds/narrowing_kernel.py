@@ -1,9 +1,26 @@
-"""Forward plus backward values of the relaxation: the largest amounts on any path that could still be optimal."""
+"""Reduced-cost fixing on the Lagrangian shortest path: the largest amounts on any path that could still be optimal.
+
+`paths_kernel` has filled F_t(w, s), the least net cost up to a state. This runs the same recursion backwards for
+G_t(w, s), the least net cost from a state to the end. A state or an arc is kept if F + its own cost + G ≤ `room`.
+
+    later       all of G, laid out as `tables.values` is
+    ahead[s]    for the current t and w: G_t(w, s) + H_t(s·cell) + W_t(w), or infinity if the state is not kept
+    unhired[s]  for one number of vehicles: the least of ahead − profit over the arcs that start in cell s
+    most[k, t]  the largest amount kept in period t, where k is a cost component or FLEET, all vehicles together
+"""
 
 import numpy as np
 
-from cpsat_planning.solvers.auto.arrays_kernel import HOLDING, PLANT, TYPE1, TYPE2, WAITING, Plant, cost_at
-from cpsat_planning.solvers.auto.bounds.loads_kernel import OPTIONS, SHIFT, VEHICLES, Options
+from cpsat_planning.solvers.auto.arrays_kernel import (
+    HOLDING,
+    INSTANCE_ARRAYS,
+    TYPE1,
+    TYPE2,
+    WAITING,
+    InstanceArrays,
+    cost_at,
+)
+from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, SHIFT, VEHICLES, Arcs
 from cpsat_planning.solvers.auto.bounds.paths_kernel import TABLES, Tables
 from cpsat_planning.solvers.kernels.decorators import FLOAT, HALT, Floats, Halt, Ints, halted, helper, ints, kernel
 
@@ -12,9 +29,9 @@ FLEET = 4
 
 @helper
 def _step_back(
-    plant: Plant,
+    arrays: InstanceArrays,
     tables: Tables,
-    options: Options,
+    arcs: Arcs,
     t: int,
     held: int,
     ahead: Floats,
@@ -23,18 +40,18 @@ def _step_back(
     most: Ints,
 ) -> None:
     """From the states with this many vehicles held, whose cost from period t's end on is `ahead`, to those before."""
-    spans, pieces, cells, spare = plant.spans, plant.pieces, tables.cells[t], plant.arrivals[t] - held
-    option, end, unhired = options.spans[t, 0], options.spans[t, 1], np.empty(cells)
+    spans, pieces, cells, spare = arrays.spans, arrays.pieces, tables.cells[t], arrays.arrivals[t] - held
+    arc, end, unhired = arcs.spans[t, 0], arcs.spans[t, 1], np.empty(cells)
     live = np.flatnonzero(ahead < np.inf)
-    while option < end and len(live):
-        vehicles, unhired[:] = options.rows[option, VEHICLES], np.inf
-        while option < end and options.rows[option, VEHICLES] == vehicles:
+    while arc < end and len(live):
+        vehicles, unhired[:] = arcs.rows[arc, VEHICLES], np.inf
+        while arc < end and arcs.rows[arc, VEHICLES] == vehicles:
             for cell in live:
-                before = max(0, cell + options.rows[option, SHIFT])
+                before = max(0, cell + arcs.rows[arc, SHIFT])
                 if before >= cells:
                     break
-                unhired[before] = min(unhired[before], ahead[cell] - options.profits[option])
-            option += 1
+                unhired[before] = min(unhired[before], ahead[cell] - arcs.profits[arc])
+            arc += 1
         most_used = min(vehicles, tables.held[t] + spare)
         for kept in range(max(0, -spare), max(0, most_used - spare) + 1 if most_used >= 0 else 0):
             row, least, cheapest = tables.starts[t] + kept * cells, np.inf, np.inf
@@ -50,11 +67,11 @@ def _step_back(
                 later[row + before] = min(later[row + before], unhired[before] + cheapest)
 
 
-@kernel(PLANT, TABLES, OPTIONS, FLOAT, ints(2), HALT)
-def narrow(plant: Plant, tables: Tables, options: Options, room: float, most: Ints, halt: Halt) -> None:
+@kernel(INSTANCE_ARRAYS, TABLES, ARCS, FLOAT, ints(2), HALT)
+def narrow(arrays: InstanceArrays, tables: Tables, arcs: Arcs, room: float, most: Ints, halt: Halt) -> None:
     """Raises `most`, by component and FLEET, to cover every plan whose path has a net cost of `room` or less.
 
-    The options must not have been thinned by vehicles. A plan's path then has its very vehicles, and no more stock.
+    The arcs must not have been thinned by vehicles. A plan's path then has its very vehicles, and no more stock.
     """
     later = np.full(len(tables.values), np.inf)
     later[tables.starts[most.shape[1]]] = 0.0
@@ -64,7 +81,7 @@ def narrow(plant: Plant, tables: Tables, options: Options, room: float, most: In
             if halted(halt):
                 return
             row, least = tables.starts[t + 1] + held * len(ahead), np.inf
-            waiting = cost_at(plant.spans, plant.pieces, WAITING, t, held)
+            waiting = cost_at(arrays.spans, arrays.pieces, WAITING, t, held)
             for cell in range(len(ahead)):
                 least, ahead[cell] = min(least, later[row + cell]), np.inf
                 if least + tables.values[row + cell] <= room:
@@ -72,5 +89,5 @@ def narrow(plant: Plant, tables: Tables, options: Options, room: float, most: In
                     most[WAITING, t] = held
                 if later[row + cell] + tables.values[row + cell] <= room:
                     ahead[cell] = later[row + cell] + waiting
-                    ahead[cell] += cost_at(plant.spans, plant.pieces, HOLDING, t, cell * tables.cell)
-            _step_back(plant, tables, options, t, held, ahead, room, later, most)
+                    ahead[cell] += cost_at(arrays.spans, arrays.pieces, HOLDING, t, cell * tables.cell)
+            _step_back(arrays, tables, arcs, t, held, ahead, room, later, most)

@@ -1,15 +1,31 @@
-"""The cheapest path through (period, vehicles held, stock cell), where each period's shipment earns its profit.
+"""The Lagrangian shortest path, through states (period t, vehicles held w, stock cell s).
 
-A period's table holds the least net cost of ending it with that much carried out. By Theorems 1 and 3
-the period before then carries exactly what this one lacks.
+F_t(w, s) is the least cost, net of the arcs' profits, of periods 1 to t if t ends in that state. With F_0(0, 0) = 0,
+
+    F_t(w, s) = H_t(s·cell) + W_t(w) + the least, over arcs (v, shift, profit) and Type II vehicles used x ≤ v, of
+                C1_t(v − x) + C2_t(x) − profit + F_{t−1}(max(0, w + x − A_t), max(0, s + shift)).
+
+The period before carries exactly what this one lacks, as in Theorems 1 and 3. The path ends in F_T(0, 0).
+
+    tables.values   all of F, one table after another; see `Tables`
+    fleet[v, s]     for the current t and w: the least over x of C1_t(v − x) + C2_t(x) + F_{t−1}(·, s)
+    path[t]         the cheapest path's VEHICLES, SHIFT, SHIPPED, USED (x), CELL and HELD in period t
 """
 
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cpsat_planning.solvers.auto.arrays_kernel import HOLDING, PLANT, TYPE1, TYPE2, WAITING, Plant, cost_at
-from cpsat_planning.solvers.auto.bounds.loads_kernel import OPTIONS, SHIFT, SHIPPED, VEHICLES, Options
+from cpsat_planning.solvers.auto.arrays_kernel import (
+    HOLDING,
+    INSTANCE_ARRAYS,
+    TYPE1,
+    TYPE2,
+    WAITING,
+    InstanceArrays,
+    cost_at,
+)
+from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, SHIFT, SHIPPED, VEHICLES, Arcs
 from cpsat_planning.solvers.kernels.decorators import (
     HALT,
     INT,
@@ -32,7 +48,7 @@ USED, CELL, HELD = 3, 4, 5
 class Tables(NamedTuple):
     """Table t, which follows period t counted from 1, has `held[t] + 1` rows of `cells[t]` values from `starts[t]`.
 
-    `surcharges` are added to the rate of Type II vehicles.
+    `surcharges` are the multipliers of Constraint (1), where that is relaxed. They add to the Type II rate.
     """
 
     starts: Ints
@@ -48,7 +64,7 @@ TABLES = record(Tables, ints(), ints(), ints(), INT, floats(), floats())
 
 @inlined
 def _lower(target: Floats, at: int, source: Floats, start: int, count: int, extra: float) -> None:
-    """Unsigned indices and a plain comparison are what let this loop be vectorised."""
+    """target = min(target, source + extra). Unsigned indices and a plain comparison let this be vectorised."""
     for i in range(count):
         here, there = np.uint64(at + i), np.uint64(start + i)
         value = source[there] + extra
@@ -57,6 +73,7 @@ def _lower(target: Floats, at: int, source: Floats, start: int, count: int, extr
 
 @inlined
 def _fill(target: Floats, at: int, count: int, value: float) -> None:
+    """Sets `count` entries from position `at`."""
     for i in range(count):
         target[np.uint64(at + i)] = value
 
@@ -84,17 +101,20 @@ def _extend(
 
 @inlined
 def _line_at(pieces: Ints, piece: int, amount: int) -> float:
+    """The line of one cost piece, extended to this amount."""
     return float(pieces[piece, 1] + float(pieces[piece, 2]) * (amount - pieces[piece, 0]))
 
 
 @helper
-def fleet_costs(plant: Plant, tables: Tables, t: int, held: int, most: int, out: Floats, lines: Floats) -> None:
+def fleet_costs(
+    arrays: InstanceArrays, tables: Tables, t: int, held: int, most: int, out: Floats, lines: Floats
+) -> None:
     """Row V of `out`: for each earlier stock cell, the least cost of the periods before t plus V vehicles in t.
 
     From some amount, the bend, the Type I cost is the least of at most three lines. Extending those by one
     vehicle at a time replaces the search over how many are of Type I. `lines` is room for three rows.
     """
-    spans, pieces, cells, spare = plant.spans, plant.pieces, tables.cells[t], plant.arrivals[t] - held
+    spans, pieces, cells, spare = arrays.spans, arrays.pieces, tables.cells[t], arrays.arrivals[t] - held
     last = spans[TYPE1, t, 0]
     while last + 1 < spans[TYPE1, t, 1] and pieces[last + 1, 0] < most:
         last += 1
@@ -127,18 +147,19 @@ def fleet_costs(plant: Plant, tables: Tables, t: int, held: int, most: int, out:
 
 
 @helper
-def _trace(plant: Plant, tables: Tables, options: Options, path: Ints) -> None:
-    spans, pieces, cell, held = plant.spans, plant.pieces, 0, 0
+def _trace(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints) -> None:
+    """Fills `path` backwards from F_T(0, 0), always with the arc and Type II use that attain the minimum."""
+    spans, pieces, cell, held = arrays.spans, arrays.pieces, 0, 0
     for t in range(len(path) - 1, -1, -1):
         path[t, CELL], path[t, HELD], least = cell, held, np.inf
-        spare = plant.arrivals[t] - held
-        type1, type2 = np.empty((2, options.rows[options.spans[t, 1] - 1, VEHICLES] + 1))
+        spare = arrays.arrivals[t] - held
+        type1, type2 = np.empty((2, arcs.rows[arcs.spans[t, 1] - 1, VEHICLES] + 1))
         for count in range(len(type1)):
             type1[count] = cost_at(spans, pieces, TYPE1, t, count)
             type2[count] = cost_at(spans, pieces, TYPE2, t, count) + tables.surcharges[t] * count
         priced = -1
-        for option in range(options.spans[t, 0], options.spans[t, 1]):
-            vehicles, before = options.rows[option, VEHICLES], max(0, cell + options.rows[option, SHIFT])
+        for arc in range(arcs.spans[t, 0], arcs.spans[t, 1]):
+            vehicles, before = arcs.rows[arc, VEHICLES], max(0, cell + arcs.rows[arc, SHIFT])
             most_used = min(vehicles, tables.held[t] + spare)
             if before >= tables.cells[t]:
                 continue
@@ -150,43 +171,43 @@ def _trace(plant: Plant, tables: Tables, options: Options, path: Ints) -> None:
             for draw in range(max(-1, min(spare, most_used) - 1), most_used):
                 used = cheapest if draw < spare else draw + 1
                 value = tables.values[tables.starts[t] + max(0, used - spare) * tables.cells[t] + before]
-                value += type1[vehicles - used] + type2[used] - options.profits[option]
+                value += type1[vehicles - used] + type2[used] - arcs.profits[arc]
                 if value < least:
                     least = value
-                    path[t, VEHICLES], path[t, SHIFT] = vehicles, options.rows[option, SHIFT]
-                    path[t, SHIPPED], path[t, USED] = options.rows[option, SHIPPED], used
+                    path[t, VEHICLES], path[t, SHIFT] = vehicles, arcs.rows[arc, SHIFT]
+                    path[t, SHIPPED], path[t, USED] = arcs.rows[arc, SHIPPED], used
         cell, held = max(0, cell + path[t, SHIFT]), max(0, path[t, USED] - spare)
 
 
-@kernel(PLANT, TABLES, OPTIONS, ints(2), HALT)
-def cheapest_path(plant: Plant, tables: Tables, options: Options, path: Ints, halt: Halt) -> float:
+@kernel(INSTANCE_ARRAYS, TABLES, ARCS, ints(2), HALT)
+def cheapest_path(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints, halt: Halt) -> float:
     """Fills the tables and the path, and returns its net cost; minus infinity if halted."""
     values, widest = tables.values, tables.cells.max()
     values[0], lines = 0.0, np.empty(3 * widest)
     for t in range(len(path)):
         before, cells = tables.cells[t], tables.cells[t + 1]
-        most = options.rows[options.spans[t, 1] - 1, VEHICLES]
+        most = arcs.rows[arcs.spans[t, 1] - 1, VEHICLES]
         fleet, stock = np.empty((most + 1) * before), np.empty(cells)
         for cell in range(cells):
-            stock[cell] = cost_at(plant.spans, plant.pieces, HOLDING, t, cell * tables.cell)
+            stock[cell] = cost_at(arrays.spans, arrays.pieces, HOLDING, t, cell * tables.cell)
         idle = np.empty(cells + 1)
         for held in range(tables.held[t + 1] + 1):
             if halted(halt):
                 return -np.inf
             row = tables.starts[t + 1] + held * cells
-            fleet_costs(plant, tables, t, held, most, fleet, lines)
+            fleet_costs(arrays, tables, t, held, most, fleet, lines)
             _fill(values, row, cells, np.inf)
             _fill(idle, 0, cells + 1, np.inf)
-            for option in range(options.spans[t, 0], options.spans[t, 1]):
-                start, shift = options.rows[option, VEHICLES] * before, options.rows[option, SHIFT]
+            for arc in range(arcs.spans[t, 0], arcs.spans[t, 1]):
+                start, shift = arcs.rows[arc, VEHICLES] * before, arcs.rows[arc, SHIFT]
                 # The first `covered` cells are filled from this period's capacity alone.
                 covered = min(cells, max(0, -shift))
-                idle[covered] = min(idle[covered], fleet[start] - options.profits[option])
+                idle[covered] = min(idle[covered], fleet[start] - arcs.profits[arc])
                 count = min(cells, before - shift) - covered
-                _lower(values, row + covered, fleet, start + covered + shift, count, -options.profits[option])
-            least, waiting = np.inf, cost_at(plant.spans, plant.pieces, WAITING, t, held)
+                _lower(values, row + covered, fleet, start + covered + shift, count, -arcs.profits[arc])
+            least, waiting = np.inf, cost_at(arrays.spans, arrays.pieces, WAITING, t, held)
             for cell in range(cells - 1, -1, -1):
                 least = min(least, idle[cell + 1])
                 values[row + cell] = min(values[row + cell], least) + stock[cell] + waiting
-    _trace(plant, tables, options, path)
+    _trace(arrays, tables, arcs, path)
     return float(values[tables.starts[len(path)]])

@@ -6,34 +6,39 @@ from typing import NamedTuple
 
 import numpy as np
 
-_PERIODS_BACK = 40
-_TIE = 0.01
+_TIE = 0.01  # a corner this close to the minimum counts as one, so that no slope is all but zero
 
 
-class Ramp(NamedTuple):
+class ReducedCost(NamedTuple):
     """An amount above `start` adds at least `slope` a unit to a bound."""
 
     start: int
     slope: float
 
     @classmethod
-    def under(cls, excess: Mapping[int, float]) -> "Ramp":
+    def under(cls, excess: Mapping[int, float]) -> "ReducedCost":
         """From what each corner of a piecewise linear function adds over its minimum."""
         start = max(amount for amount, value in excess.items() if value < _TIE)
         return cls(start, min((value / (x - start) for x, value in excess.items() if x > start), default=0.0))
 
     def most(self, high: int, room: float) -> int:
+        """The largest amount up to `high` that adds no more than `room`."""
         return min(high, self.start + int(room / self.slope)) if self.slope else high
 
 
-def most_carried(ramps: Sequence[Ramp], supply: Sequence[int], highs: Sequence[int], room: float) -> list[int]:
-    """Whatever is carried out of a period beyond its supply was carried into it too, and pays there as well."""
-    starts, slopes = np.array(ramps, float).T
+def most_carried(
+    reduced_costs: Sequence[ReducedCost], supply: Sequence[int], highs: Sequence[int], room: float, look_back: int
+) -> list[int]:
+    """For each period, the most stock or held vehicles that add no more than `room` to the bound.
+
+    Whatever is carried out of a period beyond its supply was carried into it too, and pays there as well.
+    """
+    starts, slopes = np.array(reduced_costs, float).T
     supplied = np.array(list(accumulate(min(amount, max(highs)) for amount in supply)), float)
-    earlier = np.arange(len(ramps))[:, None] - np.arange(min(len(ramps), _PERIODS_BACK))
+    earlier = np.arange(len(reduced_costs))[:, None] - np.arange(min(len(reduced_costs), look_back))
     free = supplied[:, None] - supplied[earlier] + starts[earlier]
     rates = np.where(earlier >= 0, slopes[earlier], 0.0)
-    low, high = np.zeros(len(ramps), np.int64), np.array(highs, np.int64)
+    low, high = np.zeros(len(reduced_costs), np.int64), np.array(highs, np.int64)
     while (low < high).any():
         middle = (low + high + 1) // 2
         fits = (rates * np.maximum(0, middle[:, None] - free)).sum(axis=1) <= room

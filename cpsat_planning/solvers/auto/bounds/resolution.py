@@ -6,29 +6,31 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.domains import Domains
 from cpsat_planning.solvers.search import Search
 
-_MOST_BYTES = 200_000_000
-_MOST_KNAPSACK_ENTRIES = 150_000_000
-_GRAINS_AN_ORDER = 200
-
 
 @dataclass(frozen=True)
-class Scope:
+class Resolution:
     """Any choice gives a valid bound on the plans within `domains`; a finer one gives a higher bound.
 
-    If `joint`, held vehicles are part of the state; otherwise their supply is priced. Stock is counted in cells of
-    `cell` units. With a `grain`, orders are packed whole, their sizes rounded down to its multiples.
+    If `tracks_held`, held vehicles are part of the state; otherwise Constraint (1) is relaxed too. Stock is
+    counted in cells of `cell` units. With a `grain`, orders are packed whole, in sizes rounded down to its multiples.
     """
 
     domains: Domains
-    joint: bool
+    tracks_held: bool
     cell: int = 1
     grain: int = 0
 
-    def option_counts(self, search: Search) -> NDArray[np.float64]:
-        """At least as many as each period lists."""
+    def __str__(self) -> str:
+        held = "held vehicles tracked" if self.tracks_held else "Type II supply relaxed"
+        packing = f"orders packed whole in grains of {self.grain}" if self.grain else "fractional knapsacks"
+        return f"stock cells of {self.cell}, {held} and {packing}"
+
+    def arc_counts(self, search: Search) -> NDArray[np.float64]:
+        """For each period, at least as many as the arcs that it lists."""
         shifts, vehicles = np.array(self.domains.shipped) // self.cell + 2.0, np.array(self.domains.vehicles) + 1.0
         if search.policy.full_loads or search.policy.consolidates:
             return np.asarray(vehicles + shifts * search.policy.consolidates)
@@ -36,6 +38,7 @@ class Scope:
         return np.asarray(vehicles * np.minimum(shifts, widest / 2 + 3))
 
     def knapsack_shape(self, search: Search) -> tuple[int, int, int]:
+        """The extent of the table of knapsack decisions: orders, vehicles and grains."""
         if not self.grain:
             return 1, 1, 1
         rows = 1 if search.policy.consolidates or search.policy.full_loads else max(self.domains.vehicles) + 1
@@ -43,26 +46,28 @@ class Scope:
 
     def work(self, search: Search) -> float:
         """About how many additions one evaluation takes, or infinity if it takes too much memory."""
-        stock, options = np.array(self.domains.stock) // self.cell + 16.0, self.option_counts(search)
-        held, vehicles = np.array(self.domains.held) * self.joint + 1.0, np.array(self.domains.vehicles) + 1.0
-        if 8 * ((stock * held).sum() + 4 * options.sum() + stock.max() * vehicles.max()) > _MOST_BYTES:
+        stock, arcs = np.array(self.domains.stock) // self.cell + 16.0, self.arc_counts(search)
+        held, vehicles = np.array(self.domains.held) * self.tracks_held + 1.0, np.array(self.domains.vehicles) + 1.0
+        if 8 * ((stock * held).sum() + 4 * arcs.sum() + stock.max() * vehicles.max()) > tuning_of(search).table_bytes:
             return math.inf
-        return float((stock * held * (4 * vehicles + options / 2) + 30 * options + 2 * vehicles**2).sum())
+        return float((stock * held * (4 * vehicles + arcs / 2) + 30 * arcs + 2 * vehicles**2).sum())
 
-    def fitted(self, search: Search, work: float, coarsest: int, finest: int = 1) -> "Scope | None":
-        """With the finest cell in this range, and the finest grain that this much work allows."""
+    def fitted(self, search: Search, work: float, coarsest: int, finest: int = 1) -> "Resolution | None":
+        """With the finest cell in this range and the finest grain that this much work allows, or None if none fits."""
         if replace(self, cell=coarsest).work(search) > work:
             return None
         low, high = finest - 1, coarsest
         while high - low > 1 + low // 10:
             middle = max(low + 1, math.isqrt(low * high))
             low, high = (middle, high) if replace(self, cell=middle).work(search) > work else (low, middle)
-        return replace(self, cell=high, grain=self._grain(search, min(max(work / 8, 2e6), _MOST_KNAPSACK_ENTRIES)))
+        tuning = tuning_of(search)
+        entries = min(max(tuning.knapsack_share * work, tuning.fewest_knapsack_entries), tuning.most_knapsack_entries)
+        return replace(self, cell=high, grain=self._grain(search, entries))
 
     def _grain(self, search: Search, most_entries: float) -> int:
         """0 where rounding sizes would lose more than packing them whole gains."""
         orders = search.instance.orders
         exact = math.gcd(*(order.size for order in orders))
         grain = max(exact, math.ceil(math.prod(replace(self, grain=1).knapsack_shape(search)) / most_entries))
-        is_fine = grain == exact or grain * _GRAINS_AN_ORDER * len(orders) <= search.instance.demand
+        is_fine = grain == exact or grain * tuning_of(search).grains_an_order * len(orders) <= search.instance.demand
         return grain if is_fine and not search.policy.splits else 0

@@ -7,33 +7,34 @@ import numpy as np
 
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.auto.bounds.lagrangian import Evaluation, Prices, Relaxation
-from cpsat_planning.solvers.auto.labels.extensions import Freight
+from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.labels.extensions import Extensions
 from cpsat_planning.solvers.auto.labels.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, PARENT, USED, Period, extend
 from cpsat_planning.solvers.search import whole_bound
 
 
 def search_labels(
-    relaxation: Relaxation, prices: Prices, evaluation: Evaluation, freight: Freight, width: int, below: float
+    evaluated: EvaluatedRelaxation, extensions: Extensions, width: int, below: float
 ) -> tuple[Plan | None, int]:
-    """The best plan found that costs less than `below`, and a bound on all that the freight and the domains allow.
+    """The best plan found that costs less than `below`, and a bound on all that the extensions and domains allow.
 
-    The relaxation must be joint, and last evaluated at `prices`.
+    Each period keeps the `width` labels with the least bounds. The least bound that is dropped limits what is proved.
     """
+    relaxation, multipliers, evaluation = evaluated.relaxation, evaluated.multipliers, evaluated.evaluation
     search = relaxation.search
     instance, tables = search.instance, relaxation.tables
     makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.production_capacity))]
-    owed, bonuses = np.append(0, np.cumsum(prices.fleet * relaxation.least_fleet)), prices.bonuses
+    owed, credits = np.append(0, np.cumsum(multipliers.fleet * relaxation.least_fleet)), multipliers.credits
     labels, bounds = np.zeros((1, FIELDS), np.int64), np.array([evaluation.value])
     labels[0, LEFT] = instance.demand
     pool, pool_bounds = np.empty((3 * width, FIELDS), np.int64), np.empty(3 * width)
     trail, dropped, cutoff = [], math.inf, below - 1 + 2 * evaluation.error
     for t in reversed(range(instance.periods)):
-        period = Period(t, makeable[t], relaxation.scope.domains.vehicles[t], owed[t], bonuses[t])
+        period = Period(t, makeable[t], relaxation.resolution.domains.vehicles[t], owed[t], credits[t])
         count, least = extend(
-            relaxation.plant,
+            relaxation.arrays,
             tables,
-            freight.cargo,
+            extensions.item_list,
             period,
             labels,
             bounds,
@@ -56,4 +57,4 @@ def search_labels(
         key, index, used = step[index].tolist()
         keys.append(key)
         type2.append(used)
-    return complete_plan(instance, search.policy, freight.read(keys[::-1]), type2), int(proved)
+    return complete_plan(instance, search.policy, extensions.read(keys[::-1]), type2), int(proved)

@@ -1,4 +1,4 @@
-"""The ways in which the label search may hand orders to periods."""
+"""The ways in which the label search may extend a label: what one more period can ship."""
 
 import random
 from collections.abc import Callable, Sequence
@@ -12,62 +12,75 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.items import Items, parts_of
-from cpsat_planning.solvers.auto.labels.labels_kernel import Cargo
+from cpsat_planning.solvers.auto.labels.labels_kernel import ItemList
+from cpsat_planning.solvers.auto.tuning import Tuning
 from cpsat_planning.solvers.kernels.decorators import Floats, Ints
-
-MOST_SUBSET_ORDERS = 62
-_MOST_STOPS_A_PERIOD = 2_000
-_MOST_STOPS_A_VEHICLE = 50
-_LOADS_AROUND = 8
 
 
 @dataclass(frozen=True)
-class Freight:
-    """`read` takes the key after each period, last period first. If `complete`, no optimal plan is out of reach."""
+class Extensions:
+    """`read` gives the shipments from the labels' keys after each period, last period first.
 
-    cargo: Cargo
+    Only if `reach_all_plans` is no optimal plan out of reach, so that the search gives a bound.
+    """
+
+    item_list: ItemList
     read: Callable[[Sequence[int]], list[Shipment]]
-    complete: bool
+    reach_all_plans: bool
 
 
-def pooled(instance: Instance, policy: Policy, items: Items, prices: Floats) -> list[Freight]:
-    """Theorem 5's order. Where a vehicle holds many units, first with stops only where a constraint could be tight."""
+def running_totals(
+    instance: Instance, policy: Policy, items: Items, multipliers: Floats, tuning: Tuning
+) -> list[Extensions]:
+    """For Problems 1 and 5: by Theorem 5, a period ships the next units in deadline order.
+
+    Where a vehicle holds many units, the running totals at which a constraint could be tight are tried first.
+    """
     step = instance.vehicle_capacity if policy.full_loads else 1
-    can_stop_anywhere = instance.demand // step <= _MOST_STOPS_A_PERIOD * instance.periods
-    freights = []
-    if not can_stop_anywhere or instance.vehicle_capacity // step > _MOST_STOPS_A_VEHICLE:
-        freights.append(_stopping_at(instance, items, prices, _likely_stops(instance, step), complete=False))
-    if can_stop_anywhere:
-        freights.append(_stopping_at(instance, items, prices, np.arange(0, instance.demand + 1, step), complete=True))
-    return freights
+    can_try_all = instance.demand // step <= tuning.most_totals_a_period * instance.periods
+    found = []
+    if not can_try_all or instance.vehicle_capacity // step > tuning.most_totals_a_vehicle:
+        found.append(
+            _through_totals(instance, items, multipliers, _likely_totals(instance, step, tuning), reach_all_plans=False)
+        )
+    if can_try_all:
+        found.append(
+            _through_totals(instance, items, multipliers, np.arange(0, instance.demand + 1, step), reach_all_plans=True)
+        )
+    return found
 
 
-def _stopping_at(instance: Instance, items: Items, prices: Floats, left: Ints, complete: bool) -> Freight:
-    units, worth = (np.append(0, np.cumsum((items.counts * each)[::-1])) for each in (items.loads, prices))
+def _through_totals(
+    instance: Instance, items: Items, multipliers: Floats, left: Ints, reach_all_plans: bool
+) -> Extensions:
+    """The units shipped by the end of each period must be one of the rising totals in `left`."""
+    units, worth = (np.append(0, np.cumsum((items.counts * each)[::-1])) for each in (items.loads, multipliers))
     reach = len(left) - 1 - np.searchsorted(left, [0, *instance.due_by[:-1]])
     left = left[::-1].copy()
-    cargo = Cargo(left, left, np.interp(left, units, worth), reach, subsets=False, shared=True)
+    item_list = ItemList(left, left, np.interp(left, units, worth), reach, subsets=False, shared=True)
 
     def read(keys: Sequence[int]) -> list[Shipment]:
         totals = [*left[keys][::-1].tolist(), instance.demand]
         return allocate_by_deadline(instance, (after - before for before, after in pairwise(totals)))
 
-    return Freight(cargo, read, complete)
+    return Extensions(item_list, read, reach_all_plans)
 
 
-def _likely_stops(instance: Instance, step: int) -> Ints:
+def _likely_totals(instance: Instance, step: int, tuning: Tuning) -> Ints:
     """Whole loads, or whole periods of production, away from a total that is due."""
     due, made = np.array([0, *instance.due_by]), np.array([0, *accumulate(instance.production_capacity)])
-    loads = instance.vehicle_capacity * np.arange(-_LOADS_AROUND, _LOADS_AROUND + 1)
-    nearby = np.clip(np.arange(len(due))[:, None] + np.arange(-4, 5), 0, instance.periods)
-    stops = np.concatenate([(due[:, None] + loads).ravel(), ((due - made)[:, None] + made[nearby]).ravel(), made])
-    return np.unique(np.clip(stops - stops % step, 0, instance.demand))
+    loads = instance.vehicle_capacity * np.arange(-tuning.likely_loads, tuning.likely_loads + 1)
+    around = np.arange(-tuning.likely_periods, tuning.likely_periods + 1)
+    nearby = np.clip(np.arange(len(due))[:, None] + around, 0, instance.periods)
+    totals = np.concatenate([(due[:, None] + loads).ravel(), ((due - made)[:, None] + made[nearby]).ravel(), made])
+    return np.unique(np.clip(totals - totals % step, 0, instance.demand))
 
 
-def any_subset(instance: Instance, policy: Policy, items: Items, prices: Floats) -> Freight:
+def any_subset(instance: Instance, policy: Policy, items: Items, multipliers: Floats) -> Extensions:
+    """For the no-split problems: a period ships any set of the orders that are open."""
     orders = sorted(instance.orders, key=lambda order: (order.deadline, order.size), reverse=True)
     deadlines, loads, vehicles = (np.repeat(column, items.counts) for column in items[:3])
-    worth = np.repeat(prices, items.counts)
+    worth = np.repeat(multipliers, items.counts)
     reach = (deadlines >= np.arange(instance.periods)[:, None]).sum(axis=1)
 
     def read(keys: Sequence[int]) -> list[Shipment]:
@@ -78,18 +91,28 @@ def any_subset(instance: Instance, policy: Policy, items: Items, prices: Floats)
             if (after ^ before) >> bit & 1
         ]
 
-    return Freight(Cargo(loads, vehicles, worth, reach, subsets=True, shared=policy.consolidates), read, complete=True)
+    return Extensions(
+        ItemList(loads, vehicles, worth, reach, subsets=True, shared=policy.consolidates), read, reach_all_plans=True
+    )
 
 
-def resequenced(
-    instance: Instance, policy: Policy, items: Items, prices: Floats, plan: Plan, chance: random.Random, blur: float
-) -> Freight:
-    """The plan's shipments in about their order, to be cut into periods anew. `blur` is in periods."""
+def in_plan_order(
+    instance: Instance,
+    policy: Policy,
+    items: Items,
+    multipliers: Floats,
+    plan: Plan,
+    chance: random.Random,
+    noise: float,
+) -> Extensions:
+    """The plan's shipments in about their order, to be divided among the periods anew. `noise` is in periods."""
     deadlines = {order.id: order.deadline for order in instance.orders}
-    price_of = dict(zip(zip(items.deadlines.tolist(), items.loads.tolist(), strict=True), prices.tolist(), strict=True))
+    multiplier_of = dict(
+        zip(zip(items.deadlines.tolist(), items.loads.tolist(), strict=True), multipliers.tolist(), strict=True)
+    )
     worth = {
         order.id: sum(
-            price_of[order.deadline - 1, load] * count for load, _, count in parts_of(instance, policy, order)
+            multiplier_of[order.deadline - 1, load] * count for load, _, count in parts_of(instance, policy, order)
         )
         / order.size
         for order in instance.orders
@@ -98,7 +121,7 @@ def resequenced(
     for order, period, quantity in plan.shipments:
         chunk = capacity * -(-instance.vehicles_for(quantity) // 4) if policy.splits else quantity
         for start in range(0, quantity, chunk):
-            place = period + chance.uniform(-0.5, 0.5) + chance.gauss(0, blur)
+            place = period + chance.uniform(-0.5, 0.5) + chance.gauss(0, noise)
             latest = deadlines[order] + 0.5 - (chance.random() if deadlines[order] == period else 0)
             pieces.append((min(place, latest - 1e-9), order, min(chunk, quantity - start)))
     pieces.sort(reverse=True)
@@ -115,6 +138,6 @@ def resequenced(
             for piece in range(before, after)
         ]
 
-    return Freight(
-        Cargo(loads, vehicles, value, reach, subsets=False, shared=policy.consolidates), read, complete=False
+    return Extensions(
+        ItemList(loads, vehicles, value, reach, subsets=False, shared=policy.consolidates), read, reach_all_plans=False
     )

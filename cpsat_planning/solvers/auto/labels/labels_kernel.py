@@ -1,13 +1,33 @@
-"""One period of a backward label-setting search, pruned by the Lagrangian tables.
+"""One period of a backward label-setting search, pruned by the Lagrangian shortest path.
 
-A label is a way to plan all later periods: what they ship, and the stock and vehicles they need carried in.
+A label is a way to plan all later periods. Extending it over period t by a shipment of q units, on v vehicles of which
+x are of Type II, gives a label with
+
+    STOCK' = max(0, STOCK + q − P_t),  HELD' = max(0, HELD + x − A_t),
+    COST'  = COST + H_t(STOCK) + W_t(HELD) + C1_t(v − x) + C2_t(x).
+
+Its bound is COST', plus the multipliers of all that is left to ship, plus F_{t−1}(HELD', STOCK') from `paths_kernel`.
+A label is dropped if its bound reaches the cutoff, or if another with the same KEY has no more STOCK, HELD and COST.
+
+    labels[i]   KEY (what the later periods ship; see `ItemList`), units LEFT to ship, the STOCK and HELD vehicles that
+                they need carried in, their COST, the PARENT label's row, and the Type II vehicles USED
+    bounds[i]   label i's bound
+    choices[c]  one shipment that period t could make: the new KEY, its units and its vehicles
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cpsat_planning.solvers.auto.arrays_kernel import HOLDING, PLANT, TYPE1, TYPE2, WAITING, Plant, cost_at
+from cpsat_planning.solvers.auto.arrays_kernel import (
+    HOLDING,
+    INSTANCE_ARRAYS,
+    TYPE1,
+    TYPE2,
+    WAITING,
+    InstanceArrays,
+    cost_at,
+)
 from cpsat_planning.solvers.auto.bounds.paths_kernel import TABLES, Tables, fleet_costs
 from cpsat_planning.solvers.kernels.decorators import (
     BOOL,
@@ -32,64 +52,71 @@ _UNITS, _VEHICLES = 1, 2
 _MOST_CHOICES = 1 << 16
 
 
-class Cargo(NamedTuple):
+class ItemList(NamedTuple):
     """What there is to ship, last first, of which period t may take the first `reach[t]`.
 
     With `subsets`, a period takes any of the items, and a key has a bit for each. Otherwise it takes the next
-    few, a key is how many are gone, and `loads`, `vehicles` and `prices` are of all that is left by then.
+    few, a key is how many are gone, and `loads`, `vehicles` and `multipliers` total all that is left by then.
     """
 
     loads: Ints
     vehicles: Ints
-    prices: Floats
+    multipliers: Floats
     reach: Ints
     subsets: bool
     shared: bool
 
 
 class Period(NamedTuple):
-    """`makeable` is the capacity of all earlier periods. Their fleet constraints are worth `owed`, and `bonus`
+    """`makeable` is the capacity of all earlier periods. Their fleet constraints are worth `owed`, and `credit`
     is what each of their vehicles has earned from the later ones."""
 
     t: int
     makeable: int
     most_vehicles: int
     owed: float
-    bonus: float
+    credit: float
 
 
 @inlined
-def _next_items(cargo: Cargo, t: int, key: int, most: int, choices: Ints, prices: Floats) -> int:
+def _next_items(items: ItemList, t: int, key: int, most: int, choices: Ints, multipliers: Floats) -> int:
+    """Lists the choices that take the next few items, of at most `most` units. Returns how many there are."""
     count = 0
-    for stop in range(key, min(cargo.reach[t], key + len(prices) - 1) + 1):
-        if cargo.loads[key] - cargo.loads[stop] > most:
+    for stop in range(key, min(items.reach[t], key + len(multipliers) - 1) + 1):
+        if items.loads[key] - items.loads[stop] > most:
             break
-        choices[count, KEY], choices[count, _UNITS] = stop, cargo.loads[key] - cargo.loads[stop]
-        choices[count, _VEHICLES], prices[count] = cargo.vehicles[key] - cargo.vehicles[stop], cargo.prices[stop]
+        choices[count, KEY], choices[count, _UNITS] = stop, items.loads[key] - items.loads[stop]
+        choices[count, _VEHICLES], multipliers[count] = (
+            items.vehicles[key] - items.vehicles[stop],
+            items.multipliers[stop],
+        )
         count += 1
     return count
 
 
 @inlined
-def _subsets(cargo: Cargo, t: int, key: int, most: int, choices: Ints, prices: Floats) -> int:
-    """Of open items of one size, which are interchangeable from here back, only the first few are ever taken."""
-    choices[0, KEY], choices[0, _UNITS], choices[0, _VEHICLES], prices[0], count = key, 0, 0, 0.0, 1
-    for item in range(len(cargo.loads)):
-        prices[0] += 0.0 if key >> item & 1 else cargo.prices[item]
-    for item in range(cargo.reach[t]):
+def _subsets(items: ItemList, t: int, key: int, most: int, choices: Ints, multipliers: Floats) -> int:
+    """Lists the choices that take any open items, of at most `most` units. Returns how many there are.
+
+    Open items of one size are interchangeable from here back, so only the first few of them are ever taken.
+    """
+    choices[0, KEY], choices[0, _UNITS], choices[0, _VEHICLES], multipliers[0], count = key, 0, 0, 0.0, 1
+    for item in range(len(items.loads)):
+        multipliers[0] += 0.0 if key >> item & 1 else items.multipliers[item]
+    for item in range(items.reach[t]):
         if key >> item & 1:
             continue
         twins = 0
         for other in range(item):
-            twins |= (cargo.loads[other] == cargo.loads[item]) << other
+            twins |= (items.loads[other] == items.loads[item]) << other
         for old in range(count):
-            if choices[old, KEY] & twins == twins and choices[old, _UNITS] + cargo.loads[item] <= most:
-                if count == len(prices):
+            if choices[old, KEY] & twins == twins and choices[old, _UNITS] + items.loads[item] <= most:
+                if count == len(multipliers):
                     return count
                 choices[count, KEY] = choices[old, KEY] | 1 << item
-                choices[count, _UNITS] = choices[old, _UNITS] + cargo.loads[item]
-                choices[count, _VEHICLES] = choices[old, _VEHICLES] + cargo.vehicles[item]
-                prices[count] = prices[old] - cargo.prices[item]
+                choices[count, _UNITS] = choices[old, _UNITS] + items.loads[item]
+                choices[count, _VEHICLES] = choices[old, _VEHICLES] + items.vehicles[item]
+                multipliers[count] = multipliers[old] - items.multipliers[item]
                 count += 1
     return count
 
@@ -121,9 +148,9 @@ def _thin(labels: Ints, bounds: Floats, count: int, width: int) -> tuple[int, fl
 
 
 @kernel(
-    PLANT,
+    INSTANCE_ARRAYS,
     TABLES,
-    record(Cargo, ints(), ints(), floats(), ints(), BOOL, BOOL),
+    record(ItemList, ints(), ints(), floats(), ints(), BOOL, BOOL),
     record(Period, INT, INT, INT, FLOAT, FLOAT),
     ints(2),
     floats(),
@@ -134,9 +161,9 @@ def _thin(labels: Ints, bounds: Floats, count: int, width: int) -> tuple[int, fl
     HALT,
 )
 def extend(
-    plant: Plant,
+    arrays: InstanceArrays,
     tables: Tables,
-    cargo: Cargo,
+    items: ItemList,
     period: Period,
     labels: Ints,
     label_bounds: Floats,
@@ -150,33 +177,33 @@ def extend(
 
     Returns how many there are, and the least bound of any that was left out for want of room and not by `cutoff`.
     """
-    t, spans, pieces, load = period.t, plant.spans, plant.pieces, plant.load
+    t, spans, pieces, load = period.t, arrays.spans, arrays.pieces, arrays.load
     cells, count, dropped, priced = tables.cells[t], 0, np.inf, -1
     fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(3 * cells)
-    choices, prices = np.empty((_MOST_CHOICES, 3), np.int64), np.empty(_MOST_CHOICES)
+    choices, multipliers = np.empty((_MOST_CHOICES, 3), np.int64), np.empty(_MOST_CHOICES)
     for parent in range(len(labels)):
         if halted(halt):
             return 0, -np.inf
         key, left, stock, held = labels[parent, KEY], labels[parent, LEFT], labels[parent, STOCK], labels[parent, HELD]
         if held != priced:
-            fleet_costs(plant, tables, t, held, period.most_vehicles, fleet, lines)
+            fleet_costs(arrays, tables, t, held, period.most_vehicles, fleet, lines)
             priced, waiting = held, cost_at(spans, pieces, WAITING, t, held)
         cost = labels[parent, COST] + cost_at(spans, pieces, HOLDING, t, stock) + waiting
-        spare, most = plant.arrivals[t] - held, cells * tables.cell - 1 + plant.capacity[t] - stock
-        if cargo.subsets:
-            found = _subsets(cargo, t, key, most, choices, prices)
+        spare, most = arrays.arrivals[t] - held, cells * tables.cell - 1 + arrays.capacity[t] - stock
+        if items.subsets:
+            found = _subsets(items, t, key, most, choices, multipliers)
         else:
-            found = _next_items(cargo, t, key, most, choices, prices)
+            found = _next_items(items, t, key, most, choices, multipliers)
         if found == _MOST_CHOICES:
             dropped = min(dropped, label_bounds[parent])
         for choice in range(found):
             units = choices[choice, _UNITS]
-            vehicles = (units + load - 1) // load if cargo.shared else choices[choice, _VEHICLES]
-            before = max(0, stock + units - plant.capacity[t])
+            vehicles = (units + load - 1) // load if items.shared else choices[choice, _VEHICLES]
+            before = max(0, stock + units - arrays.capacity[t])
             if vehicles > period.most_vehicles or units > most or left - units + before > period.makeable:
                 continue
             cell = before // tables.cell
-            rest = prices[choice] + period.owed + period.bonus * ((left - units + load - 1) // load)
+            rest = multipliers[choice] + period.owed + period.credit * ((left - units + load - 1) // load)
             if cost + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
                 continue
             for used in range(min(vehicles, tables.held[t] + spare) + 1):

@@ -8,31 +8,29 @@ from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
 from cpsat_planning.problem.policy import Policy
 
-_MOST_BITS = 50_000_000
 
-
-def match_totals(instance: Instance, policy: Policy, pooled: Plan, chance: random.Random) -> Plan:
+def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: random.Random, most_bits: int) -> Plan:
     """Backwards, by subset sums. Large orders go first, which leaves small ones to make up earlier totals."""
     due: list[list[Order]] = [[] for _ in range(instance.periods)]
     for order in instance.orders:
         due[order.deadline - 1].append(order)
-    totals, grain = shipped_per_period(instance, pooled.shipments), math.gcd(*(o.size for o in instance.orders))
+    totals, grain = shipped_per_period(instance, split_plan.shipments), math.gcd(*(o.size for o in instance.orders))
     waiting, shipments, owed = list[Order](), list[Shipment](), 0
     left, makeable = instance.demand, sum(instance.production_capacity)
     for t in reversed(range(instance.periods)):
         waiting = sorted(waiting + due[t], key=lambda order: order.size * chance.uniform(1, 3))
         makeable, owed = makeable - instance.production_capacity[t], owed + totals[t]
-        chosen = _nearest_subset(waiting, owed, left - makeable, grain)
+        chosen = _nearest_subset(waiting, owed, left - makeable, grain, most_bits)
         shipments += [Shipment(order.id, t + 1, order.size) for order in chosen]
         sent, waiting = sum(order.size for order in chosen), [order for order in waiting if order not in chosen]
         left, owed = left - sent, owed - sent
     shipments.sort(key=lambda shipment: shipment.order)
-    return complete_plan(instance, policy, shipments, [row.type2 for row in pooled.periods])
+    return complete_plan(instance, policy, shipments, [row.type2 for row in split_plan.periods])
 
 
-def _nearest_subset(orders: list[Order], target: int, least: int, grain: int) -> set[Order]:
+def _nearest_subset(orders: list[Order], target: int, least: int, grain: int, most_bits: int) -> set[Order]:
     """A subset of at least `least` units: the largest up to the target, or else the smallest above it."""
-    if len(orders) * sum(order.size for order in orders) // grain > _MOST_BITS:
+    if len(orders) * sum(order.size for order in orders) // grain > most_bits:
         return set(orders)
     sums = [1]  # bit s of sums[k] is set if some of the first k orders total s grains
     for order in orders:

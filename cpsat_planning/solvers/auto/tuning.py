@@ -1,0 +1,325 @@
+"""Every number that steers the engine, with its unit and its reason.
+
+None of them bears on correctness: whatever their values, a plan is checked and a bound is valid. Only the odds of the
+annealer's kinds of move are elsewhere, in `moves_kernel`, because they are compiled into it.
+"""
+
+import math
+from dataclasses import dataclass, field, fields
+from functools import lru_cache
+from numbers import Real
+from typing import Any
+
+from cpsat_planning.errors import InputError, quote
+from cpsat_planning.solvers.search import Search
+
+_POSITIVE = 1e-9
+_LARGEST = 1e12
+
+
+def _factor(default: Any, unit: str, least: float = _POSITIVE, most: float = _LARGEST, kind: type = float) -> Any:
+    return field(default=default, metadata={"unit": unit, "least": least, "most": most, "kind": kind})
+
+
+def _share(default: float) -> Any:
+    return _factor(default, "share", most=1)
+
+
+def _seconds(default: float, least: float = 0) -> Any:
+    return _factor(default, "seconds", least)
+
+
+def _count(default: int, unit: str, least: int = 1) -> Any:
+    return _factor(default, unit, least, kind=int)
+
+
+def _choices(default: tuple[float, ...], unit: str, least: float = _POSITIVE) -> Any:
+    return _factor(default, unit, least, kind=tuple)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    # The opening steps
+
+    linear_bound_share: float = _share(0.25)
+    """Share of the time left that the linear program may take. It needs that much only on very long horizons."""
+
+    envelope_pieces: int = _count(16, "pieces")
+    """A cost's convex envelope is thinned to about this many, which keeps the linear program small for long tables."""
+
+    carrying_periods: int = _count(40, "periods")
+    """How far back reduced costs are added up to limit stock and held vehicles. Earlier periods seldom add any."""
+
+    compiling_turn_seconds: float = _seconds(15)
+    """Length of a general solver's turn while the kernels compile. Between turns, auto looks whether they are ready."""
+
+    relaxation_share: float = _share(0.5)
+    """Share of the time left spent on the split problem, whose bound and period totals guide the no-split one."""
+
+    # Rounds of work on the bound. Each step gets a multiple of the round's base time
+
+    first_round_seconds: float = _seconds(0.005, least=1e-4)
+    """Base time of the first round. It is short, because small instances are proved at once."""
+
+    round_growth: float = _factor(4, "base times", least=1.1)
+    """Each round is this much longer than the last, so that the early, coarse rounds cost little in all."""
+
+    multiplier_time: float = _factor(0.8, "base times")
+    """For improving the multipliers, on which everything else in the round depends."""
+
+    trial_label_time: float = _factor(0.1, "base times")
+    """For a label search on the likely states. It proves nothing, but a better plan narrows the domains."""
+
+    narrowing_time: float = _factor(0.3, "base times")
+    """For narrowing the domains, which allows a finer relaxation in the next step."""
+
+    dual_bound_time: float = _factor(0.6, "base times")
+    """For the pass over all states that gives the dual bound. Where labels cannot prove, it gets their time too."""
+
+    label_time: float = _factor(0.5, "base times")
+    """For the label search that can close the gap."""
+
+    idle_improving_time: float = _factor(0.5, "base times")
+    """Spent on the plan after a round that was too short to evaluate any relaxation."""
+
+    solo_improving_time: float = _factor(2, "base times")
+    """Spent on the plan after each round if there is only one thread: about as long as the round itself."""
+
+    # The general solver's turn. A model's size is its estimated number of variables
+
+    tiny_model: int = _count(375, "variables")
+    """Up to this size, the label search usually proves Problems 1 and 5 before a general solver has started."""
+
+    small_nonconvex_model: int = _count(750, "variables")
+    """Up to this size, a general solver often closes Problems 1 and 5 even where costs are not convex."""
+
+    small_model: int = _count(1_500, "variables")
+    """Up to this size, a general solver is worth a turn on any problem."""
+
+    medium_model: int = _count(10_000, "variables")
+    """Up to this size, it is worth a turn if all costs are convex, since its own relaxation is then nearly exact."""
+
+    large_model: int = _count(40_000, "variables")
+    """Above this size it gets no turn at all: building the model would take a good part of the time."""
+
+    tiny_delay_seconds: float = _seconds(0.1)
+    """Head start of the label search on a tiny, convex Problem 1 or 5. Larger ones go to the solver at once."""
+
+    nonconvex_delay_seconds: float = _seconds(0.2)
+    """Head start of the label search on Problems 1 and 5 with other costs, where it is the stronger."""
+
+    convex_delay_seconds: float = _seconds(0.03)
+    """Time for annealing to find a starting plan, on a small convex model that only the solver can prove."""
+
+    small_delay_seconds: float = _seconds(0.4)
+    """Head start on the other small models, most of which the label search proves in this time."""
+
+    medium_delay_share: float = _share(0.2)
+    """Share of the time limit spent on a starting plan for a medium model, whose solver finds few by itself."""
+
+    pooled_turn_share: float = _share(0.7)
+    """Share of the time limit for the turn on Problems 1 and 5, whose model has no variable for an order."""
+
+    brief_turn_share: float = _share(0.15)
+    """The same where that model is neither small nor convex, and the solver rarely finishes."""
+
+    small_turn_share: float = _share(0.9)
+    """Share of the time limit for the turn on a small model, where the solver is the likeliest to finish."""
+
+    medium_turn_share: float = _share(0.6)
+    """Share of the time limit for the turn on a medium model. What is left improves the solver's plan."""
+
+    solo_turn_share: float = _share(0.5)
+    """Share of its usual turn that the solver gets if there is only one thread, which the bound needs too."""
+
+    # How finely the Lagrangian relaxation is evaluated. Work is counted in additions
+
+    work_per_second: float = _factor(4e9, "additions a second", least=1)
+    """A first guess of the machine's speed, which turns a step's time into a resolution."""
+
+    measurable_seconds: float = _seconds(0.05, least=1e-4)
+    """A pass that lasts this long is timed, and replaces that guess for the dual bound."""
+
+    free_work: float = _factor(1e6, "additions")
+    """Work that costs no more than calling the kernels, and is therefore always allowed."""
+
+    evaluations_a_round: int = _count(80, "evaluations")
+    """The volume algorithm needs about this many to make progress, which limits the work of each."""
+
+    long_round_seconds: float = _seconds(1.2)
+    """With this much time for the multipliers, tracking held vehicles pays even at the price of fewer evaluations."""
+
+    long_round_work: float = _factor(6, "usual evaluations")
+    """The work that one such evaluation may take."""
+
+    single_pass_work: float = _factor(20, "usual evaluations")
+    """The work of the one pass that gives the label search its tables, if the multipliers were found without them."""
+
+    slow_pass_work: float = _factor(4, "plain passes", least=1)
+    """How much longer a pass takes, for its counted work, if it narrows the domains or does not track held vehicles."""
+
+    fewest_cells: int = _count(8, "cells")
+    """An average period's demand spans at least this many stock cells. Coarser ones lose most of the holding cost."""
+
+    untracked_cell_range: int = _count(6, "times")
+    """Without held vehicles, cells are at most this much finer than the coarsest: more evaluations gain more."""
+
+    likely_stock: float = _factor(1.3, "average demands of a period")
+    """The multipliers are improved on states with up to this much stock, which good plans seldom exceed."""
+
+    likely_held: float = _factor(1.5, "average fleets of a period")
+    """The same for held vehicles."""
+
+    likely_vehicles: float = _factor(2.2, "average fleets of a period")
+    """The same for vehicles sent, which vary more: concave costs favour a few large shipments."""
+
+    likely_margin: float = _factor(1.3, "times", least=1)
+    """The likely states also reach this far beyond what the best plan, or a path of the relaxation, has used."""
+
+    table_bytes: int = _count(200_000_000, "bytes")
+    """The most memory for one relaxation's tables. A few exist at once, and a solve should stay under 1 GB."""
+
+    knapsack_share: float = _share(0.125)
+    """Share of an evaluation's work for packing orders whole. The shortest path needs the rest."""
+
+    fewest_knapsack_entries: int = _count(2_000_000, "entries")
+    """A knapsack table of this size is always allowed, since it is filled in a millisecond."""
+
+    most_knapsack_entries: int = _count(150_000_000, "entries")
+    """The largest knapsack table. An entry takes a byte."""
+
+    grains_an_order: int = _count(200, "grains")
+    """Sizes are rounded to grains only if an average order keeps this many, or a fractional knapsack loses less."""
+
+    unit_charges: int = _count(24, "values", least=2)
+    """Multipliers tried on a period's shipment limit where orders have their own vehicles. More gain little."""
+
+    # The volume algorithm. A step size is a share of the gap between the bound and the best plan
+
+    first_step_size: float = _factor(0.5, "gaps")
+    """The first step size, and the largest with which a round starts."""
+
+    least_restart_step_size: float = _factor(0.05, "gaps")
+    """A round starts with at least this, since a finer relaxation has its maximum elsewhere."""
+
+    restart_growth: float = _factor(3, "times", least=1)
+    """Between those limits, a round starts with this multiple of the step size that ended the last."""
+
+    largest_step_size: float = _factor(2, "gaps")
+    """The usual limit for subgradient methods, beyond which they need not converge."""
+
+    smallest_step_size: float = _factor(1e-4, "gaps")
+    """Below this, the multipliers have settled and the round's time is better spent elsewhere."""
+
+    step_growth: float = _factor(1.2, "times", least=1)
+    """The step size grows by this after a success whose subgradient still points the same way."""
+
+    step_shrinkage: float = _share(0.65)
+    """The step size is multiplied by this after several failures in a row."""
+
+    patience: int = _count(4, "failures")
+    """How many failures that takes. A failure still improves the direction, so one is too few."""
+
+    subgradient_weight: float = _share(0.13)
+    """Weight of the newest subgradient in the direction. The average damps the zigzag of plain subgradient steps."""
+
+    fleet_weight: float = _share(0.1)
+    """Slows the multipliers on cumulative vehicles, each of which acts on all earlier periods at once."""
+
+    # The label search
+
+    first_beam_width: int = _count(100, "labels a period")
+    """A narrow beam comes first: it is quick, and the plan that it finds prunes the wider ones."""
+
+    beam_growth: int = _count(4, "times", least=2)
+    """Each beam is this much wider than the last, so that the narrow ones cost little in all."""
+
+    beam_time_growth: float = _factor(2, "times")
+    """A wider beam starts only if this multiple of the last one's time is left. Pruning keeps it below the growth."""
+
+    most_labels: int = _count(15_000_000, "labels")
+    """The most labels over all periods. Each keeps 24 bytes for tracing the plan."""
+
+    most_totals_a_period: int = _count(2_000, "totals")
+    """On Problems 1 and 5, every running total is tried if there are no more than this for each period."""
+
+    most_totals_a_vehicle: int = _count(50, "totals")
+    """If a vehicle holds more than this, the likely totals are tried first, as most of the others differ little."""
+
+    likely_loads: int = _count(8, "vehicle loads")
+    """Likely totals lie up to this many whole loads from a total that is due."""
+
+    likely_periods: int = _count(4, "periods")
+    """Or they lie up to this many periods' whole capacity from one."""
+
+    # Improving the plan. A temperature is a share of the cost of one Type I vehicle
+
+    temperatures: tuple[float, ...] = _choices((0.02, 0.05, 0.1, 0.2), "vehicle costs")
+    """An annealing run starts at one of these. No single one suits all instances."""
+
+    pooled_temperatures: tuple[float, ...] = _choices((0.1, 0.3, 0.6, 1.2), "vehicle costs")
+    """The same for Problems 1 and 5, where a move shifts whole loads and so changes the cost by more."""
+
+    polishing_temperature: float = _factor(0.02, "vehicle costs")
+    """For annealing after an exact step. It is low, so that what the step found survives."""
+
+    final_temperature: float = _factor(0.001, "vehicle costs")
+    """Every run ends here, where next to no worsening move is accepted."""
+
+    first_moves: int = _count(100, "moves for each order and period")
+    """Length of the first annealing run. Later ones double, so that a short time limit still sees a whole run."""
+
+    longest_run_share: float = _share(0.1)
+    """Runs stop doubling at this share of the time left, so that several starting temperatures are tried."""
+
+    last_run_share: float = _share(0.8)
+    """No run is planned for more than this share of the time left: one that is cut off while hot finds nothing."""
+
+    parts_an_order: int = _count(4, "shipments")
+    """Annealing splits an order into at most this many parts. Good plans seldom have more."""
+
+    repartition_width: int = _count(200, "labels a period")
+    """Beam width for dividing a sequence of shipments among the periods. Many quick tries beat a few exact ones."""
+
+    repartition_noise: tuple[float, ...] = _choices((0, 0.15, 0.3, 0.5), "periods", least=0)
+    """Standard deviations of the noise that reorders that sequence, so that each try sees other neighbours."""
+
+    matching_bits: int = _count(50_000_000, "bits")
+    """The largest table of subset sums for one period. Beyond it, the period ships all orders that are due."""
+
+    matching_tries: int = _count(8, "tries")
+    """Random tries at matching the split plan's totals with whole orders, of which only the best is annealed."""
+
+    def __post_init__(self) -> None:
+        for setting in fields(self):
+            value = _validated(setting.name, getattr(self, setting.name), **setting.metadata)
+            object.__setattr__(self, setting.name, value)
+
+    @property
+    def label_times(self) -> float:
+        return self.trial_label_time + self.label_time
+
+    @property
+    def round_time(self) -> float:
+        """The length of a whole round, in base times."""
+        return self.multiplier_time + self.narrowing_time + self.dual_bound_time + self.label_times
+
+
+def _validated(name: str, value: Any, unit: str, least: float, most: float, kind: type) -> Any:
+    if kind is tuple:
+        values = value if isinstance(value, list | tuple) and value else [value]
+        return tuple(_validated(name, each, unit, least, most, float) for each in values)
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not (is_number and least <= value <= most and (kind is float or value == int(value))):
+        wanted = f"{'a whole number' if kind is int else 'a number'} from {least:g} to {most:g}"
+        raise InputError(f"{name}: {quote(value)} will not do; give {wanted} ({unit})")
+    return kind(value)
+
+
+def tuning_of(search: Search) -> Tuning:
+    return _tuning(search.options.parameters)
+
+
+@lru_cache(maxsize=64)
+def _tuning(parameters: tuple[tuple[str, Any], ...]) -> Tuning:
+    return Tuning(**dict(parameters))
