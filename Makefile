@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install reproduce test lint crosscheck results wheel
+.PHONY: install reproduce test lint crosscheck guards results wheel
 
 install: $(VENV)/.installed
 
@@ -22,6 +22,10 @@ lint: $(VENV)/.developing
 SOLVES ?= 100000
 crosscheck: install
 	$(BIN)/python -m experiments.crosscheck --solves $(SOLVES) --jobs 2
+
+# Removes each guard on a bound in turn, and expects a test to fail.
+guards: $(VENV)/.developing
+	$(BIN)/python tests/guards.py
 
 # Both runs are timed: leave the machine alone meanwhile.
 results: install

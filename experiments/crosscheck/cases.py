@@ -41,6 +41,8 @@ def _magnitude(chance: random.Random, edges: Sequence[int]) -> int:
 
 
 def _draw_instance(chance: random.Random, policy: Policy, shape: str, name: str) -> Instance:
+    if policy in (3, 4) and chance.random() < 0.6:
+        return _draw_packing(chance, shape, name)
     horizon = chance.choice((2, 3, 3, 3, 4) if policy in (1, 2) else (1, 2, 3, 3, 4, 4, 4, 5))
     load = _magnitude(chance, _QUANTITY_EDGES)
     divisor = chance.choice((2, 10, 1000, 10**6)) if chance.random() < 0.15 else 1
@@ -65,6 +67,27 @@ def _draw_instance(chance: random.Random, policy: Policy, shape: str, name: str)
     )
 
 
+def _draw_packing(chance: random.Random, shape: str, name: str) -> Instance:
+    """Whole orders, most of them due last, that only just fit or miss each period: where general solvers go wrong."""
+    load, horizon = _magnitude(chance, _QUANTITY_EDGES), chance.randint(3, 4)
+    deadlines = [horizon if chance.random() < 0.7 else chance.randint(1, horizon) for _ in range(chance.randint(5, 8))]
+    while math.prod(deadlines) > _MOST_ASSIGNMENTS:
+        deadlines.pop()
+    sizes = [chance.randint(1, 9 if chance.random() < 0.25 else 2 * load) for _ in deadlines]
+    periods = [chance.randint(1, deadline) for deadline in deadlines]
+    packed = [sum(size for size, period in zip(sizes, periods, strict=True) if period == t + 1) for t in range(horizon)]
+    capacities = [chance.choice((max(0, n + chance.choice(_MISSES)), _near_a_sum(chance, sizes))) for n in packed]
+    return Instance(
+        name=name,
+        periods=horizon,
+        vehicle_capacity=load,
+        production_capacity=_made_feasible(chance, capacities, sizes, deadlines),
+        type2_availability=[chance.randint(0, 3) for _ in range(horizon)],
+        orders=[Order(f"O{i}", size, deadlines[i]) for i, size in enumerate(sizes)],
+        costs=_draw_costs(chance, shape, horizon, load, 1),
+    )
+
+
 def _draw_orders(chance: random.Random, policy: Policy, load: int, horizon: int) -> tuple[list[int], list[int]]:
     """Few enough to enumerate. Tiny orders are mixed with huge ones."""
     count, loads = {1: (4, 1.3), 2: (3, 1.8), 5: (4, 3)}.get(policy, (8, 3))
@@ -85,12 +108,18 @@ def _near_a_sum(chance: random.Random, sizes: Sequence[int]) -> int:
 
 
 def _draw_capacities(chance: random.Random, sizes: Sequence[int], deadlines: Sequence[int], horizon: int) -> list[int]:
-    """A period that falls short is made up for, exactly or with a unit or two to spare; a few are left a unit short."""
     capacities = [
         chance.choice((chance.randint(0, 2 * sum(sizes) // horizon), *[_near_a_sum(chance, sizes)] * 2))
         for _ in range(horizon)
     ]
-    for t in range(horizon):
+    return _made_feasible(chance, capacities, sizes, deadlines)
+
+
+def _made_feasible(
+    chance: random.Random, capacities: list[int], sizes: Sequence[int], deadlines: Sequence[int]
+) -> list[int]:
+    """A period that falls short is made up for, exactly or with some to spare. A few are left one unit short."""
+    for t in range(len(capacities)):
         due = sum(size for size, deadline in zip(sizes, deadlines, strict=True) if deadline <= t + 1)
         if (short := due - sum(capacities[: t + 1])) > 0:
             spare = -1 if chance.random() < 0.01 else chance.choice((0, 1, 2, chance.randint(0, sum(sizes))))

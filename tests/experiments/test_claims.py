@@ -18,9 +18,9 @@ def test_verdicts_come_from_the_cases():
     def verdict(*cases):
         return judge("claim", "", "", cases).verdict
 
-    assert verdict(Case(True), Case(True, bites=False)) == "confirmed"
+    assert verdict(Case(True), Case(True, non_vacuous=False)) == "confirmed"
     assert verdict(Case(True), Case(None), Case(False)) == "refuted"
-    assert verdict(Case(True), Case(None)) == verdict(Case(True, bites=False)) == verdict() == "inconclusive"
+    assert verdict(Case(True), Case(None)) == verdict(Case(True, non_vacuous=False)) == verdict() == "inconclusive"
 
 
 def test_a_false_property_is_refuted_with_a_real_counterexample():

@@ -1,0 +1,55 @@
+import math
+import random
+
+import pytest
+
+from cpsat_planning.problem.checker import price
+from cpsat_planning.solvers.auto.labels.beam import search_labels
+from cpsat_planning.solvers.auto.labels.extensions import any_subset, running_totals
+from cpsat_planning.solvers.auto.tuning import Tuning
+from experiments import generate
+from tests.support.instances import example, orders
+from tests.support.relaxations import all_extensions, drowned, feasible, relax, shaken, started
+
+
+@pytest.mark.parametrize(("width", "cell"), [(1, 1), (3, 2), (10_000, 1), (10_000, 3)])
+def test_the_label_search_proves_no_more_than_is_true(width, cell):
+    chance = random.Random(2)
+    for dual, optimum in feasible(120):
+        instance, policy, multipliers = dual.search.instance, dual.search.policy, shaken(dual.multipliers, chance)
+        if policy == 2:
+            continue
+        arguments, relaxation = (instance, policy, dual.items, multipliers.items), relax(dual, True, cell, grain=1)
+        extensions = running_totals(*arguments, Tuning())[-1] if policy.pools_orders else any_subset(*arguments)
+        below = chance.choice((math.inf, optimum + 1))
+        plan, bound = search_labels(relaxation.frozen_at(multipliers, True), extensions, width, below)
+        assert bound <= optimum
+        assert width < 100 or bound == sum(price(instance, plan)) == optimum
+
+
+@pytest.mark.parametrize("width", [1, 10_000])
+def test_rounding_errors_prove_nothing(width):
+    chance = random.Random(5)
+    for dual, optimum in feasible(120):
+        if dual.search.policy != 2:
+            multipliers = drowned(dual, chance)
+            evaluated = relax(dual, True, grain=1).frozen_at(multipliers, True)
+            below = optimum + 1 if width > 1 else 2 * optimum
+            assert search_labels(evaluated, all_extensions(dual, multipliers), width, below)[1] <= optimum
+
+
+def test_a_halted_search_proves_nothing():
+    dual = started(generate(orders=8, periods=5), 4)
+    evaluated = relax(dual, True).frozen_at(dual.multipliers, True)
+    dual.search.stop()
+    assert search_labels(evaluated, all_extensions(dual, dual.multipliers), 100, dual.search.cost) == (None, 0)
+
+
+def test_a_period_with_too_many_subsets_to_list_limits_the_bound():
+    """The best plan ships all 18 orders last, and that is the last of the 2¹⁸ subsets."""
+    costs = {"type1": [50, 10], "type2": 1, "holding": 0, "waiting": 0}
+    supplies = {"periods": 2, "vehicle_capacity": 200, "production_capacity": 200, "type2_availability": 0}
+    dual = started(example(**supplies, orders=orders(*((size, 2) for size in range(1, 19))), costs=costs), 3)
+    dual.search.halt[0] = 0
+    evaluated = relax(dual, True).frozen_at(dual.multipliers, True)
+    assert search_labels(evaluated, all_extensions(dual, dual.multipliers), 10**5, 1000)[1] <= 10

@@ -1,0 +1,162 @@
+"""A general solver's word counts only within its limits, and its faults cost nothing but its own bound."""
+
+import json
+import warnings
+from dataclasses import replace
+
+import pytest
+from ortools.sat.python import cp_model
+
+from cpsat_planning import Policy, SolverWarning, check, load_instance, solve
+from cpsat_planning.solvers.general import mip, trust
+from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle, to_cp_model
+from cpsat_planning.solvers.general.linear_model import LinearModel
+from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto
+from cpsat_planning.solvers.options import parse_options
+from cpsat_planning.solvers.proofs import BoundSource
+from cpsat_planning.solvers.search import Search
+from cpsat_planning.workers import Worker, WorkerFailure
+from tests.support.instances import ROOT, example
+
+LARGE = ROOT / "tests" / "data" / "large-numbers"
+KNOWN = json.loads((LARGE / "optima.json").read_text())
+OPTIMUM = solve(example(), 2, "cpsat").cost
+
+
+@pytest.mark.filterwarnings("ignore::cpsat_planning.SolverWarning")
+@pytest.mark.parametrize("name", KNOWN)
+def test_instances_that_mislead_a_solver(name, capfd):
+    instance, (problem, method, optimum) = load_instance(LARGE / name), KNOWN[name].values()
+    result = solve(instance, problem, method, workers=1)
+    assert (result.status, result.bound_source) == ("feasible", "linear-relaxation")
+    assert 0 < result.lower_bound <= optimum <= result.cost == check(instance, problem, result.plan).cost
+    assert "numbers are too large" in result.notes[-1] and capfd.readouterr() == ("", "")
+    assert method != "cpsat" or result.cost == optimum
+    by_auto = solve(instance, problem, workers=1)
+    assert (by_auto.status, by_auto.cost, by_auto.bound_source, by_auto.notes) == (
+        "optimal",
+        optimum,
+        "label-search",
+        (),
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "source"),
+    [("cpsat", "cpsat"), ("model1", "cpsat"), ("highs", "highs"), ("scip", "scip"), ("dp", "recursion")],
+)
+def test_a_result_names_what_proved_its_bound(method, source):
+    assert solve(example(), 1, method).bound_source == source
+
+
+def model_with(coefficient=1, high=1, side=1, cost=1):
+    model = LinearModel()
+    model.at_least({model.variable(1, 0, cost): coefficient, model.variable(high, 0): 1}, side)
+    model.at_most({model.variable(0, 0, cost=10**14): 10**12}, 0)
+    return model
+
+
+@pytest.mark.parametrize(
+    ("number", "limit"), [("coefficient", 10**4), ("high", 10**5), ("side", 10**5), ("cost", 10**6)]
+)
+def test_a_mip_solver_is_trusted_up_to_each_limit(number, limit):
+    doubts = [trust.trust_in_mip(BoundSource.SCIP, model_with(**{number: n})).doubt for n in (limit, limit + 1)]
+    assert doubts[0] is None and f"{limit + 1:,}" in doubts[1]
+
+
+@pytest.mark.parametrize("as_proto", [False, True])
+def test_cpsat_is_trusted_while_a_rows_terms_total_little(as_proto):
+    def judged(**numbers):
+        model = model_with(**numbers)
+        return trust.trust_in_cpsat(to_cp_model(model, hinted=False) if as_proto else model)
+
+    assert judged(coefficient=2**27, high=2**27).doubt is None
+    assert "too large" in judged(coefficient=2**27, high=2**27 + 1).doubt
+    assert [judged(cost=cost).needs_safe_presolve for cost in (2**20, 2**31)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("cost", "bound", "whole"), [(1, 50.005, 50), (1, 50.1, 51), (10**6, 51, 50), (1, 1e10, 10**10 - 10)]
+)
+def test_a_mip_bound_is_lowered_by_what_the_tolerances_can_hide(cost, bound, whole):
+    search = Search(example(), Policy(1), parse_options())
+    trust.trust_in_mip(BoundSource.HIGHS, model_with(cost=cost)).pass_bound(search, bound)
+    assert search.bound == whole
+
+
+@pytest.mark.parametrize(
+    ("size", "needed", "finding"),
+    [
+        (9, 9, Finding.OPTIMAL),
+        (9, 99, Finding.INFEASIBLE),
+        (2**32, 9, Finding.SOLUTION),
+        (2**32, 2**40, Finding.NOTHING),
+    ],
+)
+def test_a_claims_own_model_is_held_to_the_same_limits(size, needed, finding):
+    model = to_cp_model(model_with(coefficient=size, side=needed), hinted=False)
+    assert settle(new_solver(60, workers=1, seed=0), model) is finding
+
+
+def test_model1_is_held_to_the_same_limits(monkeypatch):
+    monkeypatch.setattr(trust, "CPSAT_ROW_LIMIT", 10)
+    result = solve(example(), 2, "model1")
+    assert result.bound_source == "linear-relaxation" and "too large" in result.notes[-1]
+
+
+def assert_survives(method, words):
+    with pytest.warns(SolverWarning, match=words):
+        result = solve(example(), 2, method)
+    assert 0 < result.lower_bound <= OPTIMUM <= result.cost == check(example(), 2, result.plan).cost
+    assert result.bound_source == "linear-relaxation" and words in " ".join(result.notes)
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ({"bound": 1e6}, "above a checked plan"),
+        ({"is_infeasible": True, "values": []}, "found no plan"),
+        ({"failure": "numerical trouble"}, "numerical trouble"),
+    ],
+)
+def test_a_mip_solvers_fault_leaves_a_plan_a_bound_and_a_warning(monkeypatch, fault, words):
+    accept = mip._accept
+    monkeypatch.setattr(mip, "_accept", lambda search, answer, *rest: accept(search, replace(answer, **fault), *rest))
+    assert_survives("highs", words)
+
+
+def test_so_does_a_solver_that_crashes(monkeypatch):
+    def crash(*arguments, **limits):
+        raise WorkerFailure("crashed", "the process ended with code -11")
+
+    monkeypatch.setattr(Worker, "call", crash)
+    assert_survives("scip", "code -11")
+
+
+@pytest.mark.parametrize("method", ["cpsat", "model1"])
+@pytest.mark.parametrize(("row", "words"), [((1, 2, 0), "found no plan"), ((2**62 - 1, 1, 2**62 - 1), "overflow")])
+def test_so_does_cpsat(monkeypatch, method, row, words):
+    def spoilt(solver, model, callback):
+        model.add(model.new_int_var(0, row[0], "") + model.new_int_var(0, row[2], "") >= row[1])
+        return solve_model(solver, model, callback)
+
+    solve_model = cp_model.CpSolver.solve
+    monkeypatch.setattr(cp_model.CpSolver, "solve", spoilt)
+    assert_survives(method, words)
+
+
+def test_a_solver_that_ends_badly_gives_no_bound():
+    answer = solve_proto(to_proto(model_with(side=5)), "GSCIP", 60)
+    assert answer.is_infeasible and answer.bound == -float("inf")
+
+
+def test_a_sound_solve_warns_of_nothing():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert solve(example(), 2, "scip").notes == ()
+
+
+def test_a_cpsat_bound_that_is_high_by_rounding_gains_no_unit():
+    search = Search(example(), Policy(1), parse_options())
+    trust.trust_in_cpsat(model_with()).pass_bound(search, 50.000001)
+    assert search.bound == 50

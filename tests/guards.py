@@ -1,0 +1,177 @@
+"""Removes each guard on a bound in turn, and checks that a test then fails. Run by `make guards`.
+
+A guard is code that only keeps a bound, or a verdict of "optimal", from being false. Add each new one to `GUARDS`.
+The removals are made in a copy of the project. Words on the command line choose the guards whose file they name.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+SOURCE, TESTS = "cpsat_planning/solvers", "tests/cpsat_planning/solvers"
+
+
+class Guard(NamedTuple):
+    file: str
+    text: str
+    without: str
+    test: str
+
+
+def guards_in(file, test, *changes):
+    return [Guard(file, text, without, test) for text, without in changes]
+
+
+GUARDS = [
+    *guards_in(
+        "search.py",
+        "test_search.py",
+        ("raise InvalidPlan(violations[0])", "pass"),
+        ("if self.cost is not None and self.bound > self.cost:", "if False:"),
+        (" and not self.faults.discredit(source)", ""),
+        ("self.bounds.get(source, 0) > self.cost", "False"),
+        ('self._take_stock("a better plan")', "pass"),
+        ("if relaxes(other.policy, self.policy, full_load_sizes):", "if True:"),
+        ("options, self.faults)", "options)"),
+        ("math.ceil(bound - error)", "math.ceil(bound)"),
+        (" if math.isfinite(bound) else 0", ""),
+    ),
+    *guards_in("proofs.py", "test_search.py", ("source in self.failures or ", "")),
+    *guards_in("compare.py", "test_compare.py", ("time_limit=share), faults)", "time_limit=share))")),
+    *guards_in(
+        "scaling.py",
+        "test_scaling.py",
+        (", *_rate_rises(holding, demand)", ""),
+        ("gcd(load, *capacities,", "gcd(load,"),
+        ("gcd(load, *capacities,", "gcd(*capacities,"),
+        ("(cost.values[0], *cost.rates)", "cost.rates"),
+    ),
+    *guards_in("solve.py", "test_scaling.py", ("not (report.valid and report.cost == _money(search, cost))", "False")),
+    *guards_in(
+        "general/trust.py",
+        "general/test_trust.py",
+        ("if not self.doubt:", "if True:"),
+        ("coefficient, MIP_COEFFICIENT_LIMIT", "0, MIP_COEFFICIENT_LIMIT"),
+        ("value, MIP_VALUE_LIMIT", "0, MIP_VALUE_LIMIT"),
+        ("cost, MIP_COST_LIMIT", "0, MIP_COST_LIMIT"),
+        ("row, CPSAT_ROW_LIMIT", "0, CPSAT_ROW_LIMIT"),
+        ("0.01 + _FEASIBILITY_TOLERANCE * cost", "0.01"),
+        ("0.01 + _FEASIBILITY_TOLERANCE * cost", "_FEASIBILITY_TOLERANCE * cost"),
+        (" + self.relative_error * abs(bound)", ""),
+        ("doubt, _CPSAT_ROUNDING", "doubt, 0"),
+        ("anywhere > _CPSAT_PRECAUTION", "False"),
+    ),
+    *guards_in(
+        "general/cpsat.py",
+        "general/test_trust.py",
+        ("OPTIMAL and not trust.doubt", "OPTIMAL"),
+        ("INFEASIBLE and not trust.doubt", "INFEASIBLE"),
+        ("if trust.needs_safe_presolve:", "if False:"),
+    ),
+    *guards_in("general/mathopt.py", "general/test_trust.py", (" if ended_well else -math.inf", "")),
+    *guards_in(
+        "compact/model.py",
+        "compact/test_model.py",
+        (" & applicable_theorems(self.search.instance, self.search.policy)", ""),
+    ),
+    *guards_in(
+        "paper/algorithm1.py",
+        "paper/test_algorithm1.py",
+        ("if search.halt[0]:", "if False:"),
+        (" != optimum:", " is None:"),
+        ("applicable_theorems(search.instance, search.policy)", "(1, 2, 3, 4)"),
+    ),
+    *guards_in(
+        "auto/proving.py",
+        "auto/test_proving.py",
+        ("evaluated.covers_all_plans and ", ""),
+        (" and extensions.reach_all_plans", ""),
+    ),
+    *guards_in(
+        "auto/general_solver.py",
+        "auto/test_proving.py",
+        ("not policy.splits and ", ""),
+        (" and len(search.instance.orders) <= MOST_SUBSET_ORDERS", ""),
+    ),
+    *guards_in(
+        "auto/bounds/dual.py",
+        "auto/test_proving.py",
+        ("relaxation.resolution.domains == everything", "True"),
+        ("evaluated.covers_all_plans and ", ""),
+    ),
+    *guards_in(
+        "auto/labels/extensions.py",
+        "auto/test_proving.py",
+        ("tuning), reach_all_plans=False", "tuning), reach_all_plans=True"),
+        ("read, reach_all_plans=False", "read, reach_all_plans=True"),
+    ),
+    *guards_in(
+        "auto/bounds/linear.py",
+        "auto/bounds/test_linear.py",
+        ("self.bound + 1)", "self.bound)"),
+        ("low if multiplier > 0 else high", "high if low is None else low"),
+    ),
+    *guards_in(
+        "auto/bounds/lagrangian.py",
+        "auto/bounds/test_lagrangian.py",
+        ("1e-6 + 1e-12 * magnitude", "1e-6"),
+        (" + 2 * evaluation.error", ""),
+        ("thin=False", "thin=True"),
+        ("domains if self.search.halt[0] else narrowed", "narrowed"),
+    ),
+    *guards_in("auto/bounds/resolution.py", "auto/bounds/test_resolution.py", (" and not search.policy.splits", "")),
+    *guards_in(
+        "auto/labels/beam.py",
+        "auto/labels/test_beam.py",
+        ("if dropped == math.inf else", "if True else"),
+        ("whole_bound(dropped, evaluation.error)", "whole_bound(dropped, 0)"),
+        (" + 2 * evaluation.error", ""),
+        ("proved = min(proved, labels[index, COST])", "pass"),
+    ),
+    # Each of these compiles the kernels again.
+    *guards_in("auto/bounds/paths_kernel.py", "auto/bounds/test_lagrangian.py", ("return -np.inf", "return 0.0")),
+    *guards_in(
+        "auto/labels/labels_kernel.py",
+        "auto/labels/test_beam.py",
+        ("return 0, -np.inf", "return 0, np.inf"),
+        ("if found == _MOST_CHOICES:", "if False:"),
+    ),
+]
+
+
+def run_tests(copy, tests):
+    """pytest's exit code: 0 if all pass and 1 if one fails."""
+    environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment["CPSAT_PLANNING_CACHE"] = str(copy / "kernels")
+    command = [sys.executable, "-m", "pytest", "--exitfirst", *(f"{TESTS}/{test}" for test in tests)]
+    return subprocess.run(command, cwd=copy, env=environment, capture_output=True).returncode
+
+
+def main(words):
+    chosen = [guard for guard in GUARDS if not words or any(word in guard.file for word in words)]
+    with tempfile.TemporaryDirectory() as folder:
+        copy, unnoticed = Path(folder), 0
+        for name in ("cpsat_planning", "reductions", "experiments", "tests"):
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "pyproject.toml", copy)
+        if run_tests(copy, {guard.test for guard in chosen}):
+            return "The tests fail with every guard in place."
+        for guard in chosen:
+            path = copy / SOURCE / guard.file
+            source = path.read_text()
+            path.write_text(source.replace(guard.text, guard.without))
+            is_noticed = run_tests(copy, [guard.test]) == 1
+            path.write_text(source)
+            unnoticed += not is_noticed
+            print("noticed  " if is_noticed else "UNNOTICED", guard.file, repr(guard.text), flush=True)
+    print(f"{len(chosen) - unnoticed} of {len(chosen)} removals make a test fail.")
+    return int(bool(unnoticed))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,58 @@
+"""Lagrangian relaxations of the enumerated instances, most of whose costs break the paper's conditions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cpsat_planning import Policy
+from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
+from cpsat_planning.solvers.auto.bounds.lagrangian import Multipliers, Relaxation
+from cpsat_planning.solvers.auto.bounds.linear import linear_bound
+from cpsat_planning.solvers.auto.bounds.resolution import Resolution
+from cpsat_planning.solvers.auto.labels.extensions import any_subset, running_totals
+from cpsat_planning.solvers.auto.tuning import Tuning
+from cpsat_planning.solvers.construction import construct
+from cpsat_planning.solvers.domains import find_domains
+from cpsat_planning.solvers.options import parse_options
+from cpsat_planning.solvers.search import Search
+from tests.support.instances import enumerated
+
+
+def started(instance, problem):
+    search = Search(instance, Policy(problem), parse_options(600, workers=1))
+    construct(search)
+    return LagrangianDual(
+        search, linear_bound(instance, search.policy, find_domains(instance, search.policy), 60, Tuning())
+    )
+
+
+def feasible(count):
+    for instance, problem, optimum in enumerated(count):
+        if optimum:  # at 0 the search is over before it starts
+            yield started(instance, problem), round(optimum * 10**instance.decimals)
+
+
+def relax(dual, tracks_held, cell=1, grain=0):
+    domains = find_domains(dual.search.instance, dual.search.policy)
+    resolution = Resolution(domains, tracks_held, cell, 0 if dual.search.policy.splits else grain)
+    return Relaxation(dual.search, dual.arrays, dual.items, resolution)
+
+
+def shaken(multipliers, chance):
+    def shake(values):
+        return np.array(
+            [value * chance.uniform(0.5, 1.5) + chance.choice((0, 0, 40 * chance.random())) for value in values]
+        )
+
+    return Multipliers(shake(multipliers.items), shake(multipliers.type2), shake(multipliers.fleet))
+
+
+def drowned(dual, chance):
+    """Huge multipliers on what is due first. That can ship only once, so they cancel, but for their rounding."""
+    huge = np.array([chance.uniform(1e17, 1e18) for _ in dual.items.deadlines]) * (dual.items.deadlines == 0)
+    return replace(dual.multipliers, items=dual.multipliers.items + huge)
+
+
+def all_extensions(dual, multipliers):
+    arguments = dual.search.instance, dual.search.policy, dual.items, multipliers.items
+    return running_totals(*arguments, Tuning())[-1] if dual.search.policy.pools_orders else any_subset(*arguments)
