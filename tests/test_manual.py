@@ -1,6 +1,8 @@
 """The manual's commands run, and its links and names are current."""
 
+import ast
 import re
+import shutil
 import shlex
 from pathlib import Path
 
@@ -37,3 +39,29 @@ def test_links_lead_somewhere(page):
 def test_the_reference_is_complete(page, names):
     text = (ROOT / "docs" / page).read_text()
     assert [name for name in names if f"`{name}" not in text] == []
+
+
+def test_the_models_example_has_the_stated_costs(capsys, monkeypatch, tmp_path):
+    text = (ROOT / "docs" / "model.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "docs" / "example.toml", tmp_path)
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], {})
+    costs = ast.literal_eval(capsys.readouterr().out)
+    assert f"= {costs.pop(1):g}." in text
+    assert all(f"Problem {problem} costs {cost:g}" in " ".join(text.split()) for problem, cost in costs.items())
+
+
+def test_each_constraint_links_to_the_line_of_its_function():
+    text = (ROOT / "docs" / "model.md").read_text()
+    links = re.findall(r'\[([^]]+)\]\(([^)#]+)#L(\d+) "(\w+)"\)', text)
+    assert {f"({number})" for number in range(1, 16)} <= {label for label, *_ in links}
+    for _, file, line, function in links:
+        lines = (ROOT / "docs" / file).read_text().splitlines()
+        assert [number for number, code in enumerate(lines, 1) if f"def {function}(" in code] == [int(line)], function
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_to_sections_lead_to_one(page):
+    for file, section in re.findall(r"\]\(((?:[\w./]+\.md)?)#([\w-]+)\)", page.read_text()):
+        headings = re.findall(r"^#+ (.*)", (page.parent / (file or page.name)).read_text(), re.MULTILINE)
+        assert section in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
