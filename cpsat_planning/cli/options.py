@@ -22,7 +22,7 @@ PolicyName = Annotated[
     str | None, Option(metavar="NAME", help=f"The same by name. 1 to 6 are {', '.join(p.label for p in Policy)}.")
 ]
 TimeLimit = Annotated[float, Option(metavar="S", help="Seconds to search for.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Threads to use.", show_default="all cores")]
+Workers = Annotated[int | None, Option(metavar="N", help="Threads to use.", show_default="the available cores")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
 Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Write .json, .csv, .xlsx or .html. May be repeated.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]

@@ -2,22 +2,18 @@
 
 import math
 import numbers
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from cpsat_planning.errors import InputError, located, quote, suggest
+from cpsat_planning.machine import available_cores
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
 from cpsat_planning.problem.validation import as_list, whole_number
 
 DEFAULT_TIME_LIMIT = 30.0
 ENCODINGS = ("auto", "linear", "convex", "segments", "element")
 _LONGEST_SECONDS = 1e7
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from cpsat_planning.machine import available_cores
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Status
-from cpsat_planning.solvers.options import available_cores
 from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, judge, witness
 from reductions import Knapsack, Reduction, ThreePartition, decide, reduce_knapsack, reduce_three_partition, verify

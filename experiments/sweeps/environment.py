@@ -6,10 +6,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 import cpsat_planning
-from cpsat_planning.solvers.options import available_cores
+from cpsat_planning.machine import available_cores, total_memory
 from experiments.sweeps.runs import digest
 
 
@@ -29,11 +27,12 @@ def versions() -> dict[str, str]:
 def hardware() -> dict[str, Any]:
     processor, details = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
     lines = details.read_text().splitlines() if details.exists() else []
+    gigabytes = total_memory() / 1e9
     return {
         "processor": next(
             (line.partition(":")[2].strip() for line in lines if line.startswith("model name")), processor
         ),
         "cores": available_cores(),
-        "memory_gb": round(psutil.virtual_memory().total / 1e9),
+        "memory_gb": round(gigabytes, 1) if gigabytes < 1 else round(gigabytes),
         "system": platform.system(),
     }

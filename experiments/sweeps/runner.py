@@ -9,7 +9,7 @@ from pathlib import Path
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from cpsat_planning.cli import terminal
-from cpsat_planning.solvers.options import available_cores
+from cpsat_planning.machine import available_cores, memory_limit
 from experiments.sweeps.config import Experiment
 from experiments.sweeps.consistency import contradictions
 from experiments.sweeps.environment import versions
@@ -32,7 +32,11 @@ class Outcome:
 
 
 def default_jobs(experiment: Experiment) -> int:
-    return max(1, available_cores() // max(run.options.workers for run in experiment.runs))
+    """Under a control group's memory limit, runs that each keep to their own must not be killed for their sum."""
+    jobs = available_cores() // max(run.options.workers for run in experiment.runs)
+    if limit := memory_limit():
+        jobs = min(jobs, int(limit / 1e6 / max(run.memory_limit_mb for run in experiment.runs)))
+    return max(1, jobs)
 
 
 def run_experiment(

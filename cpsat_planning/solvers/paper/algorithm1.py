@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from cpsat_planning.errors import SolverError, TooLargeError
+from cpsat_planning.machine import available_memory
 from cpsat_planning.problem.conditions import applicable_theorems
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.paper.state_tables import StateTables
@@ -37,7 +37,7 @@ def _enumerate(search: Search, theorems: Collection[int]) -> None:
 
 
 def can_start(search: Search, entries: int, alternatives: str) -> bool:
-    needed, allowed = 8 * entries, min(MOST_BYTES, psutil.virtual_memory().available // 2)
+    needed, allowed = 8 * entries, min(MOST_BYTES, available_memory() // 2)
     if needed > allowed:
         raise TooLargeError(
             f"this method's tables would take {needed / 1e9:,.1f} GB of memory, and the limit is "
