@@ -10,25 +10,33 @@ import math
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
-import time
 import traceback
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, Literal, TypeVar
 
 import psutil
 
+from cpsat_planning.pauses import Heartbeat, Stopwatch
+
 T = TypeVar("T")
 _POLL_SECONDS = 0.02
 _POLLS_A_SAMPLE = 5
+_MOST_STOPPED_SECONDS = 10
+_TAIL_LINES = 5
+_TAIL_LINE_BYTES = 300
 _ENDED = object()
 
 
 class WorkerFailure(RuntimeError):
-    def __init__(self, kind: Literal["timeout", "memory", "crashed", "cancelled"], detail: str) -> None:
+    """`suspended`: the child was stopped from outside and not resumed, which says nothing about the call."""
+
+    def __init__(self, kind: Literal["timeout", "memory", "crashed", "cancelled", "suspended"], detail: str) -> None:
         super().__init__(detail)
         self.kind = kind
 
@@ -45,12 +53,18 @@ def python_command(statement: str) -> list[str]:
 
 
 class Worker:
-    """Starts on first use, and again after a failure. One call at a time."""
+    """Starts on first use, and again after a failure. One call at a time.
+
+    `peak_bytes`, `running_seconds` and `paused_seconds` describe the last call. Its time limit leaves pauses out.
+    """
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._last_words: deque[bytes] = deque()
+        self._listener = threading.Thread()
         self.peak_bytes = 0
+        self.running_seconds = self.paused_seconds = 0.0
 
     def call(
         self,
@@ -61,31 +75,39 @@ class Worker:
         cancelled: Callable[[], bool] = lambda: False,
     ) -> T:
         process = self._start()
-        give_up, self.peak_bytes = time.perf_counter() + seconds, 0
+        self._last_words.clear()
+        self.peak_bytes, self.paused_seconds, watch = 0, 0.0, Stopwatch()
         try:
             assert process.stdin is not None
             with contextlib.suppress(BrokenPipeError):  # reported below, as the crash that it is
                 _send(process.stdin, (function, arguments))
-            reply, polls = None, itertools.count()
+            reply, polls, is_stopped = None, itertools.count(), False
             while reply is None:
                 with contextlib.suppress(queue.Empty):
                     reply = self._replies.get(timeout=_POLL_SECONDS)
-                if memory_bytes < math.inf and (reply is not None or next(polls) % _POLLS_A_SAMPLE == 0):
-                    self.peak_bytes = max(self.peak_bytes, _resident_bytes(process.pid))
+                if reply is not None or next(polls) % _POLLS_A_SAMPLE == 0:
+                    resident, is_stopped = _inspect(process.pid, with_children=memory_bytes < math.inf)
+                    self.peak_bytes = max(self.peak_bytes, resident)
+                watch.tick(is_stopped)
                 if self.peak_bytes > memory_bytes:
                     raise WorkerFailure("memory", f"it used over {memory_bytes / 1e6:,.0f} MB")
                 if reply is None and cancelled():
                     raise WorkerFailure("cancelled", "it was stopped")
-                if reply is None and time.perf_counter() > give_up:
+                if reply is None and watch.running > seconds:
                     raise WorkerFailure("timeout", f"it was still running after {seconds:.1f} s")
+                if reply is None and watch.stopped_for > _MOST_STOPPED_SECONDS:
+                    raise WorkerFailure("suspended", "its process was suspended and not resumed")
             if reply is _ENDED:
-                raise WorkerFailure("crashed", f"the process ended with code {process.wait()}")
-            kind, value = reply
+                raise WorkerFailure("crashed", self._cause_of_death(process.wait()))
+            kind, value, silence = reply
+            self.paused_seconds = watch.pause(silence)
             if kind != "done":
                 raise WorkerFailure(kind, value)
         except BaseException:
             self.close()
             raise
+        finally:
+            self.running_seconds = watch.running
         result: T = value
         return result
 
@@ -105,12 +127,32 @@ class Worker:
                 python_command(f"from {__name__} import serve; serve()"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
                 start_new_session=True,
             )
             self._replies = replies = queue.SimpleQueue[Any]()
             arguments = (self._process.stdout, replies, lambda: replies.put(_ENDED))
             threading.Thread(target=_receive, args=arguments, daemon=True).start()
+            self._last_words = deque(maxlen=_TAIL_LINES)
+            self._listener = threading.Thread(
+                target=_listen, args=(self._process.stderr, self._last_words), daemon=True
+            )
+            self._listener.start()
         return self._process
+
+    def _cause_of_death(self, code: int) -> str:
+        self._listener.join(timeout=1)  # a process that the child started may hold the pipe open
+        words = " ".join(b"".join(self._last_words.copy()).decode(errors="replace").split())
+        return _describe_exit(code) + (f"; its last output was: {words}" if words else "")
+
+
+def _describe_exit(code: int) -> str:
+    if code >= 0:
+        return f"the process ended with code {code}"
+    name = next((each.name for each in signal.Signals if each == -code), f"signal {-code}")
+    if name == "SIGKILL":
+        return "the process was killed by SIGKILL, most likely by the system's out-of-memory killer"
+    return f"the process was killed by {name}"
 
 
 def serve() -> None:
@@ -120,12 +162,13 @@ def serve() -> None:
     threading.Thread(target=_receive, args=(sys.stdin.buffer, calls, lambda: os._exit(0)), daemon=True).start()
     while True:
         function, arguments = calls.get()
+        heartbeat = Heartbeat()
         try:
-            _send(replies, ("done", function(*arguments)))
+            _send(replies, ("done", function(*arguments), heartbeat.stop()))
         except MemoryError:
-            _send(replies, ("memory", "it ran out of memory"))
+            _send(replies, ("memory", "it ran out of memory", heartbeat.stop()))
         except Exception:
-            _send(replies, ("crashed", traceback.format_exc(limit=0).strip()))
+            _send(replies, ("crashed", traceback.format_exc(limit=0).strip(), heartbeat.stop()))
 
 
 def _send(stream: IO[bytes], message: object) -> None:
@@ -142,9 +185,20 @@ def _receive(stream: IO[bytes], messages: "queue.SimpleQueue[Any]", on_end: Call
         on_end()
 
 
-def _resident_bytes(pid: int) -> int:
+def _listen(stream: IO[bytes], last_words: deque[bytes]) -> None:
+    """Keeps the solvers' chatter off the terminal, and its end for the report of a crash."""
+    with stream:
+        while line := stream.readline(_TAIL_LINE_BYTES):
+            if line.strip():
+                last_words.append(line)
+
+
+def _inspect(pid: int, with_children: bool) -> tuple[int, bool]:
+    """The bytes in memory, and whether any of the processes is stopped. Finding children is the slow part."""
     try:
         process = psutil.Process(pid)
-        return sum(member.memory_info().rss for member in (process, *process.children()))
+        family = [process, *(process.children() if with_children else ())]
+        is_stopped = any(member.status() == psutil.STATUS_STOPPED for member in family)
+        return sum(member.memory_info().rss for member in family), is_stopped
     except psutil.Error:
-        return 0
+        return 0, False
