@@ -1,91 +1,96 @@
-"""Compiles each group of numba kernels once, in a child process, into the user's cache folder.
+"""Loads each group of numba kernels, once a child process has compiled it into a cache folder.
 
-Compiling cannot be interrupted, so it never happens in the process that answers to a time limit.
+Compiling cannot be interrupted, so it happens in the process that answers to a time limit only where no folder at all
+can be written.
 """
 
-import contextlib
-import hashlib
-import os
-import platform
 import subprocess
-import sys
-import tempfile
+import threading
 import time
+from collections import Counter
 from collections.abc import Callable
-from functools import cache
-from importlib import import_module, metadata
 from pathlib import Path
 
-from filelock import FileLock
-from platformdirs import user_cache_path
-
 from cpsat_planning.errors import SolverError
+from cpsat_planning.solvers.kernels import compiler
+from cpsat_planning.solvers.kernels.folders import folders
+from cpsat_planning.solvers.kernels.manifests import Manifest
 from cpsat_planning.solvers.search import Search
 from cpsat_planning.workers import python_command
 
 GROUPS = {
-    "tables": ("paper.algorithm1_kernel", "staged.recursion_kernel"),
-    "search": ("auto.plans.annealing_kernel", "auto.bounds.narrowing_kernel", "auto.labels.labels_kernel"),
+    "tables": (".paper.algorithm1_kernel", ".staged.recursion_kernel"),
+    "search": (".auto.plans.annealing_kernel", ".auto.bounds.narrowing_kernel", ".auto.labels.labels_kernel"),
 }
-_HERE = Path(__file__).resolve().parents[1]
-_compilers: dict[str, "subprocess.Popen[bytes]"] = {}
+_TRIES_A_FOLDER = 2  # the first may have met someone clearing the cache
+_COMPILING = "This first run is compiling kernels, for up to a minute. Later runs find better plans sooner."
+_NOWHERE = (
+    "No folder can hold compiled kernels, so each run does without them or spends a minute compiling them. "
+    "Set CPSAT_PLANNING_CACHE to a folder that you may write to."
+)
 
-
-@cache
-def cache_folder() -> Path:
-    """Named after all that the machine code depends on: numba does not notice a change in a called file."""
-    from llvmlite import binding
-
-    parts = [str(_HERE), sys.version, platform.machine(), binding.get_host_cpu_name(), metadata.version("numba")]
-    parts += [path.read_text(encoding="utf-8") for path in sorted(_HERE.rglob("*kernel.py"))]
-    name = hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
-    chosen = os.environ.get("CPSAT_PLANNING_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen or user_cache_path("cpsat-planning")) / name
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    if not os.access(folder, os.W_OK):
-        os.environ["CPSAT_PLANNING_CACHE"] = tempfile.mkdtemp(prefix="cpsat-planning-")  # child processes follow
-        folder = Path(os.environ["CPSAT_PLANNING_CACHE"]) / name
-        folder.mkdir()
-    return folder
+_lock = threading.RLock()
+_imported: set[str] = set()
+_compilers: dict[tuple[Path, str], "subprocess.Popen[bytes]"] = {}
+_fruitless: Counter[tuple[Path, str]] = Counter()
 
 
 def is_compiled(group: str) -> bool:
-    return (cache_folder() / f"{group}.done").exists()
+    """Whether the group's kernels can be imported with no compiling. If not, the folder in use has room for them."""
+    if group in _imported:
+        return True
+    with _lock:
+        while folder := folders().current:
+            if Manifest.read(folder, group).holds(folder):
+                return True
+            if folders().has_room():
+                break
+            folders().move_on()
+    return False
 
 
 def load(group: str, wait: bool = True, cancelled: Callable[[], bool] = lambda: False) -> bool:
     """Whether the group's kernels are now imported. If need be, compiling starts, and outlives this process."""
     while not is_compiled(group):
-        if group not in _compilers:
-            with (cache_folder() / f"{group}.log").open("wb") as log:
-                command = python_command(f"from {__name__} import compile_group; compile_group({group!r})")
-                _compilers[group] = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
-                )
-        if _compilers[group].poll() is not None and not is_compiled(group):
-            del _compilers[group]
-            raise SolverError(f"the kernels did not compile; see {cache_folder() / f'{group}.log'}")
+        with _lock:
+            if folder := folders().current:
+                _keep_compiling(folder, group)
         if not wait or cancelled():
             return False
+        if folder is None:
+            break  # importing compiles them
         time.sleep(0.05)
-    _import(group)
+    compiler.import_kernels(GROUPS[group])
+    _imported.add(group)
     return True
 
 
 def load_for(search: Search, group: str, wait: bool = True) -> bool:
     if not is_compiled(group):
-        search.note("This first run is compiling kernels, for up to a minute. Later runs find better plans sooner.")
+        search.note(_COMPILING if folders().current else _NOWHERE)
     return load(group, wait, cancelled=lambda: search.done)
 
 
-def compile_group(group: str) -> None:
-    with FileLock(cache_folder() / f"{group}.lock"):
-        if not is_compiled(group):
-            _import(group)
-            (cache_folder() / f"{group}.done").touch()
-
-
-def _import(group: str) -> None:
-    for module in GROUPS[group]:
-        import_module(f"cpsat_planning.solvers.{module}")
+def _keep_compiling(folder: Path, group: str) -> None:
+    job, log = (folder, group), folder / f"{group}.log"
+    if job in _compilers:
+        code = _compilers[job].poll()
+        if code is None or Manifest.read(folder, group).holds(folder):
+            return
+        del _compilers[job]
+        if code not in (0, compiler.CANNOT_STORE):
+            raise SolverError(f"the kernels did not compile; see {log}")
+        _fruitless[job] += 1
+        folders().doubt_room()
+    if _fruitless[job] >= _TRIES_A_FOLDER or not folders().has_room():
+        folders().move_on()
+        return
+    call = f"from {compiler.__name__} import compile_group; compile_group{(str(folder), group, GROUPS[group])!r}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with log.open("wb") as output:
+            _compilers[job] = subprocess.Popen(
+                python_command(call), stdin=subprocess.DEVNULL, stdout=output, stderr=output, start_new_session=True
+            )
+    except OSError:
+        folders().move_on()

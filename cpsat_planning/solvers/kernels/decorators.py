@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -9,7 +10,7 @@ import numpy as np
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from cpsat_planning.solvers.kernels.compiling import cache_folder
+from cpsat_planning.solvers.kernels import compiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 Ints: TypeAlias = NDArray[np.int64]
@@ -40,17 +41,29 @@ def kernel(*types: Any) -> Callable[[F], F]:
     """An entry point with these argument types. It runs without the GIL, so the clock can stop it."""
 
     def decorate(function: F) -> F:
-        with _config_lock:
-            callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-            try:
-                dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-            finally:
-                numba.config.CACHE_DIR = callers_folder
-        dispatcher.compile(types)
-        dispatcher.disable_compile()
-        return cast(F, dispatcher)
+        folder = compiler.folder_for(function)
+        try:
+            return _compile(function, types, folder)
+        except Exception:
+            if folder is None or compiler.is_compiler():
+                raise
+        return _compile(function, types, None)  # the folder has been damaged or filled since it was checked
 
     return decorate
+
+
+def _compile(function: F, types: tuple[Any, ...], folder: Path | None) -> F:
+    with _config_lock:
+        callers_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            dispatcher = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
+        finally:
+            numba.config.CACHE_DIR = callers_folder
+    if folder and not Path(dispatcher.stats.cache_path).is_relative_to(folder):
+        raise OSError(f"numba cannot write to {folder}")  # it would use a folder that no manifest covers
+    dispatcher.compile(types)
+    dispatcher.disable_compile()
+    return cast(F, dispatcher)
 
 
 def helper(function: F) -> F:
