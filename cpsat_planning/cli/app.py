@@ -1,6 +1,5 @@
 """Mounts the library's commands, and gives every command the same exit codes and messages."""
 
-import io
 import os
 import sys
 import threading
@@ -9,7 +8,7 @@ from typing import NoReturn
 
 from typer import Typer
 
-from cpsat_planning.cli import planning, starting, terminal
+from cpsat_planning.cli import planning, starting, streams, terminal
 from cpsat_planning.errors import InputError, InputWarning, SolverError
 from cpsat_planning.solvers.search import THREAD_NAME
 
@@ -20,9 +19,19 @@ def mount(app: Typer) -> None:
 
 
 def run(app: Typer) -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # an id need not fit the terminal's encoding
+    with streams.guarded() as stdout:
+        code = _exit_code(app)
+        stdout.flush()
+        if stdout.failure:
+            terminal.tell(f"Error: stdout cannot be written ({stdout.failure.strerror}), so the output is incomplete.")
+            code = code or 2
+    if any(thread.name.startswith(THREAD_NAME) for thread in threading.enumerate()):
+        # A solver deep in presolve can ignore a stop for seconds, and Python would wait for its thread.
+        os._exit(code if isinstance(code, int) else 0)
+    sys.exit(code)
+
+
+def _exit_code(app: Typer) -> str | int | None:
     code: str | int | None = 0
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
@@ -37,9 +46,4 @@ def run(app: Typer) -> NoReturn:
         except SolverError as error:
             terminal.tell(f"No answer is given, because {error}. Please report this, with the instance.")
             code = 1
-    if any(thread.name.startswith(THREAD_NAME) for thread in threading.enumerate()):
-        # A solver deep in presolve can ignore a stop for seconds, and Python would wait for its thread.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(code if isinstance(code, int) else 0)
-    sys.exit(code)
+    return code

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
+from cpsat_planning.cli.saving import saved_first
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
@@ -66,13 +67,14 @@ def solve(
             theorems=_theorem_numbers(theorems),
             on_progress=partial(show, chosen.value),
         )
-    if as_json:
-        for line in (*result.notes, *([] if result.plan else [wording.verdict(result)])):
-            terminal.tell(line)
-        terminal.print_json(results.result_document(result))
-    else:
-        terminal.print_result(result)
-    _finish(result, out or [], has_plan=result.plan is not None)
+    with saved_first(partial(_save, result, output, result.plan is not None) for output in out or []):
+        if as_json:
+            for line in (*result.notes, *([] if result.plan else [wording.verdict(result)])):
+                terminal.tell(line)
+            terminal.print_json(results.result_document(result))
+        else:
+            terminal.print_result(result)
+    raise Exit(0 if result.plan else 1)
 
 
 def compare(
@@ -96,14 +98,15 @@ def compare(
     METHODS["auto"].prepare(compile_kernels=False)
     with terminal.live_progress() as show:
         comparison = comparing.compare(loaded, time_limit, workers=workers, seed=seed, on_progress=show)
-    if as_json:
-        terminal.print_json(results.comparison_document(comparison))
-    else:
-        terminal.print_lines(wording.describe_instance(loaded))
-        for table in wording.comparison_tables(comparison) if comparison.baseline else ():
-            terminal.print_table(table)
-        terminal.print_lines("", *wording.comparison_remarks(comparison))
-    _finish(comparison, out or [], has_plan=comparison.baseline is not None)
+    with saved_first(partial(_save, comparison, output, comparison.baseline is not None) for output in out or []):
+        if as_json:
+            terminal.print_json(results.comparison_document(comparison))
+        else:
+            terminal.print_lines(wording.describe_instance(loaded))
+            for table in wording.comparison_tables(comparison) if comparison.baseline else ():
+                terminal.print_table(table)
+            terminal.print_lines("", *wording.comparison_remarks(comparison))
+    raise Exit(0 if comparison.baseline else 1)
 
 
 def check(
@@ -155,11 +158,8 @@ def _check_outputs(outputs: Sequence[Path], *inputs: Path | None) -> None:
         check_destination(output)
 
 
-def _finish(answer: Result | Comparison, outputs: Sequence[Path], has_plan: bool) -> None:
-    for output in outputs:
-        if has_plan or output.suffix.lower() != ".csv":
-            save_result(answer, output)
-            terminal.tell(f"Wrote {output}")
-        else:
-            terminal.tell(f"{output} is not written: there is no plan to list.")
-    raise Exit(0 if has_plan else 1)
+def _save(answer: Result | Comparison, output: Path, has_plan: bool) -> str:
+    if not has_plan and output.suffix.lower() == ".csv":
+        return f"{output} is not written: there is no plan to list."
+    save_result(answer, output)
+    return f"Wrote {output}"

@@ -29,6 +29,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def tell(message: str) -> None:
+    sys.stdout.flush()  # keeps the order where both go to one file
     print(printable(message, keep="\n"), file=sys.stderr)
 
 
