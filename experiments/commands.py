@@ -9,12 +9,14 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
+from cpsat_planning.cli.saving import saved_first
 from cpsat_planning.errors import InputError, quote
 from cpsat_planning.io.instances import instance_document, save_instance
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import wording
 
 _INTERRUPTED = 130
+_FAILURES_TOLD = 10
 
 
 def reproduce(
@@ -28,15 +30,18 @@ def reproduce(
 
     with _resumable():
         document = reproduction.reproduce(reproduction.FULL if full else reproduction.QUICK, out)
-    report, claims = write_report(out)[0], document["claims"]
-    if as_json:
-        terminal.print_json(document)
-    else:
-        table = stored.claims_table(claims)
-        rows = [(*row[:3], f"{row[4]} Method: {row[5]}.") for row in table.rows]
-        terminal.print_table(Table(table.title, (*table.columns[:3], "statement"), rows), wrapped="statement")
-        refuted = [f"{c['id']} is refuted: {c['counterexample']['finding']}." for c in claims if c["counterexample"]]
-        terminal.print_lines("", *refuted, stored.CAVEAT, f"The report is {report}")
+    claims, written = document["claims"], list[Path]()
+    with saved_first([lambda: written.extend(write_report(out))]):
+        if as_json:
+            terminal.print_json(document)
+        else:
+            table = stored.claims_table(claims)
+            rows = [(*row[:3], f"{row[4]} Method: {row[5]}.") for row in table.rows]
+            terminal.print_table(Table(table.title, (*table.columns[:3], "statement"), rows), wrapped="statement")
+            refuted = [
+                f"{c['id']} is refuted: {c['counterexample']['finding']}." for c in claims if c["counterexample"]
+            ]
+            terminal.print_lines("", *refuted, stored.CAVEAT, *(f"The report is {report}" for report in written[:1]))
     _fail_on(document["contradictions"])
     raise Exit(int(any(claim["verdict"] == "refuted" for claim in claims)))
 
@@ -52,9 +57,13 @@ def run(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Count the runs and their worst-case time; run nothing.")
     ] = False,
+    strict: Annotated[
+        bool, Option("--strict", help="Exit with 1 if any run was killed, crashed, was refused or is wrong.")
+    ] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Run an experiment config. The same command resumes it."""
+    from experiments.figures.failures import failures_table, status_counts
     from experiments.figures.summaries import methods_table
     from experiments.sweeps.config import load_config
     from experiments.sweeps.labels import tell_resources_apart
@@ -75,17 +84,30 @@ def run(
         return
     with _resumable():
         outcome = run_experiment(experiment, folder, jobs, scheduler)
-    for record in [record for record in outcome.records if record["status"] == "crashed"][:5]:
-        terminal.tell(f"{record['method']} crashed on {record['instance']}: {record['error']}. Run again to retry it.")
+    records = tell_resources_apart(outcome.records)
+    failures = failures_table(records).records()
     if as_json:
-        facts = {"new": outcome.new, "outdated": outcome.outdated, "statuses": outcome.statuses}
+        facts = {"new": outcome.new, "outdated": outcome.outdated, "statuses": outcome.statuses, "failures": failures}
         terminal.print_json(summary | facts | {"contradictions": outcome.contradictions, "folder": str(folder)})
     else:
-        terminal.print_table(methods_table(tell_resources_apart(outcome.records)))
-        statuses = ", ".join(f"{count} {status}" for status, count in outcome.statuses.items())
-        terminal.print_lines("", f"{len(outcome.records)} runs, {outcome.new} of them new: {statuses}.")
+        terminal.print_table(methods_table(records))
+        terminal.print_lines("", f"{len(records)} runs, {outcome.new} of them new: {status_counts(records)}.")
         terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")
+    if failures:
+        _tell_failures(records)
     _fail_on(outcome.contradictions)
+    raise Exit(1 if strict and failures else 0)
+
+
+def _tell_failures(records: Sequence[dict[str, Any]]) -> None:
+    from experiments.figures.failures import failures_heading, failures_table
+
+    shown = failures_table(records, _FAILURES_TOLD).rows
+    terminal.tell(failures_heading(records, len(shown)))
+    for status, method, instance, problem, seed, _, reason in shown:
+        terminal.tell(f"  {status}: {method} on {instance}, Problem {problem}, seed {seed}: {reason}")
+    if any(record["status"] == "crashed" for record in records):
+        terminal.tell("The same command tries the crashed ones again.")
 
 
 def plot(

@@ -3,11 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from jinja2 import PackageLoader
 
+from cpsat_planning.cli.saving import saved_first
 from cpsat_planning.errors import InputError
 from cpsat_planning.io.documents import to_json
 from cpsat_planning.io.files import write_atomically
@@ -16,8 +19,9 @@ from cpsat_planning.plots.style import render
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import html
 from cpsat_planning.reports.export import csv_text
+from cpsat_planning.reports.wording import counted
 from experiments.claims.stored import CAVEAT, claims_table, read_claims
-from experiments.figures import summaries
+from experiments.figures import failures, summaries
 from experiments.figures.catalogue import drawings
 from experiments.figures.latex import latex_text
 from experiments.scaling import find_series
@@ -26,6 +30,7 @@ from experiments.sweeps.labels import tell_resources_apart
 from experiments.sweeps.store import Record, latest, read_records
 
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
+_FAILURES_LISTED = 30
 _BITING = "A case bites if the claim had something to say about it: a held vehicle for Theorem 1, for instance."
 _EXPLANATIONS = {
     "Exponents": "Slopes on log-log axes, ± their 95% interval, beside the bound's slope, and the runs they rest on.",
@@ -47,7 +52,7 @@ def write_report(folder: Path) -> list[Path]:
     raced = [record for record in records if record["group"] not in bounded]
     tables = [summaries.exponents_table(found), summaries.methods_table(raced), summaries.premiums_table(raced)]
     files: dict[str, str | bytes] = {}
-    for table in (table for table in (claims_table(claims), *tables) if table.rows):
+    for table in (table for table in (claims_table(claims), failures.failures_table(records), *tables) if table.rows):
         files |= {
             f"tables/{table.title.lower()}.csv": csv_text(table),
             f"tables/{table.title.lower()}.tex": latex_text(table),
@@ -60,9 +65,11 @@ def write_report(folder: Path) -> list[Path]:
     own = folder / "README.md"
     is_users = own.exists() and not own.read_bytes().startswith(_MARKER.encode())
     files = {"report.html": pages["html"], "report.md" if is_users else own.name: pages["md"], **files}
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    return [folder / name for name in files]
+    for outdated in {"tables/failures.csv", "tables/failures.tex"} - files.keys():  # of crashes that were retried
+        with suppress(OSError):
+            (folder / outdated).unlink()
+    with saved_first(partial(write_atomically, folder / name, content) for name, content in files.items()):
+        return [folder / name for name in files]
 
 
 def _pages(
@@ -71,9 +78,14 @@ def _pages(
     pages = html.environment(PackageLoader("experiments.figures"))
     pages.filters.update(json=to_json, markdown=lambda text: re.sub(r"([\\`*<>|\[$])", r"\\\1", printable(text)))
     verdicts = Counter(claim["verdict"] for claim in claims)
+    listed = failures.failures_table(records, _FAILURES_LISTED)
     content = {
         "title": "Reproduction of Koc, Toptal and Sabuncuoglu's claims" if claims else "Experiment results",
         "marker": _MARKER,
+        "statuses": f"{counted(len(records), 'run')}: {failures.status_counts(records)}.",
+        "failures": listed,
+        "failures_heading": failures.failures_heading(records, len(listed.rows)),
+        "is_cut": len(listed.rows) < len(failures.failed_runs(records)),
         "claims": claims,
         "tally": f"Of {len(claims)} claims: " + ", ".join(f"{count} {name}" for name, count in verdicts.items()) + ".",
         "caveat": CAVEAT,

@@ -10,6 +10,7 @@ from cpsat_planning.io.text import printable
 from cpsat_planning.plots.style import PALETTE, axes
 from experiments.figures.summaries import charged_seconds
 from experiments.scaling import Series
+from experiments.sweeps.store import Record
 
 MARKERS = "osD^vP*<>"
 _AXES = {
@@ -41,7 +42,7 @@ def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) 
         label += f", bound {bound.exponent:.3g}" if bound else ""
         points = [series.x(run) for run in solved], [series.y(run, measure) for run in solved]
         ax.plot(*points, MARKERS[number % len(MARKERS)], color=colour, label=label, markersize=5)
-        if cut_off := [run for run in series.runs if run["status"] != "optimal" and series.y(run, measure)]:
+        if cut_off := [run for run in _timed(series) if run["status"] != "optimal" and series.y(run, measure)]:
             heights = [charged_seconds(run) if measure == "seconds" else series.y(run, measure) for run in cut_off]
             ax.plot([series.x(run) for run in cut_off], heights, "x", color=colour, markersize=9)
         if bound and fitted:
@@ -51,7 +52,7 @@ def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) 
             line = [series.x(run) for run in series.runs], [scale * series.y(run, "bound") for run in series.runs]
             ax.plot(*line, "--", color=colour, linewidth=1)
     ax.set(xscale="log", ylabel=_MEASURES[measure], xlabel=_AXES.get(found[0].parameter, found[0].parameter))
-    if any(series.y(run, measure) for series in found for run in series.runs):
+    if any(series.y(run, measure) for series in found for run in _timed(series)):
         ax.set_yscale("log")
     ticks = _spaced(sorted({series.x(run) for series in found for run in series.runs}))
     ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
@@ -69,3 +70,8 @@ def _spaced(values: Sequence[float]) -> list[float]:
         if value > kept[-1] * least_step:
             kept.append(value)
     return kept
+
+
+def _timed(series: Series) -> list[Record]:
+    """A run that was lost on a cluster, or suspended every time, has no seconds."""
+    return [run for run in series.runs if run["seconds"] is not None]

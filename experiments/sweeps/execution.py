@@ -1,7 +1,6 @@
 """Carries out one run in a child process and makes its record, whatever becomes of the child."""
 
 import threading
-import time
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
@@ -14,9 +13,12 @@ from cpsat_planning.solvers.solve import run_search
 from cpsat_planning.workers import Worker, WorkerFailure
 from experiments.sweeps.environment import hardware, versions
 from experiments.sweeps.runs import Run
+from experiments.sweeps.store import FAILED
 
 _PREPARING_SECONDS = 900
 _MOST_KEPT_MB = 450
+_MOST_ATTEMPTS = 6
+_HARMLESS_PAUSE_SHARE = 0.02  # of a run's seconds: less than timings vary anyway
 _workers = threading.local()
 
 
@@ -26,20 +28,32 @@ def kill_after(time_limit: float) -> float:
 
 
 def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> dict[str, Any]:
-    """Each calling thread has its own child, which it keeps between runs."""
+    """Each calling thread has its own child, which it keeps between runs. An attempt spoilt by a pause is repeated."""
     worker = vars(_workers).setdefault("worker", Worker())
-    started = time.perf_counter()
+    for repeats in range(_MOST_ATTEMPTS):
+        outcome = _attempt(worker, run, cancelled)
+        if not _is_spoilt(outcome["status"], outcome["seconds"], worker.paused_seconds):
+            return make_record(run, outcome | {"repeats": repeats})
+    error = f"it was suspended in each of {_MOST_ATTEMPTS} attempts"
+    return make_record(run, {"status": "crashed", "error": error, "repeats": _MOST_ATTEMPTS - 1})
+
+
+def _attempt(worker: Worker, run: Run, cancelled: Callable[[], bool]) -> dict[str, Any]:
     try:
         worker.call(_prepare, run.method, seconds=_PREPARING_SECONDS, cancelled=cancelled)
-        started = time.perf_counter()
         limits = {"seconds": kill_after(run.options.time_limit), "memory_bytes": run.memory_limit_mb * 1e6}
         outcome = worker.call(_solve, run, cancelled=cancelled, **limits)
         is_bloated = worker.peak_bytes > 1e6 * min(_MOST_KEPT_MB, run.memory_limit_mb / 2)
         if outcome.pop("leaves_work_running", False) or is_bloated:
             worker.close()  # or the next run would be slowed, or charged with this one's memory
     except WorkerFailure as failure:
-        outcome = {"status": failure.kind, "error": str(failure), "seconds": time.perf_counter() - started}
-    return make_record(run, outcome | {"peak_memory_mb": round(worker.peak_bytes / 1e6)})
+        outcome = {"status": failure.kind, "error": str(failure), "seconds": worker.running_seconds}
+    return outcome | {"peak_memory_mb": round(worker.peak_bytes / 1e6)}
+
+
+def _is_spoilt(status: str, seconds: float, paused_seconds: float) -> bool:
+    """A failure stands: no pause makes a run wrong or too large, and the time to a kill leaves pauses out."""
+    return status == "suspended" or (status not in FAILED and paused_seconds > _HARMLESS_PAUSE_SHARE * seconds)
 
 
 def make_record(run: Run, outcome: dict[str, Any]) -> dict[str, Any]:
@@ -49,6 +63,7 @@ def make_record(run: Run, outcome: dict[str, Any]) -> dict[str, Any]:
         **blank,
         "checked": False,
         "counters": {},
+        "repeats": 0,
         **outcome,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": versions(),

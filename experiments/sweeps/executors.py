@@ -1,15 +1,18 @@
 """Where runs are carried out: on this machine or on a Dask cluster. Both yield records as they finish."""
 
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 
+from cpsat_planning.cli import terminal
 from cpsat_planning.errors import InputError
 from experiments.sweeps.execution import execute, make_record
 from experiments.sweeps.runs import Run
 from experiments.sweeps.store import Record
 
 _CONNECT_SECONDS = 10
+_WATCH_SECONDS = 1
 
 
 def run_locally(runs: Sequence[Run], jobs: int) -> Generator[tuple[Run, Record], None, None]:
@@ -34,7 +37,7 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Re
         client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: nothing answers at {address} ({error}); start `dask scheduler` there") from None
-    with client:
+    with client, _telling_of_waits(lambda: len(client.nthreads()), address):
         futures = {client.submit(execute, run, key=f"run-{run.key}-{client.id}"): run for run in runs}
         for future in distributed.as_completed(futures):
             run = futures.pop(future)
@@ -44,3 +47,31 @@ def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Re
                 record = make_record(run, {"status": "crashed", "error": f"{type(error).__name__}: {error}"})
             future.release()
             yield run, record
+
+
+@contextmanager
+def _telling_of_waits(count_workers: Callable[[], int], address: str) -> Iterator[None]:
+    """A scheduler with no workers holds its runs for ever, and says nothing."""
+    over = threading.Event()
+
+    def watch() -> None:
+        was_waiting = False
+        while not over.wait(_WATCH_SECONDS):
+            try:
+                is_waiting = not count_workers()
+            except Exception:  # a lost scheduler fails the runs, which is reported with them
+                continue
+            if is_waiting and not was_waiting:
+                terminal.tell(
+                    f"Waiting for a worker: the scheduler at {address} has none. "
+                    f"Start one with: dask worker {address} --nthreads 1"
+                )
+            elif was_waiting and not is_waiting:
+                terminal.tell("A worker has joined, and the runs go on.")
+            was_waiting = is_waiting
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()

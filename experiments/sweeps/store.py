@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Record: TypeAlias = dict[str, Any]
 FORMAT = 1
 FILE_NAME = "runs.jsonl"
+FAILED = ("wrong", "crashed", "memory", "timeout", "refused")  # the statuses of runs with no result, gravest first
 _NEEDED = {"key", "run", "status", "group", "fingerprint", "problem", "method", "options", "seconds", "versions"}
 
 
@@ -79,10 +80,14 @@ class Store:
         if record["status"] == "crashed":
             key += f"-crash{1 + sum(earlier['run'] == run for earlier in self.records)}"
         record = {"format": FORMAT, "key": key, "run": run, **record}
-        with self._path.open("ab") as file:
-            file.write(json.dumps(record).encode() + b"\n")
-            file.flush()
-            os.fsync(file.fileno())
+        try:
+            with self._path.open("ab") as file:
+                file.write(json.dumps(record).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            remedy = "the runs before this one are stored, and the same command does the rest"
+            raise InputError(f"{self._path}: cannot be written ({error.strerror}); {remedy}") from None
         self.records.append(record)
 
 

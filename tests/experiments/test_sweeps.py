@@ -3,14 +3,18 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 
 from cpsat_planning import InputError, InputWarning, save_instance
-from cpsat_planning.solvers.options import available_cores
+from cpsat_planning.machine import available_cores
 from experiments import load_runs
-from experiments.sweeps import execution
+from experiments.figures.catalogue import drawings
+from experiments.scaling import find_series
+from experiments.sweeps import execution, runner
 from experiments.sweeps.config import load_config, shipped_configs
 from experiments.sweeps.runner import default_jobs
 from tests.support.instances import ROOT, example
@@ -83,7 +87,7 @@ def test_a_dry_run_writes_nothing(command, config):
 
 def test_a_sweep_resumes_retries_and_flags(command, config):
     arguments = "run", config(QUICK), "--out", "out", "--jobs", 1
-    assert command(*arguments)[0] == 0
+    assert command(*arguments, "--strict")[0] == 0
     table = load_runs("out")
     assert len(table) == 6 and table["checked"].all() and (table["peak_memory_mb"] > 10).all()
     assert {"counters.states", "parameters.orders", "versions.ortools", "hardware.cores", "gap"} <= set(table)
@@ -116,8 +120,83 @@ def test_failures_are_outcomes(command, config, monkeypatch):
       { methods = "model1", generate = { demand = 1000000 } },
       { methods = "dp", generate = { capacity_slack = -0.5 } },
     ]"""
-    assert command("run", config(text), "--out", "out")[0] == 0
+    code, _, err = command("run", config(text), "--out", "out")
+    assert code == 0 and "3 runs gave no result" in err and "it used over 5 MB" in err
     assert sorted(load_runs("out")["status"]) == ["infeasible", "memory", "refused", "timeout"]
+    code, out, _ = command("run", config(text), "--out", "out", "--strict", "--json")
+    assert code == 1 and [run["status"] for run in json.loads(out)["failures"]] == ["memory", "timeout", "refused"]
+
+
+def test_both_reports_count_statuses_and_list_failures(command, monkeypatch):
+    monkeypatch.setattr("experiments.figures.report.drawings", lambda *_: ())
+    shutil.copytree(ROOT / "tests" / "stored" / "v1", "out")
+
+    def fail(records):
+        blank = records[0] | {"cost": None, "lower_bound": None}
+        records[1:] = [blank | {"run": f"r{n}", "status": "memory", "error": "too large"} for n in range(100)]
+        records.append(blank | {"run": "last", "status": "timeout", "error": "<b>|\nlate"})
+
+    rewrite("out", fail)
+    assert command("plot", "out")[0] == 0
+    for name, reason in (("report.html", "&lt;b&gt;| late"), ("README.md", r"\<b\>\| late")):
+        top = Path("out", name).read_text().partition("theorem-1")[0]
+        assert "102 runs: 1 optimal, 100 memory, 1 timeout. 101 runs gave no result; 30 of them are listed." in top
+        assert reason in top and top.count("too large") == 29
+    assert Path("out/tables/failures.csv").read_text().count("too large") == 100
+    shutil.copy(ROOT / "tests" / "stored" / "v1" / "runs.jsonl", "out")
+    assert command("plot", "out")[0] == 0 and not Path("out/tables/failures.csv").exists()
+
+
+def test_a_crash_with_no_time_can_be_plotted(config):
+    runs = load_config(config("problems = 1\nmethods = 'dp'\ngenerate.orders = [2, 3, 4, 5]")).runs
+    solved = {"status": "optimal", "cost": 1, "lower_bound": 1, "seconds": 1}
+    outcomes = {"status": "crashed"}, solved, solved, solved
+    records = [execution.make_record(run, outcome) for run, outcome in zip(runs, outcomes, strict=True)]
+    assert [drawing.name for drawing in drawings(records, find_series(records))] == ["scaling-orders", "methods"]
+
+
+def test_a_memory_limit_on_the_whole_job_caps_the_runs_at_once(config, monkeypatch):
+    monkeypatch.setattr(runner, "available_cores", lambda: 16)
+    for limit, jobs in ((None, 16), (13 * 10**9, 3), (10**9, 1)):
+        monkeypatch.setattr(runner, "memory_limit", lambda limit=limit: limit)
+        assert default_jobs(load_config(config(QUICK))) == jobs
+
+
+def test_a_run_that_a_suspension_spoilt_is_repeated(config, tmp_path):
+    two_runs = SLOW.replace(str([*range(8)]), "[0, 1]").replace("0.3", "0.8")
+    sweep = start("run", config(two_runs), "--out", tmp_path / "out", "--jobs", 1)
+    wait_until(lambda: lines(tmp_path / "out"))
+    time.sleep(0.1)  # into the next run
+    family = [psutil.Process(sweep.pid), *psutil.Process(sweep.pid).children()]
+    for process in family:
+        process.suspend()
+    time.sleep(1)
+    for process in family:
+        process.resume()
+    sweep.communicate()
+    records = lines(tmp_path / "out")
+    assert [record["status"] for record in records] == ["feasible"] * 2 and records[1]["repeats"] >= 1
+
+
+@pytest.mark.parametrize(
+    ("attempts", "stored"),
+    [
+        ([("feasible", 8), ("suspended", 0), ("optimal", 0)], ("optimal", 2)),
+        ([("feasible", 0.1)], ("feasible", 0)),
+        ([("wrong", 8)], ("wrong", 0)),
+        ([("feasible", 8)] * 6, ("crashed", 5)),
+    ],
+)
+def test_only_a_clean_attempt_is_stored_and_repeats_end(config, monkeypatch, attempts, stored):
+    left = iter(attempts)
+
+    def attempt(worker, *_):
+        status, worker.paused_seconds = next(left)
+        return {"status": status, "seconds": 10}
+
+    monkeypatch.setattr(execution, "_attempt", attempt)
+    record = execution.execute(load_config(config(QUICK)).runs[0])
+    assert (record["status"], record["repeats"]) == stored
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
@@ -138,7 +217,7 @@ def test_two_sweeps_finish_a_stopped_one_without_loss_or_repeats(config, tmp_pat
     assert after[: len(before)] == before and {record["status"] for record in after} == {"feasible"}
 
 
-def test_a_cluster_survives_the_loss_of_a_worker(config, tmp_path):
+def test_a_cluster_says_that_it_waits_for_workers_and_survives_the_loss_of_one(config, tmp_path):
     def dask(*arguments):
         flags = (
             "--host",
@@ -152,13 +231,16 @@ def test_a_cluster_survives_the_loss_of_a_worker(config, tmp_path):
         program = Path(sys.executable).with_name("dask")
         return subprocess.Popen([program, *arguments, *flags], cwd=tmp_path, stderr=subprocess.DEVNULL)
 
-    cluster = [dask("scheduler", "--port", "0"), *(dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2))]
+    cluster = [dask("scheduler", "--port", "0")]
     try:
         wait_until(lambda: (tmp_path / "at.json").exists() and (tmp_path / "at.json").read_text().endswith("}"))
         address = json.loads((tmp_path / "at.json").read_text())["address"]
         sweep = start("run", config(SLOW), "--out", tmp_path / "out", "--scheduler", address)
+        cluster.append(sweep)
+        assert any(f"dask worker {address}" in line for line in sweep.stderr)
+        cluster += [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
         wait_until(lambda: len(lines(tmp_path / "out")) >= 2)
-        cluster[1].kill()
+        cluster[2].kill()
         sweep.communicate(timeout=120)
     finally:
         for process in cluster:
