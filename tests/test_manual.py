@@ -2,8 +2,8 @@
 
 import ast
 import re
-import shutil
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest

@@ -9,7 +9,7 @@ from typing import NoReturn
 from typer import Typer
 
 from cpsat_planning.cli import planning, starting, streams, terminal
-from cpsat_planning.errors import InputError, InputWarning, SolverError
+from cpsat_planning.errors import InputError, InputWarning, SolverError, SolverWarning
 from cpsat_planning.solvers.search import THREAD_NAME
 
 
@@ -35,6 +35,7 @@ def _exit_code(app: Typer) -> str | int | None:
     code: str | int | None = 0
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
+        warnings.simplefilter("always", SolverWarning)
         warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
         try:
             app(prog_name="cpsat-planning")

@@ -1,4 +1,4 @@
-"""The count of runs by status, and the runs that gave no result."""
+"""The count of runs by status, and the runs that failed."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ def failures_heading(records: Sequence[Record], shown: int) -> str:
     count = len(failed_runs(records))
     if not count:
         return "No run was killed, crashed, refused or wrong."
-    return f"{counted(count, 'run')} gave no result" + (f"; {shown} of them are listed." if shown < count else ".")
+    return f"{counted(count, 'run')} failed" + (f"; {shown} of them are listed." if shown < count else ".")
 
 
 def reason_of(record: Record) -> str:

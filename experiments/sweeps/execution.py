@@ -6,10 +6,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from cpsat_planning.errors import InputError, SolverError
-from cpsat_planning.problem.checker import check
 from cpsat_planning.solvers.methods import METHODS
-from cpsat_planning.solvers.search import THREAD_NAME, Search
-from cpsat_planning.solvers.solve import run_search
+from cpsat_planning.solvers.search import THREAD_NAME
+from cpsat_planning.solvers.solve import new_search, run_search
 from cpsat_planning.workers import Worker, WorkerFailure
 from experiments.sweeps.environment import hardware, versions
 from experiments.sweeps.runs import Run
@@ -62,6 +61,8 @@ def make_record(run: Run, outcome: dict[str, Any]) -> dict[str, Any]:
         **run.description,
         **blank,
         "checked": False,
+        "bound_source": None,
+        "notes": [],
         "counters": {},
         "repeats": 0,
         **outcome,
@@ -76,22 +77,23 @@ def _prepare(method: str) -> None:
 
 
 def _solve(run: Run) -> dict[str, Any]:
-    search = Search(run.subject.instance, run.problem, run.options)
+    search = new_search(run.subject.instance, run.problem, run.options, METHODS[run.method])
     try:
         result = run_search(search, METHODS[run.method])
     except (InputError, SolverError) as error:
         status = "refused" if isinstance(error, InputError) else "wrong"
         return {"status": status, "error": str(error), "seconds": search.elapsed}
-    report = check(result.instance, result.problem, result.plan) if result.plan else None
-    if report is not None and (not report.valid or report.cost != result.cost):
-        return {"status": "wrong", "error": "the plan fails its check", "seconds": result.seconds}
+    contradictions = "; ".join(search.faults.contradictions.values())
     return {
-        "status": result.status.value,
+        "status": "wrong" if contradictions else result.status.value,
+        "error": contradictions or None,
+        "notes": list(result.notes),
         "cost": result.cost,
         "lower_bound": result.lower_bound,
+        "bound_source": result.bound_source,
         "seconds": round(result.seconds, 6),
         "first_plan_seconds": result.first_plan_seconds and round(result.first_plan_seconds, 6),
-        "checked": report is not None,
+        "checked": result.plan is not None,  # every result's plan has passed the checker
         "counters": dict(result.counters),
         "leaves_work_running": any(thread.name == THREAD_NAME for thread in threading.enumerate()),
     }

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Record: TypeAlias = dict[str, Any]
 FORMAT = 1
 FILE_NAME = "runs.jsonl"
-FAILED = ("wrong", "crashed", "memory", "timeout", "refused")  # the statuses of runs with no result, gravest first
+FAILED = ("wrong", "crashed", "memory", "timeout", "refused")  # the statuses of runs that failed, gravest first
 _NEEDED = {"key", "run", "status", "group", "fingerprint", "problem", "method", "options", "seconds", "versions"}
 
 

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -11,11 +12,13 @@ import pytest
 
 from cpsat_planning import InputError, InputWarning, save_instance
 from cpsat_planning.machine import available_cores
+from cpsat_planning.solvers.general import mip
 from experiments import load_runs
 from experiments.figures.catalogue import drawings
 from experiments.scaling import find_series
 from experiments.sweeps import execution, runner
 from experiments.sweeps.config import load_config, shipped_configs
+from experiments.sweeps.consistency import contradictions
 from experiments.sweeps.runner import default_jobs
 from tests.support.instances import ROOT, example
 from tests.support.processes import start, wait_until
@@ -121,7 +124,7 @@ def test_failures_are_outcomes(command, config, monkeypatch):
       { methods = "dp", generate = { capacity_slack = -0.5 } },
     ]"""
     code, _, err = command("run", config(text), "--out", "out")
-    assert code == 0 and "3 runs gave no result" in err and "it used over 5 MB" in err
+    assert code == 0 and "3 runs failed" in err and "it used over 5 MB" in err
     assert sorted(load_runs("out")["status"]) == ["infeasible", "memory", "refused", "timeout"]
     code, out, _ = command("run", config(text), "--out", "out", "--strict", "--json")
     assert code == 1 and [run["status"] for run in json.loads(out)["failures"]] == ["memory", "timeout", "refused"]
@@ -140,7 +143,7 @@ def test_both_reports_count_statuses_and_list_failures(command, monkeypatch):
     assert command("plot", "out")[0] == 0
     for name, reason in (("report.html", "&lt;b&gt;| late"), ("README.md", r"\<b\>\| late")):
         top = Path("out", name).read_text().partition("theorem-1")[0]
-        assert "102 runs: 1 optimal, 100 memory, 1 timeout. 101 runs gave no result; 30 of them are listed." in top
+        assert "102 runs: 1 optimal, 100 memory, 1 timeout. 101 runs failed; 30 of them are listed." in top
         assert reason in top and top.count("too large") == 29
     assert Path("out/tables/failures.csv").read_text().count("too large") == 100
     shutil.copy(ROOT / "tests" / "stored" / "v1" / "runs.jsonl", "out")
@@ -268,3 +271,13 @@ def test_a_report_keeps_time_limits_apart(command):
     Path("limits.toml").write_text("problems = 1\nmethods = 'cpsat'\ntime_limit = [5, 9]\ngenerate = { orders = 3 }")
     assert command("run", "limits.toml")[0] == command("plot", "runs/limits")[0] == 0
     assert all(f"cpsat ({limit} s),1," in Path("runs/limits/tables/methods.csv").read_text() for limit in (5, 9))
+
+
+def test_a_contradicted_solver_is_recorded_with_the_plan_that_survives_it(config, monkeypatch):
+    (run,) = load_config(config("problems = 4\nmethods = 'highs'\ngenerate = { orders = 4, periods = 3 }")).runs
+    sound, accept = execution._solve(run), mip._accept
+    monkeypatch.setattr(mip, "_accept", lambda search, answer, *rest: accept(search, replace(answer, bound=1e8), *rest))
+    record = execution.make_record(run, execution._solve(run)) | {"key": run.key}
+    assert (sound["status"], sound["bound_source"]) == ("optimal", "highs")
+    assert (record["status"], record["cost"], record["bound_source"]) == ("wrong", sound["cost"], "linear-relaxation")
+    assert "HiGHS gave a lower bound" in next(contradictions([record]))
