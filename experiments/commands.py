@@ -20,7 +20,9 @@ _FAILURES_TOLD = 10
 
 
 def reproduce(
-    full: Annotated[bool, Option("--full", help="Many more cases and larger sizes.")] = False,
+    full: Annotated[
+        bool, Option("--full", help="Test many more and larger cases: half an hour, not 3 minutes.")
+    ] = False,
     out: Annotated[Path, Option(metavar="DIR", help="Where runs, figures and the report go.")] = Path("reproduction"),
     as_json: options.AsJson = False,
 ) -> None:
@@ -47,13 +49,26 @@ def reproduce(
 
 
 def run(
-    config: Annotated[str, Argument(help="A TOML file, or a shipped config such as `tour` or `benchmark`.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="Where runs.jsonl goes.", show_default="runs/NAME")] = None,
+    config: Annotated[
+        str, Argument(metavar="CONFIG", help="A TOML file that lists what to run, or `tour` or `benchmark`.")
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The folder to store the runs in.", show_default="runs/NAME")
+    ] = None,
     jobs: Annotated[
         int | None,
-        Option("--jobs", "--workers", metavar="N", min=1, help="Runs at once.", show_default="cores / threads"),
+        Option(
+            "--jobs",
+            "--workers",
+            metavar="N",
+            min=1,
+            help="How many runs at once.",
+            show_default="as many as fit the cores",
+        ),
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster, such as tcp://127.0.0.1:8786.")
+    ] = None,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Count the runs and their worst-case time; run nothing.")
     ] = False,
@@ -126,13 +141,16 @@ def plot(
 
 def generate(
     settings: Annotated[
-        list[str] | None, Argument(metavar="[NAME=VALUE]...", help="Such as orders=200 periods=30 cost_shape=concave.")
+        list[str] | None,
+        Argument(metavar="NAME=VALUE", help="Generator parameters, such as orders=200 periods=30 cost_shape=concave."),
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="A .json or .toml file.", show_default="stdout")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Save it as .json or .toml.", show_default="stdout")
+    ] = None,
     seed: options.Seed = 0,
     as_json: options.AsJson = False,
 ) -> None:
-    """Write a generated instance."""
+    """Write a random instance, which the seed and the parameters fix."""
     from experiments.generator import Recipe, build
 
     instance = build(Recipe.parse(dict(map(_setting, settings or []))), seed)

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from cpsat_planning.cli import options, terminal
+from cpsat_planning.cli.helping import Command, Group
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.instances import instance_document
 from cpsat_planning.io.results import plan_document, result_document
@@ -21,25 +22,30 @@ from reductions.three_partition.problem import ThreePartition
 from reductions.three_partition.verification import verify
 from reductions.verdict import Verdict
 
-app = Typer(no_args_is_help=True, help="Turn a hard problem's instance into a planning instance, and check the result.")
+app = Typer(cls=Group, no_args_is_help=True, help="Build a planning instance from an NP-hard problem, and solve it.")
 
-SourceFile = Annotated[Path, Argument(metavar="FILE", show_default=False)]
+SourceFile = Annotated[Path, Argument(metavar="FILE", help="The hard problem's instance.", show_default=False)]
 
 
-@app.command("3-partition")
+@app.command("3-partition", cls=Command)
 def three_partition(
     file: SourceFile,
-    problem: Annotated[str | None, Option(metavar="2|3|4|6", help="The problem to reduce to.")] = None,
+    problem: Annotated[str | None, Option(metavar="2|3|4|6", help="The planning problem to reduce to.")] = None,
     policy: options.PolicyName = None,
     pick: Annotated[
         str | None,
-        Option("--instance", metavar="NAME|N", help="Which of the file's instances.", show_default="the first"),
+        Option(
+            "--instance", metavar="NAME|N", help="Which instance, if the file has several.", show_default="the first"
+        ),
     ] = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Theorems 6, 7, 8 and 11, on a file in BPPLIB's or OR-Library's format."""
+    """Check the construction of Theorem 6, 7, 8 or 11 on an instance of 3-Partition.
+
+    The file is in BPPLIB's layout (the number of items, B, then a size on each line) or in OR-Library's.
+    """
     chosen, source = options.chosen_policy(problem, policy), _pick(read_three_partitions(file), pick, file)
     with located(file):
         reduction = reduce_three_partition(source, chosen)
@@ -85,10 +91,10 @@ def _pick(sources: list[ThreePartition], wanted: str | None, file: Path) -> Thre
     raise InputError(f"{file}: there is no instance {quote(wanted)}; give a name, or a number up to {len(sources)}")
 
 
-@app.command()
+@app.command(cls=Command)
 def knapsack(
     file: SourceFile,
-    problem: Annotated[str | None, Option(metavar="1|5", help="The problem to reduce to.")] = None,
+    problem: Annotated[str | None, Option(metavar="1|5", help="The planning problem to reduce to.")] = None,
     policy: options.PolicyName = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,

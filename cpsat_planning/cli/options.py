@@ -9,22 +9,52 @@ from typer import Argument, Option
 from cpsat_planning.errors import InputError
 from cpsat_planning.problem.policy import Policy, parse_policy
 
-_TABLE = "Reading --orders"
+_TABLE = "Reading the table of --orders"
+_POLICIES = (
+    f"The delivery policy by name: {', '.join(f'{policy.label} ({policy.value})' for policy in Policy)}. "
+    "To consolidate is to let orders share a vehicle, to split is to ship an order in several periods, "
+    "and ftl means that every vehicle is full."
+)
 
-InstanceFile = Annotated[Path, Argument(metavar="INSTANCE", help="A JSON or TOML instance file.", show_default=False)]
-OrdersFile = Annotated[Path | None, Option("--orders", metavar="FILE", help="Take the orders from a CSV, TSV or xlsx.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.", rich_help_panel=_TABLE)]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=_TABLE)]
-DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="How to read 03/04/26.", rich_help_panel=_TABLE)]
-DecimalMark = Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.", rich_help_panel=_TABLE)]
-Problem = Annotated[str | None, Option(metavar="1..6", help="The paper's problem number.")]
-PolicyName = Annotated[
-    str | None, Option(metavar="NAME", help=f"The same by name. 1 to 6 are {', '.join(p.label for p in Policy)}.")
+InstanceFile = Annotated[
+    Path,
+    Argument(metavar="INSTANCE", help="A JSON or TOML file with the capacities, costs and orders.", show_default=False),
 ]
-TimeLimit = Annotated[float, Option(metavar="S", help="Seconds to search for.")]
+OrdersFile = Annotated[
+    Path | None, Option("--orders", metavar="FILE", help="Take the orders from this CSV, TSV or xlsx table instead.")
+]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The sheet that holds the orders, if several do.", rich_help_panel=_TABLE)
+]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The text encoding, such as cp1250, if the guess is wrong.", rich_help_panel=_TABLE),
+]
+DateOrder = Annotated[
+    str | None,
+    Option(
+        metavar="dmy|mdy|ymd", help="The order of day, month and year in a date like 03/04/26.", rich_help_panel=_TABLE
+    ),
+]
+DecimalMark = Annotated[
+    str | None,
+    Option(
+        metavar="point|comma",
+        help="The decimal mark, where a size like 1.234 could be read both ways.",
+        rich_help_panel=_TABLE,
+    ),
+]
+Problem = Annotated[
+    str | None,
+    Option(metavar="1..6", help="The delivery policy, by the paper's problem number. Give this or --policy."),
+]
+PolicyName = Annotated[str | None, Option(metavar="NAME", help=_POLICIES)]
+TimeLimit = Annotated[float, Option(metavar="S", help="The most seconds to search for. Ctrl-C stops sooner.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Threads to use.", show_default="the available cores")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
-Out = Annotated[list[Path] | None, Option(metavar="FILE", help="Write .json, .csv, .xlsx or .html. May be repeated.")]
+Out = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="Save the result as .json, .csv, .xlsx or .html. May be repeated.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
 

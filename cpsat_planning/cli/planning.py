@@ -26,7 +26,7 @@ from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
 from cpsat_planning.solvers.methods import METHODS, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS
 
-_MODEL = "The compact model"
+_MODEL = "The model that cpsat, highs and scip solve"
 
 
 def solve(
@@ -45,13 +45,22 @@ def solve(
     date_order: options.DateOrder = None,
     decimal: options.DecimalMark = None,
     cost_encoding: Annotated[
-        str, Option(metavar="NAME", help=f"One of {', '.join(ENCODINGS)}.", rich_help_panel=_MODEL)
+        str,
+        Option(metavar="NAME", help=f"How costs enter the objective: {', '.join(ENCODINGS)}.", rich_help_panel=_MODEL),
     ] = "auto",
     theorems: Annotated[
-        str, Option(metavar="1,3|all", help="Theorems to add as constraints.", rich_help_panel=_MODEL)
+        str,
+        Option(
+            metavar="1,3|all",
+            help="The paper's theorems to add as constraints: any of 1-4, 9 and 10.",
+            rich_help_panel=_MODEL,
+        ),
     ] = "",
 ) -> None:
-    """Find a checked plan, with a lower bound on the best possible cost."""
+    """Find a checked plan, with a lower bound on the best possible cost.
+
+    For example: cpsat-planning solve instance.toml --orders orders.csv --problem 1
+    """
     chosen = options.chosen_policy(problem, policy)
     _check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
@@ -111,7 +120,9 @@ def compare(
 
 def check(
     instance: options.InstanceFile,
-    result: Annotated[Path, Argument(metavar="RESULT.json", help="A result or a plan.", show_default=False)],
+    result: Annotated[
+        Path, Argument(metavar="RESULT.json", help="A plan, as `solve --out` saved it.", show_default=False)
+    ],
     orders: options.OrdersFile = None,
     problem: options.Problem = None,
     policy: options.PolicyName = None,

@@ -13,10 +13,10 @@ from cpsat_planning.io.files import write_atomically
 
 
 def init(
-    folder: Annotated[Path, Argument(help="Where to write them.")] = Path(),
+    folder: Annotated[Path, Argument(metavar="FOLDER", help="Where to write the files.", show_default="here")] = Path(),
     as_json: options.AsJson = False,
 ) -> None:
-    """Write a commented instance and an orders file that solve as they are."""
+    """Write an example to edit: a commented instance file and a table of orders."""
     instance, orders = folder / "instance.toml", folder / "orders.csv"
     for target in (instance, orders):
         if target.exists():

@@ -30,4 +30,4 @@ def read_claims(folder: Path) -> list[dict[str, Any]]:
 
 def claims_table(claims: list[dict[str, Any]]) -> Table:
     rows = [(c["id"], str(c["verdict"]), c["cases"], c["biting_cases"], c["statement"], c["method"]) for c in claims]
-    return Table("Claims", ("claim", "verdict", "cases", "biting", "statement", "method"), rows)
+    return Table("Claims", ("claim", "verdict", "cases", "non_vacuous", "statement", "method"), rows)

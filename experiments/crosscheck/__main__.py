@@ -12,6 +12,7 @@ from typer import Exit, Option, Typer
 
 from cpsat_planning.cli import app as library
 from cpsat_planning.cli import terminal
+from cpsat_planning.cli.helping import Command
 from cpsat_planning.io.instances import save_instance
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.workers import Worker, WorkerFailure
@@ -24,7 +25,7 @@ _TRIALS_A_REPORT = 200
 app = Typer(add_completion=False, pretty_exceptions_enable=False)
 
 
-@app.command()
+@app.command(cls=Command)
 def crosscheck(
     solves: Annotated[int, Option(min=1, help="Stop once this many solves are stored.")] = 100_000,
     out: Annotated[Path, Option(help="The folder for the trials, and for any instance with a fault.")] = Path(

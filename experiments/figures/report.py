@@ -31,7 +31,7 @@ from experiments.sweeps.store import Record, latest, read_records
 
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
 _FAILURES_LISTED = 30
-_BITING = "A case bites if the claim had something to say about it: a held vehicle for Theorem 1, for instance."
+_VACUOUS = "A case is non-vacuous if it meets the claim's hypothesis: for Theorem 1, if its plan holds a vehicle."
 _EXPLANATIONS = {
     "Exponents": "Slopes on log-log axes, ± their 95% interval, beside the bound's slope, and the runs they rest on.",
     "Methods": (
@@ -89,7 +89,7 @@ def _pages(
         "claims": claims,
         "tally": f"Of {len(claims)} claims: " + ", ".join(f"{count} {name}" for name, count in verdicts.items()) + ".",
         "caveat": CAVEAT,
-        "biting": _BITING,
+        "vacuous": _VACUOUS,
         "examples": list(_examples(claims)),
         "contradictions": list(contradictions(records)),
         "tables": [(table, _EXPLANATIONS[table.title]) for table in tables if table.rows],
