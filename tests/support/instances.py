@@ -93,3 +93,19 @@ def enumerated(count):
         for instance, last in ((tiny(seed), 6 if seed % 2 else 4) for seed in range(count))
         for problem in range(1, last + 1)
     ]
+
+
+HOSTILE = [
+    "=1+1",
+    "<b>bold</b>",
+    "[red]",
+    "$x^$",
+    "@SUM(A1)",
+    "<script>document.title='ran'</script>",
+    "\x1b[2J",
+    "订单",
+]
+
+
+def hostile():
+    return example(name="<i>$^$", production_capacity=30, orders=[{"id": i, "size": 7, "deadline": 3} for i in HOSTILE])

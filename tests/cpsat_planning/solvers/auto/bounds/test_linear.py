@@ -43,3 +43,10 @@ def test_tightening_allows_for_the_rounding_of_the_bound():
         instance, Policy(1), find_domains(instance, Policy(1)), 100, 1
     )
     assert max(domains.stock) == max(domains.type2) == 1
+
+
+def test_a_dual_of_the_wrong_sign_is_ignored(monkeypatch):
+    """The first row is Constraint (1), which is slack here. Its dual would turn that slack into a bound."""
+    instance, policy = example(type2_availability=50), Policy(1)
+    monkeypatch.setattr(linear, "approximate_duals", lambda model, _: [1e7] + [0.0] * (len(model.rows) - 1))
+    assert linear_bound(instance, policy, find_domains(instance, policy), 60, Tuning()).bound == 0
