@@ -18,9 +18,11 @@ from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.reports.export import save_result
 from cpsat_planning.reports.notebook import notebook_view
 from cpsat_planning.solvers.compare import compare
+from cpsat_planning.solvers.completing import complete_plan
 from cpsat_planning.solvers.solve import solve
 
 if TYPE_CHECKING:
+    from cpsat_planning.solvers.modelling.building import PlanningModel
     from cpsat_planning.solvers.paper.state_graph import StateGraph
 
 __all__ = [
@@ -40,8 +42,10 @@ __all__ = [
     "Status",
     "TooLargeError",
     "Violation",
+    "build_model",
     "check",
     "compare",
+    "complete_plan",
     "cost_conditions",
     "load_instance",
     "load_plan",
@@ -60,3 +64,17 @@ def state_graph(instance: Instance, problem: int | str = 1) -> "StateGraph":
     from cpsat_planning.solvers.paper.state_graph import build_state_graph
 
     return build_state_graph(instance, problem)
+
+
+def build_model(
+    instance: Instance,
+    problem: int | str,
+    formulation: str = "compact",
+    *,
+    spare_units: int | None = None,
+    spare_vehicles: int | None = None,
+) -> "PlanningModel":
+    """The problem as an unsolved CP-SAT model, `compact` or `model1`, to which constraints may be added."""
+    from cpsat_planning.solvers.modelling import building
+
+    return building.build_model(instance, problem, formulation, spare_units=spare_units, spare_vehicles=spare_vehicles)

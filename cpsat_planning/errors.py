@@ -1,7 +1,7 @@
 """What the library raises and warns of."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 
@@ -14,7 +14,7 @@ class TooLargeError(InputError):
 
 
 class SolverError(RuntimeError):
-    """One of our own methods contradicted the checker or itself, so its answer is withheld."""
+    """A method other than a general solver contradicted the checker or itself, so its answer is withheld."""
 
 
 class SolverWarning(RuntimeWarning):
@@ -47,3 +47,13 @@ def suggest(word: object, known: Iterable[str]) -> str:
     names = list(known)
     close = difflib.get_close_matches(str(word).lower()[:100], names, n=1)
     return (f"did you mean {close[0]!r}? Use" if close else "use") + f" one of: {', '.join(names)}"
+
+
+def refuse_unknown(given: Iterable[str], known: Collection[str], what: str) -> None:
+    """For lists of names that are too long to print: the message has the nearest few."""
+    for name in given:
+        if name not in known:
+            word = name.lower().replace("-", "_")[:100]
+            nearest = difflib.get_close_matches(word, known, n=3, cutoff=0.7) + [each for each in known if word in each]
+            nearest = list(dict.fromkeys(nearest))[:4] or difflib.get_close_matches(word, known, n=3, cutoff=0)
+            raise InputError(f"{quote(name)} is not {what}; the nearest are {', '.join(nearest)}")

@@ -1,8 +1,8 @@
-"""The commands `reproduce`, `run`, `plot` and `generate`. Each imports its machinery when it is called."""
+"""The commands `reproduce`, `run`, `plot`, `diff` and `generate`. Each imports its machinery when it is called."""
 
-import tomllib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,13 +10,13 @@ from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.saving import saved_first
-from cpsat_planning.errors import InputError, quote
 from cpsat_planning.io.instances import instance_document, save_instance
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import wording
 
 _INTERRUPTED = 130
 _FAILURES_TOLD = 10
+_CHANGES_SHOWN = 40
 
 
 def reproduce(
@@ -82,6 +82,7 @@ def run(
     from experiments.figures.summaries import methods_table
     from experiments.sweeps.config import load_config
     from experiments.sweeps.labels import tell_resources_apart
+    from experiments.sweeps.measures import with_measures
     from experiments.sweeps.runner import default_jobs, run_experiment
 
     experiment = load_config(config)
@@ -99,7 +100,7 @@ def run(
         return
     with _resumable():
         outcome = run_experiment(experiment, folder, jobs, scheduler)
-    records = tell_resources_apart(outcome.records)
+    records = tell_resources_apart(with_measures(outcome.records))
     failures = failures_table(records).records()
     if as_json:
         facts = {"new": outcome.new, "outdated": outcome.outdated, "statuses": outcome.statuses, "failures": failures}
@@ -108,6 +109,8 @@ def run(
         terminal.print_table(methods_table(records))
         terminal.print_lines("", f"{len(records)} runs, {outcome.new} of them new: {status_counts(records)}.")
         terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")
+    if printing := sum(bool(record.get("output")) for record in records):
+        terminal.tell(f"{wording.counted(printing, 'run')} printed or logged something; it is in {folder / 'logs'}.")
     if failures:
         _tell_failures(records)
     _fail_on(outcome.contradictions)
@@ -121,6 +124,9 @@ def _tell_failures(records: Sequence[dict[str, Any]]) -> None:
     terminal.tell(failures_heading(records, len(shown)))
     for status, method, instance, problem, seed, _, reason in shown:
         terminal.tell(f"  {status}: {method} on {instance}, Problem {problem}, seed {seed}: {reason}")
+    failed = (record for record in records if "\n" in (record.get("error") or ""))
+    for method, record in {record["method"]: record for record in failed}.items():
+        terminal.tell(f"\nOne failure of {method} in full, from run {record['key']}:\n{record['error']}\n")
     if any(record["status"] == "crashed" for record in records):
         terminal.tell("The same command tries the crashed ones again.")
 
@@ -139,6 +145,44 @@ def plot(
         terminal.print_lines(f"Wrote {len(files)} files. The report is {files[0]}")
 
 
+def diff(
+    first: Annotated[Path, Argument(metavar="DIR_A", help="The run folder to compare against.")],
+    second: Annotated[Path, Argument(metavar="DIR_B", help="The run folder to judge.")],
+    time_factor: Annotated[
+        float, Option(metavar="F", min=1, help="Times that differ by less than this factor count as equal.")
+    ] = 2.0,
+    cost_share: Annotated[
+        float, Option(metavar="S", min=0, help="Costs or bounds that differ by less than this share count as equal.")
+    ] = 0.001,
+    as_json: options.AsJson = False,
+) -> None:
+    """List the runs that got worse or better between two folders, and any that contradict each other."""
+    from experiments.sweeps.differences import Noise, compare_folders
+
+    found = compare_folders(first, second, Noise(time_factor, cost_share))
+    if as_json:
+        terminal.print_json(asdict(found))
+    else:
+        columns = ("method", "instance", "problem", "seed", "measure", "before", "after", "key")
+        for title, changes in (("Regressions", found.regressions), ("Improvements", found.improvements)):
+            if rows := [[change[column] for column in columns] for change in changes[:_CHANGES_SHOWN]]:
+                cut = f" (the first {len(rows)}; --json has all)" if len(rows) < len(changes) else ""
+                terminal.print_table(Table(title + cut, columns, rows))
+        lists: dict[str, Sequence[object]] = {
+            "regression": found.regressions,
+            "improvement": found.improvements,
+            "contradiction": found.contradictions,
+        }
+        tally = ", ".join(wording.counted(len(each), name) for name, each in lists.items())
+        terminal.print_lines("", f"{wording.counted(found.compared, 'run')} compared: {tally}.")
+    if found.only_in_first or found.only_in_second:
+        terminal.tell(
+            f"Not compared: {found.only_in_first} runs only in {first}, and {found.only_in_second} only in {second}. "
+            "Runs match if their instance, problem, method, options, seed and time limit do."
+        )
+    _fail_on(found.contradictions)
+
+
 def generate(
     settings: Annotated[
         list[str] | None,
@@ -153,22 +197,13 @@ def generate(
     """Write a random instance, which the seed and the parameters fix."""
     from experiments.generator import Recipe, build
 
-    instance = build(Recipe.parse(dict(map(_setting, settings or []))), seed)
+    example = "orders=200, and name the file with --out"
+    instance = build(Recipe.parse(dict(options.parse_setting(each, example) for each in settings or [])), seed)
     if out:
         save_instance(instance, out)
         terminal.tell(f"Wrote {out} ({wording.describe_instance(instance)})")
     if as_json or not out:
         terminal.print_json(instance_document(instance))
-
-
-def _setting(written: str) -> tuple[str, object]:
-    name, is_pair, value = written.partition("=")
-    if not is_pair:
-        raise InputError(f"{quote(written)} is not NAME=VALUE; write orders=200, and name the file with --out")
-    try:
-        return name.replace("-", "_"), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
-        return name.replace("-", "_"), value
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from typer import Typer
 
-from cpsat_planning.cli import planning, starting, streams, terminal
+from cpsat_planning.cli import exporting, planning, starting, streams, terminal
 from cpsat_planning.cli.helping import Command
 from cpsat_planning.errors import InputError, InputWarning, SolverError, SolverWarning
 from cpsat_planning.solvers.search import THREAD_NAME
@@ -17,6 +17,7 @@ from cpsat_planning.solvers.search import THREAD_NAME
 def mount(app: Typer) -> None:
     for command in (starting.init, planning.solve, planning.compare, planning.check):
         app.command(cls=Command, rich_help_panel="Planning")(command)
+    app.command(cls=Command, rich_help_panel="Research")(exporting.export)
 
 
 def run(app: Typer) -> NoReturn:

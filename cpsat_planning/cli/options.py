@@ -1,12 +1,13 @@
 """Arguments and options that several commands share."""
 
+import tomllib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from cpsat_planning.errors import InputError
+from cpsat_planning.errors import InputError, quote
 from cpsat_planning.problem.policy import Policy, parse_policy
 
 _TABLE = "Reading the table of --orders"
@@ -72,3 +73,15 @@ def refuse_overwriting(outputs: Iterable[Path], *inputs: Path | None) -> None:
     for output in outputs:
         if output.exists() and any(given and given.exists() and output.samefile(given) for given in inputs):
             raise InputError(f"{output}: --out would overwrite an input file; choose another name")
+
+
+def parse_setting(written: str, example: str) -> tuple[str, object]:
+    """NAME=VALUE, where the value is read as in TOML if it can be, and otherwise as text."""
+    name, is_pair, value = written.partition("=")
+    if not is_pair:
+        raise InputError(f"{quote(written)} is not NAME=VALUE; write it as {example}")
+    name, value = name.strip().replace("-", "_"), {"True": "true", "False": "false"}.get(value, value)
+    try:
+        return name, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return name, value

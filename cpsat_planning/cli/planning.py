@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
+from cpsat_planning.cli.own_methods import contained
 from cpsat_planning.cli.saving import saved_first
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
@@ -26,6 +27,8 @@ from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
 from cpsat_planning.solvers.methods import METHODS, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS
 
+_METHODS = f"One of {', '.join(METHODS)}. Or a function of your own, as FILE.py:NAME or MODULE:NAME."
+_PARAMETER = "For the method: one of CP-SAT's for cpsat and model1, or a tuning number for auto. May be repeated."
 _MODEL = "The model that cpsat, highs and scip solve"
 
 
@@ -34,7 +37,9 @@ def solve(
     orders: options.OrdersFile = None,
     problem: options.Problem = None,
     policy: options.PolicyName = None,
-    method: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(METHODS)}.")] = "auto",
+    method: Annotated[str, Option(metavar="NAME", help=_METHODS)] = "auto",
+    parameter: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help=_PARAMETER)] = None,
+    log: Annotated[bool, Option("--log", help="Show the solver's log, or auto's steps, on stderr.")] = False,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,
     seed: options.Seed = 0,
@@ -66,10 +71,15 @@ def solve(
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     with located(instance):
         applicable_policy(loaded, chosen)
-    find_method(method, chosen).prepare(compile_kernels=False)
-    with terminal.live_progress() as show:
+    with located("--parameter"):
+        parameters = dict(options.parse_setting(written, "linearization_level=0") for written in parameter or [])
+    found = find_method(method, chosen)
+    with contained(found), terminal.live_progress(is_wanted=not log) as show:
+        found.prepare(compile_kernels=False)
         result = solving.solve(
-            *(loaded, chosen, method, time_limit),
+            *(loaded, chosen, found, time_limit),
+            parameters=parameters,
+            log=log,
             workers=workers,
             seed=seed,
             encoding=cost_encoding,

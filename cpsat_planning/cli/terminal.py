@@ -13,10 +13,9 @@ from rich.text import Text
 from cpsat_planning.io.documents import to_json
 from cpsat_planning.io.text import printable
 from cpsat_planning.problem import tables
-from cpsat_planning.problem.result import Result, relative_gap
+from cpsat_planning.problem.result import Progress, Result, relative_gap
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import wording
-from cpsat_planning.solvers.solve import Progress
 
 _SHIPMENTS_SHOWN = 2_000
 _PERIODS_SHOWN = 400
@@ -73,9 +72,9 @@ def print_result(result: Result) -> None:
 
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[int, Progress], None]]:
+def live_progress(is_wanted: bool = True) -> Iterator[Callable[[int, Progress], None]]:
     """A status line on stderr, if that is a terminal."""
-    if not sys.stderr.isatty():
+    if not (is_wanted and sys.stderr.isatty()):
         yield lambda problem, progress: None
         return
     with console(stderr=True).status(Text("Starting"), spinner="line") as status:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,19 +32,27 @@ def load_instance(
 ) -> Instance:
     """Read a JSON or TOML instance. `orders` is a CSV, TSV or xlsx file, or a DataFrame, that the rest describe."""
     with located(path):
-        fields = dict(keyed(read_document(path), _REQUIRED, _OPTIONAL))
+        document = read_document(path)
+    return build_instance(document, path, orders, Reading({}, sheet, encoding, date_order, decimal))
+
+
+def build_instance(
+    document: Mapping[str, Any], path: PathLike, orders: "PathLike | DataFrame | None", reading: Reading
+) -> Instance:
+    """From what an instance file holds. `path` is only named in messages."""
+    with located(path):
+        fields = dict(keyed(document, _REQUIRED, _OPTIONAL))
         columns = _parse_columns(fields.pop("columns", {}))
         if orders is None:
             if "orders" not in fields:
                 raise InputError(
-                    "the key 'orders' is missing; add it, or give solve, compare or check a table with --orders"
+                    "the key 'orders' is missing; add it, or give a table with --orders, or as `orders` in a config"
                 )
             return Instance(**fields)
         if fields.pop("orders", None):
             warnings.warn(f"The orders listed in {path} are replaced by the table's.", InputWarning, 2)
         frame = Instance(**fields, orders=[])
-    reading = Reading(columns, sheet, encoding, date_order, decimal)
-    fields["orders"] = read_orders(orders, frame.periods, frame.calendar, reading)
+    fields["orders"] = read_orders(orders, frame.periods, frame.calendar, replace(reading, columns=columns))
     with located(path):
         return Instance(**fields)
 

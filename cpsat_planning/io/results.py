@@ -7,13 +7,14 @@ from typing import Any
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.files import PathLike
-from cpsat_planning.problem.checker import CheckReport
+from cpsat_planning.problem.checker import CheckReport, check
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
-from cpsat_planning.problem.instance import parse_id
+from cpsat_planning.problem.feasibility import find_shortfall
+from cpsat_planning.problem.instance import Instance, parse_id
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import parse_policy
-from cpsat_planning.problem.result import Result
+from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import as_list, exact_number, keyed
 
 FORMAT = 1
@@ -41,13 +42,14 @@ def result_document(result: Result) -> dict[str, Any]:
         "lower_bound": result.lower_bound,
         "bound_source": result.bound_source,
         "gap": result.gap,
-        "seconds": round(result.seconds, 4),
+        "seconds": round(result.seconds, 6),
         "interrupted": result.interrupted,
         "breakdown": result.breakdown._asdict() if result.breakdown else None,
         "shortfall": shortfall and {**asdict(shortfall), "excess": shortfall.excess, "message": str(shortfall)},
         "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
         "counters": dict(result.counters),
         "notes": list(result.notes),
+        "trace": [point._asdict() | {"seconds": round(point.seconds, 6)} for point in result.trace],
         "plan": plan_document(result.plan),
     }
 
@@ -119,3 +121,39 @@ def _amount(entry: dict[str, Any], name: str) -> int | float:
     with located(name):
         number = exact_number(entry[name])
     return int(number) if number == int(number) else float(number)
+
+
+def parse_result(document: dict[str, Any], instance: Instance) -> Result:
+    """The result that `result_document` wrote, given its instance. Its plan must still pass the checker."""
+    try:
+        policy, plan = parse_policy(document["problem"]), parse_plan(document) if document["plan"] else None
+        report = check(instance, policy, plan) if plan else None
+        if report is not None and not (report.valid and report.cost == float(document["cost"])):
+            raise InputError("the plan does not fit its instance or its stated cost, so one of the files was changed")
+        return Result(
+            instance=instance,
+            problem=policy,
+            method=document["method"],
+            status=Status(document["status"]),
+            seconds=float(document["seconds"]),
+            cost=_figure(document["cost"]),
+            lower_bound=_figure(document["lower_bound"]),
+            bound_source=document["bound_source"],
+            plan=plan,
+            breakdown=None if report is None else report.breakdown,
+            shortfall=find_shortfall(instance),
+            counters={name: n if isinstance(n, int) else float(n) for name, n in document["counters"].items()},
+            notes=tuple(document["notes"]),
+            trace=tuple(
+                Progress(float(point["seconds"]), _figure(point["cost"]), _figure(point["lower_bound"]))
+                for point in document["trace"]
+            ),
+        )
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"this is not a whole result ({type(error).__name__}: {error})") from None
+
+
+def _figure(value: Any) -> float | None:
+    return None if value is None else float(value)

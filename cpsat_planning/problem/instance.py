@@ -202,3 +202,9 @@ def _parse_orders(written: list[Any], periods: int, calendar: Calendar | None) -
     if sum(order.size for order in orders.values()) > limits.QUANTITY:
         raise InputError(f"sizes total over {limits.QUANTITY:,} and would overflow the solver; use larger units")
     return tuple(orders.values())
+
+
+def require_instance(instance: object) -> Instance:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: {quote(instance)} is not an Instance; read a file with load_instance(path)")
+    return instance

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from cpsat_planning.errors import InputError
 from cpsat_planning.problem import adapters, tables
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+OWN_SOURCE = "own"
+
+
 class Status(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
@@ -24,11 +27,24 @@ class Status(StrEnum):
     UNKNOWN = "unknown"
 
 
+class Progress(NamedTuple):
+    """The best cost and the best bound after so many seconds. The cost is None until there is a plan."""
+
+    seconds: float
+    cost: float | None
+    lower_bound: float | None
+
+
 def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
     """The share of the cost that a better plan could still save."""
     if cost is None or lower_bound is None:
         return None
     return (cost - lower_bound) / cost if cost else 0.0
+
+
+def is_own_bound(bound_source: str | None) -> bool:
+    """Whether the bound is only the claim of a user's own method. Its source is then `own:` and the method's name."""
+    return (bound_source or "").startswith(f"{OWN_SOURCE}:")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,12 +64,17 @@ class Result:
     shortfall: Shortfall | None = None
     interrupted: bool = False
     first_plan_seconds: float | None = None
-    counters: Mapping[str, int] = field(default_factory=dict, repr=False)
+    counters: Mapping[str, float] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
+    trace: tuple[Progress, ...] = field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.cost, self.lower_bound)
+
+    @property
+    def has_own_bound(self) -> bool:
+        return is_own_bound(self.bound_source)
 
     def require_plan(self) -> Plan:
         if self.plan is None:

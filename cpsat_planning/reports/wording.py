@@ -58,7 +58,9 @@ def verdict(result: Result) -> str:
     if result.status is Status.INFEASIBLE:
         return f"Infeasible. {printable(str(result.shortfall))}"
     if result.status is Status.UNKNOWN:
-        return "No plan was found in the time. The instance has one: use the method auto, or allow more time."
+        return "No plan was found. The instance has one: use the method auto, or allow more time."
+    if result.status is Status.OPTIMAL and result.has_own_bound:
+        return f"Checked plan, optimal if the method's own bound is true: cost {cost}, lower bound {bound}, gap 0%."
     if result.status is Status.OPTIMAL:
         return f"Optimal plan, checked: cost {cost}, lower bound {bound}, gap 0%."
     return f"Feasible plan, checked: cost {cost}, lower bound {bound}, gap {percent(result.gap or 0)}."

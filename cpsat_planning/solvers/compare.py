@@ -8,16 +8,16 @@ from itertools import permutations
 
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.feasibility import find_shortfall
-from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.policy import Policy, why_inapplicable
-from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.solvers.construction import hire_vehicles, ship_at_deadlines
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.options import Options, parse_options
 from cpsat_planning.solvers.proofs import SolverFaults
 from cpsat_planning.solvers.scaling import scale_down
 from cpsat_planning.solvers.search import Search
-from cpsat_planning.solvers.solve import Progress, require_instance, run_search, search_result, warn_of
+from cpsat_planning.solvers.solve import run_search, search_result, warn_of
 
 DEFAULT_COMPARE_SECONDS = 60.0
 # A bound or a plan is of most use to the policies that follow it here.
@@ -54,8 +54,7 @@ def compare(
         for learner, other in permutations(searches.values(), 2):
             learner.learn_from(other)
         for policy, search in searches.items():
-            final = search_result(search, "auto", results[policy].interrupted)
-            results[policy] = replace(final, seconds=results[policy].seconds)
+            results[policy] = search_result(search, "auto", results[policy].interrupted, results[policy].seconds)
     warn_of(faults)
     ordered = {policy.value: results[policy] for policy in sorted(results)}
     baseline = _baseline(instance, options) if feasible else None
@@ -65,6 +64,6 @@ def compare(
 def _baseline(instance: Instance, options: Options) -> Result:
     search = Search(instance, Policy.CONSOLIDATE_SPLIT, options)
     search.offer(hire_vehicles(instance, search.policy, ship_at_deadlines(instance)))
-    return replace(
-        search_result(search, "baseline", False), status=Status.FEASIBLE, lower_bound=None, bound_source=None
-    )
+    result = search_result(search, "baseline", False)
+    trace = (Progress(result.seconds, result.cost, None),)
+    return replace(result, status=Status.FEASIBLE, lower_bound=None, bound_source=None, trace=trace)

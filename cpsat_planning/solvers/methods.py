@@ -1,54 +1,85 @@
-"""The table of methods. Each is imported only when it is used."""
+"""The table of built-in methods, each imported only when it is used, and the way to a user's own."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
+from pathlib import Path
+from typing import Any
 
-from cpsat_planning.errors import InputError, quote, suggest
+from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.own.running import OwnFunction, run_own
+from cpsat_planning.solvers.own.sources import MethodSource, read_source
 from cpsat_planning.solvers.search import Search
+
+_TUNING, _CPSAT = "auto.tuning", "general.cpsat_parameters"
 
 
 @dataclass(frozen=True)
 class Method:
-    """`function` improves a `Search`. A module may also define `prepare()`, for start-up work.
+    """`function`, in `module`, improves a `Search`. The module may also define `prepare()`, for start-up work.
 
-    `constructs`: starts from a constructed plan. `compact`: follows the options for the compact model.
-    `scales`: works on the instance scaled down. The recursions do not: their counts depend on its size.
+    `constructs`: it starts from a constructed plan. `compact`: it follows the options for the compact model.
+    `scales`: it works on the instance scaled down. The recursions do not, since their counts depend on its size.
+    `parameters`: the module whose `check_parameters` judges the user's, if it takes any.
+    `own`: a user's function, or its source, which then stands in for `module` and `function`.
     """
 
     name: str
-    module: str
-    function: str
+    module: str = ""
+    function: str = ""
     constructs: bool = False
     pooled_only: bool = False
     parallel: bool = False
     compact: bool = False
     kernels: str | None = None
     scales: bool = True
+    parameters: str | None = None
+    own: OwnFunction | MethodSource | None = None
 
     def supports(self, policy: Policy) -> bool:
         return policy.pools_orders or not self.pooled_only
 
+    def check_parameters(self, parameters: Mapping[str, Any]) -> None:
+        if not parameters or self.own:
+            return
+        with located("parameters"):
+            if self.parameters is None:
+                takers = ", ".join(name for name, method in METHODS.items() if method.parameters)
+                raise InputError(f"{self.name} takes none, so {quote(next(iter(parameters)))} is refused; {takers} do")
+            _module(self.parameters).check_parameters(parameters)
+
     def load(self) -> Callable[[Search], None]:
-        function: Callable[[Search], None] = getattr(import_module(f"{__package__}.{self.module}"), self.function)
+        if self.own:
+            return partial(run_own, self.own.load() if isinstance(self.own, MethodSource) else self.own)
+        function: Callable[[Search], None] = getattr(_module(self.module), self.function)
         return function
 
     def prepare(self, compile_kernels: bool = True) -> None:
         """Do the imports, and any compiling, that would otherwise count against the first solve's time."""
-        getattr(import_module(f"{__package__}.{self.module}"), "prepare", lambda: None)()
+        self.load()
+        if self.own:
+            import_module("ortools.graph.python.min_cost_flow")  # for complete_plan
+            return
+        getattr(_module(self.module), "prepare", lambda: None)()
         if self.kernels:
             from cpsat_planning.solvers.kernels import compiling
 
             compiling.load(self.kernels, wait=compile_kernels)
 
 
+def _module(name: str) -> Any:
+    return import_module(f"{__package__}.{name}")
+
+
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "auto.schedule", "run", constructs=True, parallel=True, kernels="search"),
-        Method("cpsat", "compact.cpsat", "run", constructs=True, parallel=True, compact=True),
-        Method("model1", "paper.model1", "run", parallel=True),
+        Method("auto", "auto.schedule", "run", constructs=True, parallel=True, kernels="search", parameters=_TUNING),
+        Method("cpsat", "compact.cpsat", "run", constructs=True, parallel=True, compact=True, parameters=_CPSAT),
+        Method("model1", "paper.model1", "run", parallel=True, parameters=_CPSAT),
         Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels="tables", scales=False),
         Method(
             "algorithm1-pruned",
@@ -59,16 +90,37 @@ METHODS = {
             scales=False,
         ),
         Method("dp", "staged.method", "run", pooled_only=True, kernels="tables", scales=False),
-        Method("heuristic", "auto.heuristic", "run", constructs=True, parallel=True, kernels="search"),
+        Method(
+            "heuristic", "auto.heuristic", "run", constructs=True, parallel=True, kernels="search", parameters=_TUNING
+        ),
         Method("highs", "compact.mip", "highs", compact=True),
         Method("scip", "compact.mip", "scip", compact=True),
     )
 }
 
 
-def find_method(name: object, policy: Policy | None = None) -> Method:
-    if not isinstance(name, str) or name not in METHODS:
-        raise InputError(f"method: unknown method {quote(name)}; {suggest(name, METHODS)}")
-    if policy is not None and not METHODS[name].supports(policy):
-        raise InputError(f"method: {name} solves Problems 1 and 5 only; for Problem {policy.value} use auto or cpsat")
-    return METHODS[name]
+def find_method(given: object, policy: Policy | None = None, folder: Path = Path()) -> Method:
+    """From a built-in method's name, a function, or FILE.py:NAME or MODULE:NAME relative to `folder`."""
+    if isinstance(given, Method):
+        return given
+    with located("method"):
+        if callable(given):
+            _require_three_arguments(given)
+            name = getattr(getattr(given, "func", given), "__name__", type(given).__name__)
+            return Method(name, parallel=True, scales=False, own=given)
+        if isinstance(given, str) and (":" in given or given.endswith(".py")):
+            return Method(given, parallel=True, scales=False, own=read_source(given, folder))
+        if not isinstance(given, str) or given not in METHODS:
+            raise InputError(f"unknown method {quote(given)}; {suggest(given, METHODS)}; or FILE.py:NAME for your own")
+        if policy is not None and not METHODS[given].supports(policy):
+            raise InputError(f"{given} solves Problems 1 and 5 only; for Problem {policy.value} use auto or cpsat")
+    return METHODS[given]
+
+
+def _require_three_arguments(function: Callable[..., object]) -> None:
+    try:
+        inspect.signature(function).bind(None, None, None)
+    except TypeError:
+        raise InputError("an own method takes three arguments: (instance, problem, run)") from None
+    except ValueError:  # it has no signature to look at
+        return

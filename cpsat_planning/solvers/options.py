@@ -2,8 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from cpsat_planning.errors import InputError, located, quote, suggest
@@ -23,7 +23,8 @@ class Options:
     seed: int
     encoding: str
     theorems: frozenset[int]
-    parameters: tuple[tuple[str, Any], ...] = ()
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    log: bool = False
 
 
 def parse_time_limit(seconds: object) -> float:
@@ -38,6 +39,8 @@ def parse_options(
     seed: int = 0,
     encoding: str = "auto",
     theorems: Iterable[int] | Literal["all"] = (),
+    parameters: Mapping[str, Any] | None = None,
+    log: bool = False,
 ) -> Options:
     if encoding not in ENCODINGS:
         raise InputError(f"encoding: unknown encoding {quote(encoding)}; {suggest(encoding, ENCODINGS)}")
@@ -49,4 +52,9 @@ def parse_options(
         threads = available_cores() if workers is None else whole_number(workers, 1, 1024)
     with located("seed"):
         seed = whole_number(seed, 0, 2**31 - 1)
-    return Options(parse_time_limit(time_limit), threads, seed, encoding, frozenset(chosen))
+    parameters = {} if parameters is None else parameters
+    if not isinstance(parameters, Mapping) or not all(isinstance(name, str) for name in parameters):
+        raise InputError(f"parameters: {quote(parameters)} is not a table; give a value for each name")
+    if not isinstance(log, bool):
+        raise InputError(f"log: {quote(log)} is not true or false")
+    return Options(parse_time_limit(time_limit), threads, seed, encoding, frozenset(chosen), dict(parameters), log)

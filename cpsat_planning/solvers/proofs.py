@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from cpsat_planning.problem.result import OWN_SOURCE
+
 
 class BoundSource(StrEnum):
     """The values of a result's `bound_source`. Of two equal bounds, the one that is listed first is named."""
@@ -15,6 +17,7 @@ class BoundSource(StrEnum):
     CPSAT = "cpsat"
     HIGHS = "highs"
     SCIP = "scip"
+    OWN = OWN_SOURCE
 
 
 SOLVER_NAMES = {BoundSource.CPSAT: "CP-SAT", BoundSource.HIGHS: "HiGHS", BoundSource.SCIP: "SCIP"}

@@ -16,6 +16,7 @@ from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
+from cpsat_planning.problem.result import Progress
 from cpsat_planning.solvers.options import Options
 from cpsat_planning.solvers.proofs import SOLVER_NAMES, BoundSource, SolverFaults
 from cpsat_planning.solvers.scaling import Scaling, unscaled
@@ -49,9 +50,11 @@ class Search:
         self.plan: Plan | None = None
         self.cost: int | None = None
         self.bounds = {BoundSource.TRIVIAL: 0}
+        self.history: list[tuple[float, BoundSource | None, int]] = []  # seconds; a bound's source, or None for a cost
         self.first_plan_seconds: float | None = None
         self.counters: Counter[str] = Counter()
         self.notes: list[str] = []
+        self.overrun: str | None = None  # where an own method was when it had to be stopped
         self.halt = bytearray(1)  # compiled kernels poll this byte
         self._started = time.perf_counter()
         self._lock = threading.RLock()
@@ -84,6 +87,11 @@ class Search:
         return bool(self.halt[0]) or not self.remaining
 
     @property
+    def progress(self) -> Progress:
+        cost, money = self.cost, self.scaling.original_cost
+        return Progress(self.elapsed, None if cost is None else money(cost), money(self.bound))
+
+    @property
     def incumbent(self) -> tuple[Plan, int]:
         with self._lock:
             if self.plan is None or self.cost is None:
@@ -102,6 +110,7 @@ class Search:
                 self.first_plan_seconds = self.elapsed
             if self.cost is None or cost < self.cost:
                 self.plan, self.cost = plan, cost
+                self.history.append((self.elapsed, None, cost))
                 self._take_stock("a better plan")
         self._stop_if_proved()
         return cost
@@ -110,7 +119,9 @@ class Search:
         """A general solver's bound comes here only by way of `general.trust`."""
         with self._lock:
             is_best = bound > self.bound
-            self.bounds[source] = max(self.bounds.get(source, 0), bound)
+            if bound > self.bounds.setdefault(source, 0):
+                self.bounds[source] = bound
+                self.history.append((self.elapsed, source, bound))
             if is_best:
                 self._take_stock(f"a bound from {source}")
         self._stop_if_proved()
@@ -118,7 +129,8 @@ class Search:
     def snapshot(self) -> tuple[Plan | None, int | None, int]:
         with self._lock:
             if self.cost is not None and self.bound > self.cost:
-                raise SolverError(self._contradiction(f"The {self.bound_source}", self.bound, self.cost).lower())
+                prover = "the method" if self.bound_source is BoundSource.OWN else f"the {self.bound_source}"
+                raise SolverError(self._contradiction(prover, self.bound, self.cost))
             return self.plan, self.cost, self.bound
 
     def note(self, text: str) -> None:

@@ -1,39 +1,36 @@
 """Runs one method under a time limit and turns its search into a result."""
 
-import threading
-import time
+import math
 import warnings
-from collections.abc import Callable, Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, Literal
 
-from cpsat_planning.errors import InputError, SolverError, SolverWarning, quote
+from cpsat_planning.errors import SolverError, SolverWarning
 from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.feasibility import find_shortfall
-from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.policy import Policy, applicable_policy
-from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.solvers.construction import construct
+from cpsat_planning.solvers.logs import logging_to_stderr
 from cpsat_planning.solvers.methods import Method, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, Options, parse_options
+from cpsat_planning.solvers.own.running import OwnFunction
 from cpsat_planning.solvers.proofs import BoundSource, SolverFaults
 from cpsat_planning.solvers.scaling import scale_down
-from cpsat_planning.solvers.search import THREAD_NAME, Search
+from cpsat_planning.solvers.search import Search
+from cpsat_planning.solvers.supervising import supervise
+from cpsat_planning.solvers.tracing import trace_of
 
-_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.3
 _FALLBACK_SECONDS = 0.5
-
-
-class Progress(NamedTuple):
-    seconds: float
-    cost: float | None
-    lower_bound: float
+_OWN_BOUND = "The lower bound is the method's own claim. Nothing has checked it but the method's own plans."
 
 
 def solve(
     instance: Instance,
     problem: int | str,
-    method: str = "auto",
+    method: str | OwnFunction | Method = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     *,
     workers: int | None = None,
@@ -41,16 +38,24 @@ def solve(
     encoding: str = "auto",
     theorems: Iterable[int] | Literal["all"] = (),
     on_progress: Callable[[Progress], None] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    log: bool = False,
 ) -> Result:
     """The best checked plan that `method` finds in `time_limit` seconds, with a lower bound on the optimum.
 
     Ctrl-C ends the search early: the result then has `interrupted` set.
     """
     policy = applicable_policy(require_instance(instance), problem)
-    options, chosen = parse_options(time_limit, workers, seed, encoding, theorems), find_method(method, policy)
+    options = parse_options(time_limit, workers, seed, encoding, theorems, parameters, log)
+    chosen = find_method(method, policy)
+    chosen.check_parameters(options.parameters)
+    if chosen.own:
+        chosen.prepare()
     search = new_search(instance, policy, options, chosen)
     result = run_search(search, chosen, on_progress)
     warn_of(search.faults)
+    if search.overrun:
+        warnings.warn(search.overrun, SolverWarning, stacklevel=2)
     return result
 
 
@@ -63,102 +68,76 @@ def warn_of(faults: SolverFaults) -> None:
         warnings.warn(text, SolverWarning, stacklevel=3)
 
 
-def require_instance(instance: object) -> Instance:
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: {quote(instance)} is not an Instance; read a file with load_instance(path)")
-    return instance
-
-
 def run_search(search: Search, method: Method, on_progress: Callable[[Progress], None] | None = None) -> Result:
     if shortfall := find_shortfall(search.scaling.original):
+        seconds = search.elapsed
         return Result(
             instance=search.scaling.original,
             problem=search.policy,
             method=method.name,
             status=Status.INFEASIBLE,
-            seconds=search.elapsed,
+            seconds=seconds,
             shortfall=shortfall,
+            trace=(Progress(seconds, None, None),),
         )
-    if method.constructs:
-        construct(search)
-    interrupted = _supervise(search, method, on_progress)
-    if search.faults and not search.proved:
-        _stand_in_for_solver(search)
+    with logging_to_stderr(search.options.log or bool(search.options.parameters.get("log_search_progress"))):
+        if method.constructs:
+            construct(search)
+        interrupted = supervise(search, method, on_progress)
+        if search.faults and not search.proved:
+            _stand_in_for_solver(search)
     return search_result(search, method.name, interrupted)
 
 
 def _stand_in_for_solver(search: Search) -> None:
     """Where a general solver is in doubt or at fault, our own plan and our own exact bound take its place."""
     from cpsat_planning.solvers.auto.bounds.linear import raise_linear_bound
+    from cpsat_planning.solvers.auto.tuning import Tuning
 
     if BoundSource.LINEAR_RELAXATION not in search.bounds:
         construct(search, always_all=True)
-        raise_linear_bound(search, _FALLBACK_SECONDS)
+        raise_linear_bound(search, _FALLBACK_SECONDS, Tuning())
 
 
-def _supervise(search: Search, method: Method, on_progress: Callable[[Progress], None] | None) -> bool:
-    """The method gets a thread of its own, so that neither the clock nor Ctrl-C waits on a solver."""
-    failures: list[BaseException] = []
-    finished = threading.Event()
-
-    def work() -> None:
-        try:
-            method.load()(search)
-        except BaseException as failure:
-            failures.append(failure)
-        finally:
-            finished.set()
-
-    def wind_down(seconds: float) -> None:
-        # A solver that was just starting can miss a request to stop, so the request is repeated.
-        give_up = time.perf_counter() + seconds
-        search.stop()
-        while not finished.wait(0.005) and time.perf_counter() < give_up:
-            search.stop()
-
-    interrupted = False
-    try:
-        threading.Thread(target=work, name=THREAD_NAME).start()
-        while not finished.wait(min(_POLL_SECONDS, search.remaining)) and not search.done:
-            if on_progress:
-                on_progress(Progress(search.elapsed, _money(search, search.cost), _money(search, search.bound) or 0.0))
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        try:
-            wind_down(_GRACE_SECONDS)
-        except KeyboardInterrupt:
-            interrupted = True
-    if failures:
-        raise failures[0]
-    return interrupted
-
-
-def search_result(search: Search, method: str, interrupted: bool) -> Result:
+def search_result(search: Search, method: str, interrupted: bool, seconds: float | None = None) -> Result:
     """The search's best, in the user's own units. The plan is checked again, against the user's own instance."""
     (plan, cost, bound), source, scaling = search.snapshot(), search.bound_source, search.scaling
     plan = plan and scaling.original_plan(plan)
     report = check(scaling.original, search.policy, plan) if plan else None
     if report is not None and not (report.valid and report.cost == _money(search, cost)):
         raise SolverError("a plan for the scaled-down instance does not carry over to the original")
+    last = Progress(search.elapsed if seconds is None else seconds, _money(search, cost), _money(search, bound))
+    is_own = source is BoundSource.OWN
+    own = [
+        *([_OWN_BOUND] if is_own else []),
+        *([search.overrun.partition(" here:")[0] + "."] if search.overrun else []),
+    ]
     doubts = () if bound == cost else search.faults.doubts.values()
     return Result(
         instance=scaling.original,
         problem=search.policy,
         method=method,
         status=Status.UNKNOWN if plan is None else Status.OPTIMAL if bound == cost else Status.FEASIBLE,
-        cost=_money(search, cost),
-        lower_bound=_money(search, bound),
-        bound_source=source.value,
+        cost=last.cost,
+        lower_bound=last.lower_bound,
+        bound_source=f"{source}:{method}" if is_own else source.value,
         plan=plan,
         breakdown=None if report is None else report.breakdown,
         interrupted=interrupted,
         first_plan_seconds=search.first_plan_seconds,
-        counters=dict(search.counters),
-        notes=(*search.notes, *search.faults.warnings, *doubts),
-        seconds=search.elapsed,
+        counters=_plain_counters(search),
+        notes=(*search.notes, *search.faults.warnings, *doubts, *own),
+        seconds=last.seconds,
+        trace=trace_of(search, last),
     )
 
 
 def _money(search: Search, units: int | None) -> float | None:
     return None if units is None else search.scaling.original_cost(units)
+
+
+def _plain_counters(search: Search) -> dict[str, Any]:
+    """An own method may have put anything there. Only finite numbers can be stored."""
+    counters = dict[Any, Any](search.counters).items()
+    numbers = {str(name): value for name, value in counters if isinstance(value, Real) and math.isfinite(value)}
+    return {name: int(value) if isinstance(value, Integral) else float(value) for name, value in numbers.items()}

@@ -1,19 +1,26 @@
 """Which figures a folder's runs call for."""
 
 import re
+import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from cpsat_planning.errors import InputWarning, quote, suggest
 from cpsat_planning.io.text import printable
+from cpsat_planning.problem.tables import Table
+from experiments.figures.charts import chart_figure
+from experiments.figures.points import find_points
 from experiments.figures.policies import plot_premiums
+from experiments.figures.progress import progress_figure, traced
 from experiments.figures.races import race_figure
 from experiments.figures.reductions import reductions_figure
 from experiments.figures.scaling import scaling_figure
 from experiments.figures.summaries import grouped, premiums
 from experiments.scaling import Series
+from experiments.sweeps.charts import MEASURES, Chart
 from experiments.sweeps.store import Record
 
 _SERIES_A_FIGURE = 8
@@ -23,6 +30,27 @@ class Drawing(NamedTuple):
     name: str
     caption: str
     figure: Figure
+    data: Table | None = None
+
+
+def asked_drawings(charts: Sequence[Chart], records: Sequence[Record]) -> Iterator[Drawing]:
+    """The figures of the config's `[[figures]]`. One that has no data is left out, with a warning."""
+    scaled_keys = {key for record in records for key in record.get("scale", {}) if key not in record["vary"]}
+    for chart in charts:
+        data = find_points(chart, records)
+        if all(point.mean is None for point in data.points):
+            lacking = chart.y if data.points else chart.x
+            counters = sorted({name for record in records for name in record["counters"]})
+            remedy = (
+                "it needs Problem 1 among the problems"
+                if lacking == "premium"
+                else suggest(lacking, [*MEASURES, *counters])
+            )
+            warnings.warn(f"A figure is not drawn, because no run has {quote(lacking)}; {remedy}.", InputWarning, 2)
+            continue
+        figure, caption = chart_figure(data, scaled_keys)
+        name = re.sub(r"[^\w.-]+", "_", f"{chart.y}-vs-{chart.x}-by-{chart.by}", flags=re.ASCII).lstrip(".")[:150]
+        yield Drawing(name, printable(caption), figure, data.table())
 
 
 def drawings(records: Sequence[Record], found: Sequence[Series]) -> Iterator[Drawing]:
@@ -52,6 +80,9 @@ def _figures(records: Sequence[Record], found: Sequence[Series]) -> Iterator[tup
             continue  # sizes there differ by method, so there is no race
         if len(built) < len(runs):
             yield "methods", group, f"Times and gaps: {title}", race_figure(runs, f"Times and gaps: {title}")
+            if with_traces := traced(runs):
+                caption = f"Cost and bound against time: {title}"
+                yield "progress", group, caption, progress_figure(with_traces, caption)
         if premiums(runs):
             figure = Figure(figsize=(8, 3.6), layout="constrained")
             plot_premiums(runs, figure.add_subplot()).set_title(f"Cost of each policy: {title}", parse_math=False)

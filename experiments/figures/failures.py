@@ -1,14 +1,18 @@
 """The count of runs by status, and the runs that failed."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, zip_longest
+from pathlib import PurePath
 
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports.wording import counted
+from experiments.sweeps.consistency import brief_error
 from experiments.sweeps.labels import method_label
 from experiments.sweeps.store import FAILED, Record
 
+_LIBRARY = re.compile(r"[/\\](cpsat_planning|lib[/\\]python[\d.]*|site-packages)[/\\]|^<")
 _ORDER = ("optimal", "feasible", "infeasible", "unknown", *FAILED)
 
 
@@ -40,7 +44,13 @@ def failures_heading(records: Sequence[Record], shown: int) -> str:
 
 
 def reason_of(record: Record) -> str:
-    return " ".join(str(record.get("error") or "no reason was stored").split())
+    """On one line. Of a traceback, that is the error and the innermost place in the user's own files."""
+    error = str(record.get("error") or "")
+    places = [
+        place for place in re.findall(r'File "(.*)", line (\d+), in (\S+)', error) if not _LIBRARY.search(place[0])
+    ]
+    where = " ({}, line {}, in {})".format(PurePath(places[-1][0]).name, *places[-1][1:]) if places else ""
+    return " ".join(brief_error(record).partition(" here:\n")[0].split()) + where
 
 
 def _subject(record: Record) -> str:

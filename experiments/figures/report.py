@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,15 @@ from cpsat_planning.reports.export import csv_text
 from cpsat_planning.reports.wording import counted
 from experiments.claims.stored import CAVEAT, claims_table, read_claims
 from experiments.figures import failures, summaries
-from experiments.figures.catalogue import drawings
+from experiments.figures.catalogue import asked_drawings, drawings
 from experiments.figures.latex import latex_text
+from experiments.figures.pairs import TIME_TIE, pairs_table
 from experiments.scaling import find_series
 from experiments.sweeps.consistency import contradictions
-from experiments.sweeps.labels import tell_resources_apart
-from experiments.sweeps.store import Record, latest, read_records
+from experiments.sweeps.labels import method_label, tell_resources_apart
+from experiments.sweeps.measures import with_measures
+from experiments.sweeps.store import Record, read_records
+from experiments.sweeps.view import View
 
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
 _FAILURES_LISTED = 30
@@ -36,7 +40,13 @@ _EXPLANATIONS = {
     "Exponents": "Slopes on log-log axes, ± their 95% interval, beside the bound's slope, and the runs they rest on.",
     "Methods": (
         f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with unproved runs at their limit. "
-        "Above best compares a run's cost with the best that any run found."
+        "Above best compares a run's cost with the best that any run found. The primal integral is the mean area "
+        "under that relative excess up to the time limit, in seconds; a run with no plan counts as 100% above."
+    ),
+    "Pairs": (
+        f"A win is a case in which the method has the lower cost, or is faster by more than {TIME_TIE - 1:.0%}; an "
+        "unproved run counts as its limit. The ratio is a geometric mean, of the method over the other, with its 95% "
+        "interval from low to high. An interval that holds 1 shows no difference."
     ),
     "Premiums": "How much more than Problem 1 each policy costs. The two means differ where optima are unproved.",
 }
@@ -44,13 +54,19 @@ _EXPLANATIONS = {
 
 def write_report(folder: Path) -> list[Path]:
     """From the stored runs and verdicts alone. Returns the files written, the HTML report first."""
-    records, claims = tell_resources_apart(latest(read_records(folder))), read_claims(folder)
+    view, claims = View.read(folder), read_claims(folder)
+    records = tell_resources_apart(with_measures(view.of(read_records(folder))))
     if not records:
         raise InputError(f"{folder}: there are no runs to plot yet")
     found = find_series(records)
     bounded = {series.group for series in found if series.bound and series.group}
     raced = [record for record in records if record["group"] not in bounded]
-    tables = [summaries.exponents_table(found), summaries.methods_table(raced), summaries.premiums_table(raced)]
+    tables = [
+        summaries.exponents_table(found),
+        summaries.methods_table(raced),
+        pairs_table(raced),
+        summaries.premiums_table(raced),
+    ]
     files: dict[str, str | bytes] = {}
     for table in (table for table in (claims_table(claims), failures.failures_table(records), *tables) if table.rows):
         files |= {
@@ -58,7 +74,8 @@ def write_report(folder: Path) -> list[Path]:
             f"tables/{table.title.lower()}.tex": latex_text(table),
         }
     pictures = {}
-    for name, caption, figure in drawings(records, found):
+    for name, caption, figure, data in chain(asked_drawings(view.charts, records), drawings(records, found)):
+        files |= {f"figures/{name}.csv": csv_text(data)} if data else {}
         files |= {f"figures/{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
         pictures[name] = caption, files[f"figures/{name}.png"]
     pages = _pages(records, claims, tables, pictures)
@@ -85,6 +102,7 @@ def _pages(
         "statuses": f"{counted(len(records), 'run')}: {failures.status_counts(records)}.",
         "failures": listed,
         "failures_heading": failures.failures_heading(records, len(listed.rows)),
+        "tracebacks": _tracebacks(records),
         "is_cut": len(listed.rows) < len(failures.failed_runs(records)),
         "claims": claims,
         "tally": f"Of {len(claims)} claims: " + ", ".join(f"{count} {name}" for name, count in verdicts.items()) + ".",
@@ -97,6 +115,12 @@ def _pages(
         "setting": list(_setting(records)),
     }
     return {kind: pages.get_template(f"report.{kind}").render(content).rstrip() + "\n" for kind in ("html", "md")}
+
+
+def _tracebacks(records: Sequence[Record]) -> dict[str, str]:
+    """One for each own method and status."""
+    failed = (record for record in failures.failed_runs(records) if "\n" in (record.get("error") or ""))
+    return {f"{method_label(r)}, {r['status']}": printable(r["error"], keep="\n") for r in failed}
 
 
 def _examples(claims: list[dict[str, Any]]) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -112,7 +136,10 @@ def _setting(records: Sequence[Record]) -> Iterator[str]:
         machine, versions = record["hardware"], ", ".join(f"{name} {v}" for name, v in record["versions"].items())
         return f"{machine['processor']}, {machine['cores']} cores, {machine['memory_gb']} GB; {versions}"
 
-    files = Counter(name for name, _ in {(r["instance"], r["fingerprint"]) for r in records if r["source"] == "file"})
+    files = Counter(
+        name
+        for name, _ in {(r["instance"], r["fingerprint"]) for r in records if r["source"] == "file" and "vary" not in r}
+    )
     for name in sorted(name for name, contents in files.items() if contents > 1):
         yield f"{files[name]} different files are named {name}, perhaps versions of one. Each counts as an instance."
     settings = Counter(map(describe, records))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 from cpsat_planning.problem.policy import Policy
-from cpsat_planning.problem.result import relative_gap
+from cpsat_planning.problem.result import is_own_bound, relative_gap
 from cpsat_planning.problem.tables import Table
 from experiments.scaling import Fit, Series
 from experiments.sweeps.labels import method_label
@@ -57,6 +57,7 @@ def methods_table(records: Sequence[Record]) -> Table:
     for (group, method), runs in grouped(records, lambda r: (r["group"], method_label(r))).items():
         gaps = [gap for run in runs if (gap := gap_of(run)) is not None]
         above = [run["cost"] / (best[case_of(run)[:2]] or math.inf) - 1 for run in runs if run["cost"]]
+        integrals = [run["primal_integral"] for run in runs if run.get("primal_integral") is not None]
         rows.append(
             (
                 *(group, method, len(runs), sum(map(is_solved, runs))),
@@ -64,9 +65,19 @@ def methods_table(records: Sequence[Record]) -> Table:
                 round(shifted_mean(map(charged_seconds, runs)), 3),
                 *(_percent(max(gaps, default=None)), _percent(max(above, default=None))),
                 max(run["peak_memory_mb"] or 0 for run in runs),
+                round(statistics.fmean(integrals), 4) if integrals else None,
             )
         )
-    columns = ("runs", "proved", "no_plan", "seconds", "worst_gap_%", "worst_above_best_%", "peak_MB")
+    columns = (
+        "runs",
+        "proved",
+        "no_plan",
+        "seconds",
+        "worst_gap_%",
+        "worst_above_best_%",
+        "peak_MB",
+        "primal_integral",
+    )
     return Table("Methods", ("group", "method", *columns), rows)
 
 
@@ -85,13 +96,17 @@ def exponents_table(found: Sequence[Series]) -> Table:
     return Table("Exponents", ("swept", "method", "problem", *slopes, "fitted", "left_out"), rows)
 
 
+def _proved_bound(record: Record) -> float:
+    return 0.0 if is_own_bound(record.get("bound_source")) else float(record["lower_bound"] or 0)
+
+
 def premiums(records: Sequence[Record]) -> dict[int, list[tuple[float, float]]]:
     """For each problem and instance, the range in which its optimum lies above Problem 1's."""
     ranges = defaultdict(list)
     usable = (record for record in records if record["cost"] and record["source"] != "reduction")
     for runs in grouped(usable, lambda record: record["fingerprint"]).values():
         known = {
-            problem: (max(run["lower_bound"] for run in same), min(run["cost"] for run in same))
+            problem: (max(map(_proved_bound, same)), min(run["cost"] for run in same))
             for problem, same in grouped(runs, lambda record: record["problem"]).items()
         }
         least, most = known.pop(1, (0, 0))

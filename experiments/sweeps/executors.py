@@ -21,7 +21,7 @@ def run_locally(runs: Sequence[Run], jobs: int) -> Generator[tuple[Run, Record],
         try:
             futures = {pool.submit(execute, run, stopping.is_set): run for run in runs}
             for future in as_completed(futures):
-                yield futures[future], future.result()
+                yield futures.pop(future), future.result()  # popped, so that its plan does not stay in memory
         finally:
             stopping.set()
             pool.shutdown(cancel_futures=True)

@@ -1,5 +1,6 @@
 """Names for what a record ran."""
 
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import compress
@@ -9,11 +10,27 @@ from experiments.sweeps.store import Record
 
 
 def method_label(record: Record) -> str:
-    """The method, with the model options that are not at their defaults."""
+    """The config's label, or else the method and its parameters; then any model option that is not at its default."""
     options = record["options"]
+    parameters = [f"{name}={as_written(value)}" for name, value in options.get("parameters", {}).items()]
+    name = record.get("label") or " ".join(
+        [record["method"], *parameters, *(["(logged)"] if options.get("log") else [])]
+    )
     encoding = [] if options["encoding"] == "auto" else [options["encoding"]]
     theorems = [f"Thm {','.join(map(str, options['theorems']))}"] if options["theorems"] else []
-    return " ".join([record["method"], *encoding, *theorems, *record.get("resources", ())])
+    return " ".join([name, *encoding, *theorems, *record.get("resources", ())])
+
+
+def variant_of(record: Record) -> str:
+    """What a label stands for."""
+    options = record["options"]
+    return json.dumps(
+        [record["group"], record["method"], options.get("parameters"), options.get("log")], sort_keys=True
+    )
+
+
+def as_written(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def tell_resources_apart(records: Sequence[Record]) -> list[Record]:

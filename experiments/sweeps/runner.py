@@ -14,7 +14,8 @@ from experiments.sweeps.config import Experiment
 from experiments.sweeps.consistency import contradictions
 from experiments.sweeps.environment import versions
 from experiments.sweeps.executors import run_locally, run_on_cluster
-from experiments.sweeps.store import Record, latest, open_store
+from experiments.sweeps.store import Record, open_store
+from experiments.sweeps.view import DamagedView, View
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ def run_experiment(
     experiment: Experiment, folder: Path, jobs: int | None = None, scheduler: str | None = None
 ) -> Outcome:
     with open_store(folder, lambda: terminal.tell(f"Another sweep is writing to {folder}; waiting for it.")) as store:
+        view = _updated_view(folder, experiment)
         finished = {record["run"] for record in store.records if record["status"] != "crashed"}
         left = [run for run in experiment.runs if run.key not in finished]
         results = run_on_cluster(left, scheduler) if scheduler else run_locally(left, jobs or default_jobs(experiment))
@@ -54,11 +56,11 @@ def run_experiment(
             total = len(experiment.runs)
             task = bar.add_task(experiment.name, total=total, completed=total - len(left))
             for done, (run, record) in enumerate(results, start=total - len(left) + 1):
-                store.add(run.key, record)
+                store.add(run, record)
                 bar.advance(task)
                 if bar.disable and 10 * done // total > 10 * (done - 1) // total:
                     terminal.tell(f"{experiment.name}: {done} of {total} runs done")
-        stored, keys = latest(store.records), {run.key for run in experiment.runs}
+        stored, keys = view.of(store.records), {run.key for run in experiment.runs}
     records = [record for record in stored if record["run"] in keys]
     outdated = sum(record["versions"] != versions() for record in records)
     if outdated:
@@ -66,3 +68,13 @@ def run_experiment(
             f"Warning: {outdated} runs in {folder} are from other code or solver versions. A new --out redoes them."
         )
     return Outcome(records, len(left), outdated, list(contradictions(stored)))
+
+
+def _updated_view(folder: Path, experiment: Experiment) -> View:
+    try:
+        view = View.read(folder)
+    except DamagedView:
+        view = View()
+    view = view.updated(experiment.name, [run.description for run in experiment.runs], experiment.charts)
+    view.write(folder)
+    return view

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,11 @@ from cpsat_planning.io.documents import to_json
 from cpsat_planning.io.instances import instance_document
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.methods import Method
 from cpsat_planning.solvers.options import Options
+from cpsat_planning.solvers.own.sources import MethodSource
+
+_NOT_IN_KEY = ("parameters", "size", "label")
 
 
 def digest(text: str) -> str:
@@ -20,12 +24,16 @@ def digest(text: str) -> str:
 
 @dataclass(frozen=True)
 class Subject:
-    """An instance, and where it came from: `file`, `generator` or `reduction`."""
+    """An instance, and where it came from: `file`, `generator` or `reduction`.
+
+    `variation` has the values of `vary` and the factors of `scale` that were applied to it, if any were.
+    """
 
     name: str
     source: str
     parameters: Mapping[str, Any]
     instance: Instance
+    variation: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -37,13 +45,16 @@ class Run:
     group: str
     subject: Subject
     problem: Policy
-    method: str
+    method: Method
     options: Options
     memory_limit_mb: float
+    label: str | None = None
 
     @cached_property
     def description(self) -> dict[str, Any]:
-        instance, options = self.subject.instance, self.options
+        """What is run. Later features add keys only where they are used, which leaves other runs' hashes alone."""
+        instance, options, own = self.subject.instance, self.options, self.method.own
+        chosen = {"parameters": dict(options.parameters), "log": options.log}
         return {
             "group": self.group,
             "instance": self.subject.name,
@@ -58,8 +69,16 @@ class Run:
                 "type2_total": sum(instance.type2_availability),
             },
             "problem": self.problem.value,
-            "method": self.method,
-            "options": {"encoding": options.encoding, "theorems": sorted(options.theorems), "threads": options.workers},
+            **self.subject.variation,
+            "method": self.method.name,
+            **({"method_version": own.version} if isinstance(own, MethodSource) else {}),
+            "label": self.label,
+            "options": {
+                "encoding": options.encoding,
+                "theorems": sorted(options.theorems),
+                "threads": options.workers,
+                **{name: value for name, value in chosen.items() if value},
+            },
             "seed": options.seed,
             "time_limit": options.time_limit,
             "memory_limit_mb": float(self.memory_limit_mb),
@@ -68,5 +87,5 @@ class Run:
     @cached_property
     def key(self) -> str:
         """Stored folders resume by this, so what goes into it is fixed. The fingerprint stands for the parameters."""
-        identity = {name: value for name, value in self.description.items() if name not in ("parameters", "size")}
+        identity = {name: value for name, value in self.description.items() if name not in _NOT_IN_KEY}
         return digest(json.dumps(identity, sort_keys=True))

@@ -1,21 +1,21 @@
-"""`runs.jsonl`: one line a run, only ever added to."""
+"""A run folder's files: `runs.jsonl`, which has a line for each run and is only ever added to, and the runs' plans."""
 
 import json
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from filelock import FileLock, Timeout
 
 from cpsat_planning.errors import InputError, InputWarning
-from cpsat_planning.io.files import PathLike
-from cpsat_planning.problem.result import relative_gap
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
+from cpsat_planning.io.documents import to_json
+from cpsat_planning.io.files import PathLike, write_atomically
+from cpsat_planning.io.instances import instance_document
+from experiments.sweeps.runs import Run
 
 Record: TypeAlias = dict[str, Any]
 FORMAT = 1
@@ -32,14 +32,16 @@ def _parse(line: bytes) -> Record | None:
     return record if isinstance(record, dict) else None
 
 
-def read_records(folder: PathLike) -> list[Record]:
-    """Every line, a crashed run's earlier attempts included."""
+def read_records(folder: PathLike, containing: str = "") -> list[Record]:
+    """Every line that holds the text `containing`, a crashed run's earlier attempts included."""
     path, records = Path(folder) / FILE_NAME, []
     try:
         lines = path.read_bytes().split(b"\n")
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); give a folder that `run` wrote") from None
     for number, line in enumerate(lines, start=1):
+        if containing.encode(errors="replace") not in line:
+            continue
         record = _parse(line)
         if record and record.get("format", FORMAT) != FORMAT:
             raise InputError(f"{path}: line {number} is in format {record['format']}; upgrade cpsat-planning")
@@ -50,16 +52,16 @@ def read_records(folder: PathLike) -> list[Record]:
     return records
 
 
-def latest(records: list[Record]) -> list[Record]:
+def latest(records: Sequence[Record]) -> list[Record]:
     return list({record["run"]: record for record in records}.values())
 
 
-def load_runs(folder: PathLike) -> "DataFrame":
-    """A row for each run's last attempt. Nested fields become columns such as `counters.states`."""
-    from pandas import json_normalize
+def result_path(folder: PathLike, key: str) -> Path:
+    return Path(folder) / "results" / f"{key}.json"
 
-    records = latest(read_records(folder))
-    return json_normalize([record | {"gap": relative_gap(record["cost"], record["lower_bound"])} for record in records])
+
+def instance_path(folder: PathLike, fingerprint: str) -> Path:
+    return Path(folder) / "instances" / f"{fingerprint}.json"
 
 
 class Store:
@@ -73,13 +75,23 @@ class Store:
             else:
                 file.truncate(len(whole) + len(newline))
         self.records = read_records(folder)
+        self._attempts = Counter(record["run"] for record in self.records)
 
-    def add(self, run: str, record: Record) -> None:
-        """A crash gets a key of its own, so that keys stay unique when the run is tried again."""
-        key = run
-        if record["status"] == "crashed":
-            key += f"-crash{1 + sum(earlier['run'] == run for earlier in self.records)}"
-        record = {"format": FORMAT, "key": key, "run": run, **record}
+    def add(self, run: Run, record: Record) -> None:
+        """The record's `result` and `log` go to files of their own, before the line that refers to them.
+
+        A crash gets a key of its own, so that keys stay unique when the run is tried again.
+        """
+        self._attempts[run.key] += 1
+        key = run.key + (f"-crash{self._attempts[run.key]}" if record["status"] == "crashed" else "")
+        record, folder = {"format": FORMAT, "key": key, "run": run.key, **record}, self._path.parent
+        if log := record.pop("log", None):
+            write_atomically(folder / "logs" / f"{key}.log", log)
+        if result := record.pop("result", None):
+            if not (instance := instance_path(folder, run.subject.fingerprint)).exists():
+                write_atomically(instance, to_json(instance_document(run.subject.instance)))
+            write_atomically(result_path(folder, key), result)
+        record["result_stored"] = bool(result)
         try:
             with self._path.open("ab") as file:
                 file.write(json.dumps(record).encode() + b"\n")

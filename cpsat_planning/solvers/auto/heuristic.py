@@ -10,7 +10,8 @@ from cpsat_planning.solvers.search import Search
 
 def run(search: Search) -> None:
     """The linear bound is worked out first, so that the result has a gap."""
-    raise_linear_bound(search, tuning_of(search).linear_bound_share * search.remaining)
+    tuning = tuning_of(search)
+    raise_linear_bound(search, tuning.linear_bound_share * search.remaining, tuning)
     if not search.done and compiling.load_for(search, "search"):
         search.together([partial(_anneal, search, stream) for stream in range(search.options.workers)])
 

@@ -50,7 +50,8 @@ def prepare() -> None:
 def _find_linear_bound(search: Search) -> LinearBound:
     """Step 1. Its dual values are also the first multipliers of the Lagrangian relaxation."""
     _log.info("Solving the linear relaxation")
-    return raise_linear_bound(search, tuning_of(search).linear_bound_share * search.remaining)
+    tuning = tuning_of(search)
+    return raise_linear_bound(search, tuning.linear_bound_share * search.remaining, tuning)
 
 
 def _await_kernels(search: Search) -> bool:

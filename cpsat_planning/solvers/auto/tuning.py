@@ -5,12 +5,13 @@ annealer's kinds of move are elsewhere, in `moves_kernel`, because they are comp
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
 from numbers import Real
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from cpsat_planning.errors import InputError, quote
+from cpsat_planning.errors import InputError, quote, refuse_unknown
 from cpsat_planning.solvers.search import Search
 
 _POSITIVE = 1e-9
@@ -316,10 +317,20 @@ def _validated(name: str, value: Any, unit: str, least: float, most: float, kind
     return kind(value)
 
 
+_DEFAULT = Tuning()
+_by_search: WeakKeyDictionary[Search, Tuning] = WeakKeyDictionary()
+
+
 def tuning_of(search: Search) -> Tuning:
-    return _tuning(search.options.parameters)
+    """The defaults, with the search's `parameters` in their place."""
+    if not search.options.parameters:
+        return _DEFAULT
+    if search not in _by_search:
+        _by_search[search] = Tuning(**search.options.parameters)
+    return _by_search[search]
 
 
-@lru_cache(maxsize=64)
-def _tuning(parameters: tuple[tuple[str, Any], ...]) -> Tuning:
-    return Tuning(**dict(parameters))
+def check_parameters(parameters: Mapping[str, Any]) -> None:
+    """Refuses a name that is no field of `Tuning`, or a value outside its range."""
+    refuse_unknown(parameters, [setting.name for setting in fields(Tuning)], "a tuning number")
+    Tuning(**parameters)

@@ -20,4 +20,5 @@ def scip(search: Search) -> None:
 
 def _run(search: Search, solver: BoundSource) -> None:
     compact = CompactModel(search, LinearModel(has_elements=False))
-    mip.run_mip(search, compact.model, trust_in_mip(solver, compact.model), compact.read_plan, compact.is_hinted)
+    trust = trust_in_mip(solver, compact.model)
+    mip.run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, log=search.options.log)

@@ -16,27 +16,37 @@ from cpsat_planning.solvers.search import Search
 
 
 class CompactModel:
-    """Starts from the search's best plan, if it has one, as a complete hint."""
+    """Starts from the search's best plan, if it has one, as a complete hint.
 
-    def __init__(self, search: Search, model: LinearModel, domains: Domains | None = None) -> None:
+    With `allows_waste`, and domains that allow it too, no plan is left out for being needlessly dear.
+    """
+
+    def __init__(
+        self, search: Search, model: LinearModel, domains: Domains | None = None, allows_waste: bool = False
+    ) -> None:
         instance, policy = search.instance, search.policy
         hint, cost, _ = search.snapshot()
         self.search, self.model, self.is_hinted = search, model, hint is not None
         self.periods = model2.add_periods(model, instance, domains or find_domains(instance, policy, cost), hint)
+        model.begin("type2_supply")
         model2.limit_type2_supply(model, self.periods, instance.type2_availability)
+        model.begin("vehicle_types")
         model2.count_vehicles(model, self.periods)
+        model.begin("stock_balance")
         model2.balance_stock(model, self.periods)
         if policy.consolidates or policy.full_loads:
+            model.begin("vehicle_capacity")
             model2.fit_loads(model, self.periods, instance.vehicle_capacity, policy.full_loads)
         if policy.consolidates:
+            model.begin("enough_vehicles")
             shipping.hire_enough(model, self.periods, instance)
         shipments = hint.shipments if hint else ()
         if policy.pools_orders:
-            self._read_shipments = shipping.ship_pooled(model, instance, self.periods)
+            self.read_shipments = shipping.ship_pooled(model, instance, self.periods)
         elif policy.splits:
-            self._read_shipments = shipping.ship_separately(model, instance, self.periods, shipments)
+            self.read_shipments = shipping.ship_separately(model, instance, self.periods, shipments, allows_waste)
         else:
-            self._read_shipments = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
+            self.read_shipments = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
         self._charge_costs()
         if search.options.theorems:
             self._add_theorems()
@@ -44,14 +54,14 @@ class CompactModel:
 
     def read_plan(self, values: Sequence[float]) -> Plan:
         type2 = [round(values[period.type2]) for period in self.periods]
-        return complete_plan(self.search.instance, self.search.policy, self._read_shipments(values), type2)
+        return complete_plan(self.search.instance, self.search.policy, self.read_shipments(values), type2)
 
     def _charge_costs(self) -> None:
-        used = Counter(
-            charge(self.model, amount, costs[t], self.search.options.encoding)
-            for t, period in enumerate(self.periods)
-            for amount, costs in zip(period.charged, self.search.instance.whole_costs, strict=True)
-        )
+        used, costs = Counter[str](), self.search.instance.whole_costs
+        for t, period in enumerate(self.periods):
+            for name, amount, by_period in zip(costs._fields, period.charged, costs, strict=True):
+                self.model.begin(f"{name}_cost_{t + 1}")
+                used[charge(self.model, amount, by_period[t], self.search.options.encoding)] += 1
         for encoding, count in used.items():
             self.search.counters[f"{encoding}_costs"] = count
 

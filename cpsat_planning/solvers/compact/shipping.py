@@ -15,6 +15,7 @@ from cpsat_planning.solvers.paper.model2 import Period, meet_deadlines
 ReadShipments: TypeAlias = Callable[[Sequence[float]], list[Shipment]]
 _FEW_ORDER_PERIODS = 500
 _LONGEST_ROW = 64
+_NAMED_CHARACTERS = 20
 
 
 def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
@@ -34,12 +35,9 @@ def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period
     due: Counter[int] = Counter()
     for order in instance.orders:
         due[order.deadline] += order.size
-    meet_deadlines(
-        model,
-        {t: period.shipped for t, period in enumerate(periods)},
-        due,
-        list(accumulate(instance.production_capacity)),
-    )
+    shipped = {t: period.shipped for t, period in enumerate(periods)}
+    model.begin("deadline")
+    meet_deadlines(model, shipped, due, list(accumulate(instance.production_capacity)))
 
     return lambda values: allocate_by_deadline(instance, _whole_amounts(values[period.shipped] for period in periods))
 
@@ -60,12 +58,14 @@ def ship_whole_orders(
         due, counts[size], open_orders = Counter(order.deadline for order in orders), {}, len(orders)
         for t in range(orders[-1].deadline):
             if most := min(open_orders, model.highs[periods[t].shipped] // size):
-                counts[size][t] = count = model.variable(most, hinted[size, t])
+                counts[size][t] = count = model.variable(most, hinted[size, t], name=("size", size, "in", t + 1))
                 units[t][count], vehicles[t][count] = size, instance.vehicles_for(size)
             open_orders -= due[t + 1]
+        model.begin(f"deadline_size_{size}")
         meet_deadlines(model, counts[size], due, [made // size for made in makeable[: orders[-1].deadline]])
-    for terms in units if policy.consolidates or policy.full_loads else units + vehicles:
-        model.equal(terms, 0)
+    _add_up(model, "shipped_total", units)
+    if not (policy.consolidates or policy.full_loads):
+        _add_up(model, "vehicle_total", vehicles)
 
     def read(values: Sequence[float]) -> list[Shipment]:
         def slots(size: int) -> Iterator[int]:
@@ -81,22 +81,25 @@ def ship_whole_orders(
 
 
 def ship_separately(
-    model: LinearModel, instance: Instance, periods: Sequence[Period], hint: Sequence[Shipment]
+    model: LinearModel, instance: Instance, periods: Sequence[Period], hint: Sequence[Shipment], allows_waste: bool
 ) -> ReadShipments:
-    """Constraints (7), (12) and (13), for Problem 2."""
+    """Constraints (7), (12) and (13), for Problem 2. With `allows_waste`, a period may send empty vehicles."""
     capacity = instance.vehicle_capacity
     hinted = {(order, period - 1): quantity for order, period, quantity in hint}
     units = [{period.shipped: -1} for period in periods]
     vehicles = [{period.vehicles: -1} for period in periods]
     parts: dict[str, dict[int, Variable]] = defaultdict(dict)
-    for order in instance.orders:
+    for number, order in enumerate(instance.orders, start=1):
+        model.begin(label := f"order_{number}_{order.id[:_NAMED_CHARACTERS]}")
         least, quantities, hires = instance.vehicles_for(order.size), {}, {}
         for t in range(order.deadline):
             if not (most := min(order.size, model.highs[periods[t].shipped])):
                 continue
             sent = hinted.get((order.id, t), 0)
-            quantity = model.variable(most, sent, branched=False)
-            hired = model.variable(instance.vehicles_for(most), instance.vehicles_for(sent))
+            quantity = model.variable(most, sent, branched=False, name=(label, "units", t + 1))
+            hired = model.variable(
+                instance.vehicles_for(most), instance.vehicles_for(sent), name=(label, "vehicles", t + 1)
+            )
             model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
             quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
             parts[order.id][t + 1] = quantity
@@ -105,8 +108,8 @@ def ship_separately(
             _whole_on_one_vehicle(model, order.size, quantities, hires)
         else:
             model.at_least(hires, least)
-    for terms in units + vehicles:
-        model.equal(terms, 0)
+    _add_up(model, "shipped_total", units)
+    _add_up(model, "vehicle_total", vehicles, or_more=allows_waste)
 
     def read(values: Sequence[float]) -> list[Shipment]:
         return [
@@ -117,6 +120,13 @@ def ship_separately(
         ]
 
     return read
+
+
+def _add_up(model: LinearModel, family: str, rows: Sequence[Terms], or_more: bool = False) -> None:
+    """Each row has a period's total, with the factor -1, and its parts. The total is their sum."""
+    model.begin(family)
+    for terms in rows:
+        (model.at_most if or_more else model.equal)(terms, 0)
 
 
 def _whole_on_one_vehicle(model: LinearModel, size: int, quantities: Terms, hires: Terms) -> None:

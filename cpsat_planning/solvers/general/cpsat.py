@@ -6,8 +6,10 @@ from enum import Enum, auto
 from ortools.sat.python import cp_model
 
 from cpsat_planning.problem.plan import Plan
+from cpsat_planning.solvers.general.cpsat_parameters import apply_options
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.trust import Trust, trust_in_cpsat
+from cpsat_planning.solvers.options import Options
 from cpsat_planning.solvers.search import InvalidPlan, Search
 
 
@@ -52,11 +54,13 @@ def to_cp_model(linear: LinearModel, hinted: bool) -> cp_model.CpModel:
     return model
 
 
-def settle(solver: cp_model.CpSolver, model: cp_model.CpModel) -> Finding:
+def settle(
+    solver: cp_model.CpSolver, model: cp_model.CpModel, on_solution: cp_model.CpSolverSolutionCallback | None = None
+) -> Finding:
     """Solves a model that belongs to no search, such as a claim's."""
     trust = trust_in_cpsat(model)
     _take_precautions(solver, trust)
-    status = solver.solve(model)
+    status = solver.solve(model, on_solution)
     if status == cp_model.OPTIMAL and not trust.doubt:
         return Finding.OPTIMAL
     if status == cp_model.INFEASIBLE and not trust.doubt:
@@ -71,12 +75,18 @@ def run_cpsat(
     trust: Trust,
     read_plan: Callable[[Sequence[int]], Plan],
     constant: int = 0,
+    options: Options | None = None,
 ) -> None:
-    """Gives the search each plan and bound as it is found. The model holds an optimal plan, less `constant`."""
+    """Gives the search each plan and bound as it is found. The model holds an optimal plan, less `constant`.
+
+    `options` are given where CP-SAT is the method, so that the user's parameters and log are meant for it.
+    """
     if search.done:
         return
     trust.declare(search)
     _take_precautions(solver, trust)
+    if options and (options.parameters or options.log):
+        apply_options(solver, options)
     offers = _Offers(search, trust, read_plan)
     solver.best_bound_callback = lambda bound: trust.pass_bound(search, bound, constant)
     try:
@@ -87,7 +97,7 @@ def run_cpsat(
         return
     search.counters.update(branches=solver.num_branches, conflicts=solver.num_conflicts)
     if status == cp_model.MODEL_INVALID:
-        trust.report_failure(search, f"the numbers would overflow ({solver.solution_info().partition(':')[0]})")
+        trust.report_failure(search, f"it refused the model ({solver.solution_info().partition(':')[0]})")
     elif status == cp_model.INFEASIBLE:
         trust.report_falsehood(search, "found no plan, although the capacities show that there is one")
     elif status != cp_model.UNKNOWN:

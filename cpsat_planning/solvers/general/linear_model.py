@@ -26,6 +26,14 @@ class Element(NamedTuple):
     value: Variable
 
 
+class Family(NamedTuple):
+    """Variables and constraints that belong together, from these positions up to the next family's."""
+
+    name: str
+    first_variable: int
+    first_row: int
+
+
 @dataclass
 class LinearModel:
     """A variable is its position in these lists. The objective is minimised."""
@@ -39,11 +47,21 @@ class LinearModel:
     constant: int = 0
     rows: list[Row] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
+    families: list[Family] = field(default_factory=list)
+    names: dict[Variable, tuple[object, ...]] = field(default_factory=dict)
 
-    def variable(self, high: int, hint: int, cost: int = 0, branched: bool = True) -> Variable:
+    def begin(self, family: str) -> None:
+        """Names the rows that follow, and the variables that have no name of their own."""
+        self.families.append(Family(family, len(self.highs), len(self.rows)))
+
+    def variable(
+        self, high: int, hint: int, cost: int = 0, branched: bool = True, name: tuple[object, ...] = ()
+    ) -> Variable:
         """From 0 to `high`. A MIP solver may treat it as continuous where `branched` is false."""
         if len(self.highs) >= self.most_variables:
             raise TooLargeError(f"the model would have over {self.most_variables:,} variables; use the method auto")
+        if name:
+            self.names[len(self.highs)] = name
         self.highs.append(high)
         self.hints.append(hint)
         self.objective.append(cost)

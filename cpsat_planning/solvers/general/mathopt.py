@@ -5,6 +5,7 @@ These are the protos under `mathopt.solve`: filling them from lists is many time
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Literal, TypeAlias
@@ -28,6 +29,7 @@ class Answer:
     is_optimal: bool
     is_infeasible: bool
     failure: str | None
+    log: Sequence[str] = ()
 
 
 def to_proto(model: LinearModel, relaxed: bool = False) -> Any:
@@ -52,7 +54,13 @@ def to_proto(model: LinearModel, relaxed: bool = False) -> Any:
 
 
 def solve_proto(
-    proto: Any, engine: Engine, seconds: float, seed: int = 0, hints: list[int] | None = None, gap: float = 0.0
+    proto: Any,
+    engine: Engine,
+    seconds: float,
+    seed: int = 0,
+    hints: list[int] | None = None,
+    gap: float = 0.0,
+    keep_log: bool = False,
 ) -> Answer:
     """A MIP solver stops when its bound is within `gap` of its best solution."""
     parameters = parameters_pb2.SolveParametersProto(random_seed=seed)
@@ -70,12 +78,12 @@ def solve_proto(
         hinted.ids.extend(range(len(hints)))
         hinted.values.extend(hints)
     kind, initializer = getattr(parameters_pb2, f"SOLVER_TYPE_{engine}"), parameters_pb2.SolverInitializerProto()
+    log: list[str] = []
+    listen, no_callbacks = log.extend if keep_log else None, callback_pb2.CallbackRegistrationProto()
     try:
-        result = solver.solve(
-            proto, kind, initializer, parameters, start, None, callback_pb2.CallbackRegistrationProto(), None, None
-        )
+        result = solver.solve(proto, kind, initializer, parameters, start, listen, no_callbacks, None, None)
     except Exception as error:  # the class of its errors belongs to no importable module
-        return Answer([], [], -math.inf, 0, is_optimal=False, is_infeasible=False, failure=_summary(error))
+        return Answer([], [], -math.inf, 0, is_optimal=False, is_infeasible=False, failure=_summary(error), log=log)
     reason = result_pb2.TerminationReasonProto.Name(result.termination.reason).removeprefix("TERMINATION_REASON_")
     ended_well = reason in ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND")
     best = result.solutions[0] if result.solutions else None
@@ -88,6 +96,7 @@ def solve_proto(
         is_optimal=reason == "OPTIMAL",
         is_infeasible=reason.startswith("INFEASIBLE"),
         failure=None if ended_well else f"it ended with the status {reason}",
+        log=log,
     )
 
 

@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from ortools.math_opt import model_pb2
 
@@ -14,6 +15,7 @@ from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.mathopt import Answer, Engine, solve_proto, to_proto
 from cpsat_planning.solvers.general.trust import Trust
+from cpsat_planning.solvers.logs import solver_log
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import InvalidPlan, Search
 from cpsat_planning.workers import Worker, WorkerFailure
@@ -36,6 +38,7 @@ def run_mip(
     read_plan: Callable[[Sequence[float]], Plan],
     hinted: bool,
     seconds: float = math.inf,
+    log: bool = False,
 ) -> None:
     """Gives the search the plan and the bound with which `trust.solver` ends."""
     proto = to_proto(model).SerializeToString()
@@ -43,7 +46,7 @@ def run_mip(
         return
     trust.declare(search)
     seconds, gap = min(seconds, search.remaining), max(0.0, _CLOSED_GAP - trust.error)
-    settings = _ENGINES[trust.solver], search.options.seed, model.hints if hinted else None, gap
+    settings = _ENGINES[trust.solver], search.options.seed, model.hints if hinted else None, gap, log
     try:
         with _worker() as worker:
             answer = worker.call(
@@ -56,6 +59,8 @@ def run_mip(
         if failure.kind in ("crashed", "memory"):
             trust.report_failure(search, str(failure))
     else:
+        for line in answer.log:
+            solver_log.info(line)
         _accept(search, answer, trust, read_plan, model.constant)
 
 
@@ -95,5 +100,5 @@ def _load() -> None:
     """Calling this makes the child import the solvers."""
 
 
-def _solve(model: bytes, deadline: float, engine: Engine, seed: int, hints: list[int] | None, gap: float) -> Answer:
-    return solve_proto(model_pb2.ModelProto.FromString(model), engine, deadline - time.time(), seed, hints, gap)
+def _solve(model: bytes, deadline: float, engine: Engine, *settings: Any) -> Answer:
+    return solve_proto(model_pb2.ModelProto.FromString(model), engine, deadline - time.time(), *settings)

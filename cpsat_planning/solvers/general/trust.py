@@ -3,8 +3,9 @@
 A plan needs no trust, since the checker sees it. A lower bound, "optimal" and "infeasible" do.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.proofs import SOLVER_NAMES, BoundSource
@@ -32,6 +33,13 @@ CPSAT_ROW_LIMIT = 2**31 // 8
 _CPSAT_PRECAUTION = CPSAT_ROW_LIMIT // 16
 # It reports bounds as floats, on objectives that are whole numbers below 2 ** 53.
 _CPSAT_ROUNDING = 0.25
+# With any other value, CP-SAT solves a narrower problem or reasons inexactly. `subsolver_params` can hide the others.
+_SOUND_CPSAT_SETTINGS: dict[str, Any] = {
+    "fix_variables_to_their_hinted_value": False,
+    "use_exact_lp_reason": True,
+    "instantiate_all_variables": True,
+    "subsolver_params": [],
+}
 
 
 @dataclass(frozen=True)
@@ -77,18 +85,46 @@ def trust_in_mip(solver: BoundSource, model: LinearModel) -> Trust:
     coefficient = max((abs(factor) for row in rows for v, factor in row.terms.items() if highs[v]), default=0)
     value = max(*highs, *(abs(side) for row in rows for side in (row.low, row.high) if side is not None))
     cost = max((cost for cost, high in zip(model.objective, highs, strict=True) if high), default=0)
-    doubt = (
+    doubt = _mip_doubt(coefficient, value, cost)
+    return Trust(solver, doubt, 0.01 + _FEASIBILITY_TOLERANCE * cost, _OBJECTIVE_TOLERANCE)
+
+
+def doubt_about_exported(model: "CpModel") -> str | None:
+    """The same limits, for a model that a user will give to a MIP solver. A table's entries become coefficients."""
+    proto, factors = model.proto, [0]
+    for constraint in proto.constraints:
+        if constraint.has_linear():
+            factors += constraint.linear.coeffs
+        elif constraint.has_element():
+            factors += (entry.offset for entry in constraint.element.exprs)
+    value = max(max(variable.domain) for variable in proto.variables)
+    return _mip_doubt(max(map(abs, factors)), value, max(proto.objective.coeffs, default=0))
+
+
+def _mip_doubt(coefficient: int, value: int, cost: int) -> str | None:
+    return (
         _excess("a coefficient", coefficient, MIP_COEFFICIENT_LIMIT)
         or _excess("an amount", value, MIP_VALUE_LIMIT)
         or _excess("a cost rate, in its smallest unit,", cost, MIP_COST_LIMIT)
     )
-    return Trust(solver, doubt, 0.01 + _FEASIBILITY_TOLERANCE * cost, _OBJECTIVE_TOLERANCE)
 
 
-def trust_in_cpsat(model: "LinearModel | CpModel") -> Trust:
+def trust_in_cpsat(model: "LinearModel | CpModel", parameters: Mapping[str, Any] | None = None) -> Trust:
+    """`parameters` are the user's."""
     row, anywhere = _linear_magnitudes(model) if isinstance(model, LinearModel) else _proto_magnitudes(model)
     doubt = _excess("a constraint with a total", row, CPSAT_ROW_LIMIT)
-    return Trust(BoundSource.CPSAT, doubt, _CPSAT_ROUNDING, needs_safe_presolve=anywhere > _CPSAT_PRECAUTION)
+    needs_safe_presolve = anywhere > _CPSAT_PRECAUTION
+    doubt = doubt or _unsound_parameter(parameters or {}, needs_safe_presolve)
+    return Trust(BoundSource.CPSAT, doubt, _CPSAT_ROUNDING, needs_safe_presolve=needs_safe_presolve)
+
+
+def _unsound_parameter(parameters: Mapping[str, Any], needs_safe_presolve: bool) -> str | None:
+    """A parameter that only stops the solver early is harmless, since its status is never used, only its bound."""
+    sound = _SOUND_CPSAT_SETTINGS | ({"presolve_inclusion_work_limit": 0} if needs_safe_presolve else {})
+    for name, value in sound.items():
+        if parameters.get(name, value) != value:
+            return f"with this value of {name} it proves nothing about the problem as given"
+    return None
 
 
 def _excess(what: str, size: int, limit: int) -> str | None:

@@ -13,7 +13,7 @@ from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.reduced_costs import ReducedCost, most_carried
-from cpsat_planning.solvers.auto.tuning import Tuning, tuning_of
+from cpsat_planning.solvers.auto.tuning import Tuning
 from cpsat_planning.solvers.domains import Domains, find_domains, propagate, vehicles_due
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.general.mathopt import approximate_duals
@@ -54,10 +54,10 @@ class LinearBound:
         return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
 
 
-def raise_linear_bound(search: Search, seconds: float) -> LinearBound:
+def raise_linear_bound(search: Search, seconds: float, tuning: Tuning) -> LinearBound:
     """Works out the bound on the plans that are no worse than the search's best, and gives it to the search."""
     instance, policy = search.instance, search.policy
-    linear = linear_bound(instance, policy, find_domains(instance, policy, search.cost), seconds, tuning_of(search))
+    linear = linear_bound(instance, policy, find_domains(instance, policy, search.cost), seconds, tuning)
     search.raise_bound(linear.bound, BoundSource.LINEAR_RELAXATION)
     return linear
 

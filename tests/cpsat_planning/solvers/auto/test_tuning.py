@@ -53,6 +53,6 @@ def test_no_tuning_makes_an_answer_wrong():
             if s.metadata["kind"] is not tuple
             for factor in [chance.choice((0, 0.1, 1, 10))]
         )
-        options = replace(parse_options(0.05, workers=1), parameters=parameters)
+        options = replace(parse_options(0.05, workers=1), parameters=dict(parameters))
         result = run_search(Search(instance, Policy(problem), options), METHODS["auto"])
         assert result.status == "infeasible" if optimum is None else result.lower_bound <= optimum <= result.cost

@@ -1,0 +1,1 @@
+"""The models, unsolved, for users who add to them or solve them elsewhere."""

@@ -1,0 +1,1 @@
+"""A user's own method: a plain function, and the files that it comes from."""

@@ -1,0 +1,1 @@
+"""Tests a conjecture about optimal plans, by searching for a small counterexample."""

@@ -1,0 +1,81 @@
+"""Two methods against each other, on the cases that both ran."""
+
+import math
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from cpsat_planning.problem.tables import Table
+from experiments.figures.summaries import SHIFT_SECONDS, case_of, charged_seconds, grouped, is_solved
+from experiments.sweeps.labels import method_label
+from experiments.sweeps.store import Record
+
+TIME_TIE = 1.1
+_MOST_METHODS_ALL_PAIRS = 4
+
+
+class Ratio(NamedTuple):
+    """A geometric mean, with its 95% confidence interval if there are at least two units."""
+
+    mean: float
+    low: float | None
+    high: float | None
+
+
+def mean_ratio(units: Sequence[Sequence[float]]) -> Ratio:
+    """Student's interval on logarithms. The ratios within a unit are not independent, so each unit counts once."""
+    from scipy import stats
+
+    logs = [statistics.fmean(map(math.log, ratios)) for ratios in units]
+    centre = statistics.fmean(logs)
+    if len(logs) < 2:
+        return Ratio(math.exp(centre), None, None)
+    margin = float(stats.t.ppf(0.975, len(logs) - 1)) * statistics.stdev(logs) / math.sqrt(len(logs))
+    return Ratio(math.exp(centre), math.exp(centre - margin), math.exp(centre + margin))
+
+
+def pairs_table(records: Sequence[Record]) -> Table:
+    rows = []
+    for group, runs in grouped(records, lambda record: str(record["group"])).items():
+        methods = {name: {_case(run): run for run in own} for name, own in grouped(runs, method_label).items()}
+        for first, second in _pairings(list(methods)):
+            pairs = [(run, methods[second][case]) for case, run in methods[first].items() if case in methods[second]]
+            for measure, value, tie in (("seconds", _shifted_seconds, TIME_TIE), ("cost", _cost, 1.0)):
+                if pairs:
+                    rows.append((group, first, second, measure, *_tally(pairs, value, tie)))
+    columns = ("group", "method", "against", "measure", "wins", "ties", "losses", "ratio", "low", "high")
+    return Table("Pairs", columns, rows)
+
+
+def _case(record: Record) -> tuple[object, ...]:
+    """Two variations can give the same instance. Each is still a case."""
+    return *case_of(record)[:3], record["instance"], str(record.get("vary")), str(record.get("scale"))
+
+
+def _pairings(methods: list[str]) -> Iterator[tuple[str, str]]:
+    """Every pair of a few methods. Of many, each against the first by name."""
+    first, *others = sorted(methods)
+    if len(methods) <= _MOST_METHODS_ALL_PAIRS:
+        return ((later, earlier) for earlier, later in combinations([first, *others], 2))
+    return ((other, first) for other in others)
+
+
+def _shifted_seconds(record: Record) -> float:
+    return SHIFT_SECONDS + (charged_seconds(record) if is_solved(record) else float(record["time_limit"]))
+
+
+def _cost(record: Record) -> float:
+    return math.inf if record["cost"] is None else float(record["cost"])
+
+
+def _tally(pairs: Sequence[tuple[Record, Record]], value: Callable[[Record], float], tie: float) -> tuple[object, ...]:
+    """Wins, ties and losses, then the ratio. Runs on one instance with one seed form a unit."""
+    wins = sum(tie * value(one) < value(other) for one, other in pairs)
+    losses = sum(tie * value(other) < value(one) for one, other in pairs)
+    units: dict[tuple[str, int], list[float]] = {}
+    for one, other in pairs:
+        if 0 < value(one) < math.inf and 0 < value(other) < math.inf:
+            units.setdefault((one["instance"], one["seed"]), []).append(value(one) / value(other))
+    ratio = mean_ratio(list(units.values())) if units else (None,) * 3
+    return wins, len(pairs) - wins - losses, losses, *(None if end is None else float(f"{end:.4g}") for end in ratio)

@@ -1,0 +1,92 @@
+"""The data of a figure that a config asks for: any y against any x, by any key."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, NamedTuple
+
+from cpsat_planning.problem.tables import Table
+from experiments.sweeps.charts import MEASURES, Chart, keys_of, settings_of
+from experiments.sweeps.labels import as_written
+from experiments.sweeps.store import Record
+
+
+class Point(NamedTuple):
+    """The runs that differ only in their seeds. `missing` of them have no y, and `unproved` are not optimal."""
+
+    panel: tuple[Any, ...]
+    line: Any
+    x: Any
+    mean: float | None
+    low: float | None
+    high: float | None
+    runs: int
+    missing: int
+    unproved: int
+    keys: str
+
+
+@dataclass(frozen=True)
+class Points:
+    """`panel_keys` are the other settings that vary. Averaging over them would hide them, so they make panels."""
+
+    chart: Chart
+    panel_keys: list[str]
+    points: list[Point]
+    is_scatter: bool
+
+    def table(self) -> Table:
+        x, y, by = self.chart
+        columns = (*self.panel_keys, *([] if by == x else [by]), x, y, "low", "high", *Point._fields[-4:])
+        return Table(y, columns, [(*p.panel, *([] if by == x else [p.line]), *p[2:]) for p in self.points])
+
+
+def value_of(record: Record, name: str) -> Any:
+    """A number, text, or None if the run has no such thing."""
+    if name in MEASURES:
+        value = record[name] if name in record else (record.get("breakdown") or {}).get(name)
+    else:
+        keys = keys_of(record)
+        value = keys[name] if name in keys else record["counters"].get(name)
+    return _plain(value)
+
+
+def _plain(value: Any) -> Any:
+    return value if value is None or (isinstance(value, Real) and not isinstance(value, bool)) else as_written(value)
+
+
+def find_points(chart: Chart, records: Sequence[Record]) -> Points:
+    """Where x is itself an outcome, each run is a point of its own, and only groups and problems make panels."""
+    runs = [(run, value_of(run, chart.x), value_of(run, chart.by)) for run in records]
+    runs = [(run, x, line) for run, x, line in runs if x is not None]
+    is_scatter = not any(chart.x in keys_of(run) for run, _, _ in runs)
+    settings = [{key: _plain(value) for key, value in settings_of(run).items()} for run, _, _ in runs]
+    candidates = ["group", "problem"] if is_scatter else dict.fromkeys(key for each in settings for key in each)
+    cells: list[tuple[Any, ...]] = [(None if is_scatter else x, line) for _, x, line in runs]
+    panel_keys: list[str] = []
+    for key in candidates:
+        finer = [(*cell, each.get(key)) for cell, each in zip(cells, settings, strict=True)]
+        if len(set(finer)) > len(set(cells)):
+            cells, panel_keys = finer, [*panel_keys, key]
+    together = defaultdict(list)
+    for (run, x, line), cell in zip(runs, cells, strict=True):
+        together[cell[2:], line, x, run["key"] if is_scatter else ""].append(run)
+    points = [_point(place[:3], together[place], chart.y) for place in sorted(together, key=_in_order)]
+    return Points(chart, panel_keys, points, is_scatter)
+
+
+def _point(place: tuple[Any, ...], runs: Sequence[Record], y: str) -> Point:
+    values = [value for run in runs if isinstance(value := value_of(run, y), int | float)]
+    mean, low, high = (summary(values) if values else None for summary in (statistics.fmean, min, max))
+    panel, line, x = place
+    unproved, keys = sum(run["status"] != "optimal" for run in runs), " ".join(run["key"] for run in runs)
+    return Point(panel, line, x, mean, low, high, len(runs), len(runs) - len(values), unproved, keys)
+
+
+def _in_order(value: Any) -> Any:
+    """Numbers by size, and then text."""
+    if isinstance(value, tuple):
+        return tuple(map(_in_order, value))
+    return (0, value, "") if isinstance(value, Real) else (1, 0, str(value))

@@ -1,0 +1,50 @@
+"""Stored runs, for Python. Nothing here runs a config's code."""
+
+import re
+from typing import TYPE_CHECKING
+
+from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.io.documents import read_document
+from cpsat_planning.io.files import PathLike
+from cpsat_planning.io.instances import build_instance
+from cpsat_planning.io.results import parse_result
+from cpsat_planning.io.tabular.orders import Reading
+from cpsat_planning.problem.result import Result
+from experiments.sweeps.labels import method_label
+from experiments.sweeps.measures import with_measures
+from experiments.sweeps.store import Record, instance_path, read_records, result_path
+from experiments.sweeps.view import current_runs
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def load_runs(folder: PathLike) -> "DataFrame":
+    """A row for each run's last attempt. Nested fields become columns such as `counters.states`."""
+    from pandas import json_normalize
+
+    return json_normalize([record | {"label": method_label(record)} for record in with_measures(current_runs(folder))])
+
+
+def load_result(folder: PathLike, key: str) -> Result:
+    """A run's result, with its instance and its plan, which is checked again."""
+    record = _find(folder, key)
+    if "result_stored" not in record:
+        raise InputError(f"run {key}: no plan was stored, because an earlier release ran it; run it into a new folder")
+    if not record["result_stored"]:
+        raise InputError(f"run {key}: no plan was stored, because its status is {record['status']}: {record['error']}")
+    source, path = instance_path(folder, record["fingerprint"]), result_path(folder, record["key"])
+    with located(source):
+        document = read_document(source)
+    with located(path):
+        stored = read_document(path)
+    instance = build_instance(document | {"name": stored.get("name", "")}, source, None, Reading())
+    with located(path):
+        return parse_result(stored, instance)
+
+
+def _find(folder: PathLike, key: str) -> Record:
+    found = [record for record in read_records(folder, containing=str(key)) if key in (record["key"], record["run"])]
+    if not found or not re.fullmatch(r"[\w-]+", f"{found[-1]['key']}{found[-1]['fingerprint']}"):
+        raise InputError(f"{folder}: no run has the key {quote(key)}; take one from the column `key` of load_runs")
+    return found[-1]

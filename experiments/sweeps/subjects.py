@@ -1,0 +1,120 @@
+"""The instances of a sweep: from files, from the generator and from 3-Partition, each under every variation."""
+
+import glob
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field
+
+from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.io.documents import read_document, to_json
+from cpsat_planning.io.instances import build_instance, instance_document
+from cpsat_planning.io.tabular.orders import Reading
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.validation import keyed
+from experiments.generator import Recipe, build
+from experiments.schema import Settings
+from experiments.sweeps.lists import as_text, combinations_of, values_of
+from experiments.sweeps.runs import Subject
+from experiments.sweeps.variation import Variation, read_variations
+from reductions import no_instance, reduce_three_partition, yes_instance
+
+SOURCES = ("instances", "generate", "reductions")
+_READING = ("sheet", "encoding", "date_order", "decimal")
+
+
+class _Partitions(Settings):
+    m: int = Field(ge=1, le=1000)
+    bound: int = Field(100, ge=3, le=10**6)
+    answer: Literal["yes", "no"] = "yes"
+
+
+class Subjects:
+    """Files are read once. The other instances depend on the seed."""
+
+    def __init__(self, sweep: Mapping[str, Any], folder: Path) -> None:
+        if not any(source in sweep for source in SOURCES):
+            raise InputError(f"nothing to solve; add one of the keys {', '.join(SOURCES)}")
+        self._variations = read_variations(sweep)
+        with located("instances"):
+            entries = values_of(sweep["instances"]) if "instances" in sweep else []
+            self._files = [subject for entry in entries for subject in self._read_files(entry, folder)]
+        with located("generate"):
+            self._recipes = list(map(Recipe.parse, combinations_of(sweep["generate"]))) if "generate" in sweep else []
+        with located("reductions"):
+            wanted = combinations_of(sweep["reductions"]) if "reductions" in sweep else ()
+            self._partitions = list(map(_Partitions.parse, wanted))
+
+    def cases(self, policies: Sequence[Policy], seed: int) -> Iterator[tuple[Subject, Policy]]:
+        yield from product(self._files, policies)
+        for recipe in self._recipes:
+            with located("generate"):
+                instance = build(recipe, seed)
+            yield from product(
+                self._varied(Subject(instance.name, "generator", recipe.model_dump(), instance)), policies
+            )
+        for wanted in self._partitions:
+            with located("reductions"):
+                source = (yes_instance if wanted.answer == "yes" else no_instance)(wanted.m, wanted.bound, seed)
+            for policy in policies:
+                # Problems 1 and 5 have no reduction: they get the data of their no-split twins.
+                reduction = reduce_three_partition(source, {1: 3, 5: 6}.get(policy, policy))
+                parameters = wanted.model_dump() | {"threshold": reduction.threshold}
+                yield from product(
+                    self._varied(Subject(source.name, "reduction", parameters, reduction.instance)), [policy]
+                )
+
+    def _varied(self, subject: Subject) -> list[Subject]:
+        varied = []
+        for variation in self._variations:
+            with located(f"{subject.name}, with {variation}"):
+                varied.append(_marked(replace(subject, instance=_changed(subject.instance, variation)), variation))
+        return varied
+
+    def _read_files(self, written: object, folder: Path) -> Iterator[Subject]:
+        entry = written if isinstance(written, Mapping) else {"file": written}
+        keyed(entry, ("file",), ("orders", *_READING))
+        reading = Reading({}, *(as_text(entry[key]) if key in entry else None for key in _READING))
+        tables = _matching(entry["orders"], folder) if "orders" in entry else [None]
+        for path, table in product(_matching(entry["file"], folder), tables):
+            with located(path):
+                document = read_document(path)
+            name, plain = (
+                path.stem + (f"+{table.stem}" if table else ""),
+                build_instance(document, path, table, reading),
+            )
+            for variation in self._variations:
+                with located(f"{name}, with {variation}"):
+                    first, of_orders = variation.parts()
+                    if table and not {"periods", "period_days", "start"} & {*first.vary, *first.scale}:
+                        instance = build_instance(
+                            first.applied_to({**document, "orders": plain.orders}), path, None, reading
+                        )
+                    else:
+                        instance = build_instance(first.applied_to(document), path, table, reading) if first else plain
+                    subject = Subject(name, "file", {}, _changed(instance, of_orders))
+                yield _marked(subject, variation)
+
+
+def _changed(instance: Instance, variation: Variation) -> Instance:
+    return Instance(**variation.applied_to(instance_document(instance))) if variation else instance
+
+
+def _marked(subject: Subject, variation: Variation) -> Subject:
+    if not variation:
+        return subject
+    return replace(subject, variation=json.loads(to_json({"vary": variation.vary, "scale": variation.scale})))
+
+
+def _matching(pattern: object, folder: Path) -> list[Path]:
+    if not isinstance(pattern, str):
+        raise InputError(f"{quote(pattern)} is not a file name; put it in quotes")
+    names = [pattern] if (folder / pattern).is_file() else glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+    if not (paths := [folder / name for name in sorted(names) if (folder / name).is_file()]):
+        raise InputError(f"no file matches {quote(pattern)}; patterns are relative to the config's folder, {folder}")
+    return paths
