@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install reproduce test lint crosscheck guards results wheel
+.PHONY: install reproduce test lint crosscheck guards notebooks results wheel
 
 install: $(VENV)/.installed
 
@@ -26,6 +26,11 @@ crosscheck: install
 # Removes each guard on a bound in turn, and expects a test to fail.
 guards: $(VENV)/.developing
 	$(BIN)/python tests/guards.py
+
+# Runs each notebook, and saves its outputs in it.
+notebooks: install
+	$(BIN)/pip install --quiet --editable ".[notebooks]"
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter execute --inplace examples/*.ipynb
 
 # Both runs are timed: leave the machine alone meanwhile.
 results: install

@@ -67,6 +67,19 @@ GUARDS = [
         ("anywhere > _CPSAT_PRECAUTION", "False"),
     ),
     *guards_in(
+        "general/trust.py",
+        "general/test_cpsat_parameters.py",
+        ('    "fix_variables_to_their_hinted_value": False,\n', ""),
+        (' | ({"presolve_inclusion_work_limit": 0} if needs_safe_presolve else {})', ""),
+    ),
+    *guards_in(
+        "compact/cpsat.py", "general/test_cpsat_parameters.py", ("(compact.model, parameters)", "(compact.model)")
+    ),
+    *guards_in("tracing.py", "test_tracing.py", (" and not search.faults.discredit(source)", "")),
+    *guards_in(
+        "own/running.py", "own/test_running.py", ("units - _ROUNDING", "units"), ("if violations:", "if False:")
+    ),
+    *guards_in(
         "general/cpsat.py",
         "general/test_trust.py",
         ("OPTIMAL and not trust.doubt", "OPTIMAL"),

@@ -1,6 +1,7 @@
 """The manual's commands run, and its links and names are current."""
 
 import ast
+import json
 import re
 import shlex
 import shutil
@@ -65,3 +66,19 @@ def test_links_to_sections_lead_to_one(page):
     for file, section in re.findall(r"\]\(((?:[\w./]+\.md)?)#([\w-]+)\)", page.read_text()):
         headings = re.findall(r"^#+ (.*)", (page.parent / (file or page.name)).read_text(), re.MULTILINE)
         assert section in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_page_on_extending_runs(capsys):
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "extending.md").read_text(), re.DOTALL):
+        exec(code, names)
+    assert names["found"].plan and "Starting CP-SAT" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_each_notebook_is_stored_with_outputs_and_no_error(path):
+    cells = [cell for cell in json.loads(path.read_text())["cells"] if cell["cell_type"] == "code"]
+    kinds = {output["output_type"] for cell in cells for output in cell["outputs"]}
+    assert (
+        [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1)) and kinds and "error" not in kinds
+    )

@@ -1,6 +1,7 @@
 """Colours, axes and rendering that all pictures share."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable
 from typing import TypeVar
@@ -51,6 +52,11 @@ def period_axis(ax: Axes, instance: Instance) -> None:
     ax.set_xticks(periods, [f"{t}\n{calendar.first_day(t)}" if calendar else str(t) for t in periods], fontsize="small")
     ax.set_xlim(0.4, instance.periods + 0.6)
     ax.set_xlabel("Period and its first day" if calendar else "Period")
+
+
+def literal(text: str) -> str:
+    """A user's text for a legend or a tick, where matplotlib would read `$` as mathematics and hide a leading `_`."""
+    return re.sub(r"^_", " _", printable(text)).replace("$", r"\$")
 
 
 def short_label(text: str) -> str:

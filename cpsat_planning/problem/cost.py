@@ -1,5 +1,6 @@
 """A cost function on the whole numbers, held exactly as linear pieces."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -35,8 +36,8 @@ class Cost:
                 values.append(values[-1] + rates[-1] * (knot - knots[-1]) if rates else at_zero)
                 knots.append(knot)
                 rates.append(rate)
-        divisor = 1
-        while decimals and all(number % (divisor * 10) == 0 for number in (at_zero, *rates)):
+        divisor, common = 1, math.gcd(at_zero, *rates)
+        while decimals and common % (divisor * 10) == 0:
             divisor, decimals = divisor * 10, decimals - 1
         return cls(tuple(knots), tuple(v // divisor for v in values), tuple(r // divisor for r in rates), decimals)
 

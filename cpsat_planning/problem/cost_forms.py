@@ -53,12 +53,13 @@ def _money(value: object) -> int:
     number = exact_number(value)
     if number < 0:
         raise InputError(f"{quote(value)} is negative; costs must be non-negative and non-decreasing")
-    units = Fraction(number) * _SCALE
-    if units.denominator != 1:
+    numerator, denominator = number.as_integer_ratio()
+    units, rest = divmod(numerator * _SCALE, denominator)
+    if rest:
         raise InputError(
             f"{quote(value)} would overflow the solver; round it to a few decimals, {limits.COST_DECIMALS} at most"
         )
-    return int(units)
+    return units
 
 
 def _tiers(written: object) -> dict[int, int]:

@@ -47,11 +47,12 @@ def chart_figure(data: Points, scaled_keys: set[str]) -> tuple[Figure, str]:
     figure = Figure(figsize=(max(6.4, 4 * columns), 1.3 + 3 * rows), layout="constrained")
     styles = dict(
         zip(
-            dict.fromkeys(point.line for point in drawn),
+            dict.fromkeys(point.line for point in data.points),
             zip(cycle(PALETTE), cycle(MARKERS), strict=False),
             strict=False,
         )
     )
+    styles = {line: styles[line] for line in styles if any(point.line == line for point in drawn)}
     is_numeric = all(isinstance(point.x, int | float) for point in drawn)
     places = None if is_numeric else {value: place for place, value in enumerate(dict.fromkeys(p.x for p in drawn))}
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cpsat_planning.problem.tables import Table
 from experiments.figures.summaries import SHIFT_SECONDS, case_of, charged_seconds, grouped, is_solved
 from experiments.sweeps.labels import method_label
-from experiments.sweeps.store import Record
+from experiments.sweeps.store import FAILED, Record
 
 TIME_TIE = 1.1
 _MOST_METHODS_ALL_PAIRS = 4
@@ -41,7 +41,7 @@ def pairs_table(records: Sequence[Record]) -> Table:
         methods = {name: {_case(run): run for run in own} for name, own in grouped(runs, method_label).items()}
         for first, second in _pairings(list(methods)):
             pairs = [(run, methods[second][case]) for case, run in methods[first].items() if case in methods[second]]
-            for measure, value, tie in (("seconds", _shifted_seconds, TIME_TIE), ("cost", _cost, 1.0)):
+            for measure, value, tie in _MEASURES:
                 if pairs:
                     rows.append((group, first, second, measure, *_tally(pairs, value, tie)))
     columns = ("group", "method", "against", "measure", "wins", "ties", "losses", "ratio", "low", "high")
@@ -61,12 +61,23 @@ def _pairings(methods: list[str]) -> Iterator[tuple[str, str]]:
     return ((other, first) for other in others)
 
 
-def _shifted_seconds(record: Record) -> float:
+def _seconds_to_prove(record: Record) -> float:
     return SHIFT_SECONDS + (charged_seconds(record) if is_solved(record) else float(record["time_limit"]))
 
 
 def _cost(record: Record) -> float:
     return math.inf if record["cost"] is None else float(record["cost"])
+
+
+def _seconds_run(record: Record) -> float:
+    return math.inf if record["status"] in FAILED else SHIFT_SECONDS + float(record["seconds"])
+
+
+_MEASURES = (
+    ("cost", _cost, 1.0),
+    ("seconds to prove", _seconds_to_prove, TIME_TIE),
+    ("seconds run", _seconds_run, TIME_TIE),
+)
 
 
 def _tally(pairs: Sequence[tuple[Record, Record]], value: Callable[[Record], float], tie: float) -> tuple[object, ...]:

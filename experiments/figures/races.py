@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cpsat_planning.plots.style import PALETTE, axes
+from cpsat_planning.plots.style import PALETTE, axes, literal
 from experiments.figures.scaling import MARKERS
 from experiments.figures.summaries import SHIFT_SECONDS, case_of, gap_of, grouped, is_solved
 from experiments.sweeps.labels import method_label
@@ -31,7 +31,7 @@ def race_figure(records: Sequence[Record], title: str) -> Figure:
 
 
 def _by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
-    return dict(sorted(grouped(records, method_label).items()))
+    return dict(sorted(grouped(records, lambda record: literal(method_label(record))).items()))
 
 
 def plot_cactus(records: Sequence[Record], ax: Axes | None = None) -> Axes:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cpsat_planning.plots.style import PALETTE, axes
+from cpsat_planning.plots.style import PALETTE, axes, literal
 from experiments.figures.scaling import MARKERS
 from experiments.figures.summaries import charged_seconds, grouped, is_solved
 from experiments.sweeps.labels import method_label
@@ -31,7 +31,7 @@ def plot_solve_times(records: Sequence[Record], ax: Axes | None = None) -> Axes:
         by_size = dict(sorted(grouped(runs, lambda record: int(record["parameters"]["m"])).items()))
         medians = [statistics.median(map(charged_seconds, same)) for same in by_size.values()]
         colour, marker = PALETTE[number % len(PALETTE)], MARKERS[number % len(MARKERS)]
-        ax.plot(list(by_size), medians, color=colour, marker=marker, label=f"Problem {problem}, {method}")
+        ax.plot(list(by_size), medians, color=colour, marker=marker, label=f"Problem {problem}, {literal(method)}")
         cut_off = [run for run in runs if not is_solved(run)]
         ax.plot(
             [run["parameters"]["m"] for run in cut_off], list(map(charged_seconds, cut_off)), "x", color=colour, ms=10

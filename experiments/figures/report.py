@@ -39,14 +39,16 @@ _VACUOUS = "A case is non-vacuous if it meets the claim's hypothesis: for Theore
 _EXPLANATIONS = {
     "Exponents": "Slopes on log-log axes, ± their 95% interval, beside the bound's slope, and the runs they rest on.",
     "Methods": (
-        f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with unproved runs at their limit. "
+        f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with unproved runs at their limit; "
+        "Ran is the same of the time that they took. "
         "Above best compares a run's cost with the best that any run found. The primal integral is the mean area "
         "under that relative excess up to the time limit, in seconds; a run with no plan counts as 100% above."
     ),
     "Pairs": (
-        f"A win is a case in which the method has the lower cost, or is faster by more than {TIME_TIE - 1:.0%}; an "
-        "unproved run counts as its limit. The ratio is a geometric mean, of the method over the other, with its 95% "
-        "interval from low to high. An interval that holds 1 shows no difference."
+        f"A win is a case in which the method has the lower cost, or is faster by more than {TIME_TIE - 1:.0%}. In "
+        "seconds to prove, an unproved run counts as its limit. The ratio is a geometric mean, of the method over "
+        "the other, with its 95% interval from low to high. An interval that holds 1 shows no difference. It is over "
+        "the instances and seeds that were run, and needs two of them."
     ),
     "Premiums": "How much more than Problem 1 each policy costs. The two means differ where optima are unproved.",
 }
@@ -74,7 +76,9 @@ def write_report(folder: Path) -> list[Path]:
             f"tables/{table.title.lower()}.tex": latex_text(table),
         }
     pictures = {}
-    for name, caption, figure, data in chain(asked_drawings(view.charts, records), drawings(records, found)):
+    for name, caption, figure, data in chain(
+        asked_drawings(view.charts, view.with_twins(records)), drawings(records, found)
+    ):
         files |= {f"figures/{name}.csv": csv_text(data)} if data else {}
         files |= {f"figures/{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
         pictures[name] = caption, files[f"figures/{name}.png"]

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from cpsat_planning.io.text import printable
-from cpsat_planning.plots.style import PALETTE, axes
+from cpsat_planning.plots.style import PALETTE, axes, literal
 from experiments.figures.summaries import charged_seconds
 from experiments.scaling import Series
 from experiments.sweeps.store import Record
@@ -38,7 +38,7 @@ def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) 
     for number, series in enumerate(found):
         colour, solved = PALETTE[number % len(PALETTE)], [run for run in series.runs if run["status"] == "optimal"]
         fitted, bound = series.fitted(measure), series.fitted("bound")
-        label = f"{series.method}, Problem {series.problem}: {fitted or 'too few finished'}"
+        label = f"{literal(series.method)}, Problem {series.problem}: {fitted or 'too few finished'}"
         label += f", bound {bound.exponent:.3g}" if bound else ""
         points = [series.x(run) for run in solved], [series.y(run, measure) for run in solved]
         ax.plot(*points, MARKERS[number % len(MARKERS)], color=colour, label=label, markersize=5)

@@ -65,6 +65,7 @@ def methods_table(records: Sequence[Record]) -> Table:
                 round(shifted_mean(map(charged_seconds, runs)), 3),
                 *(_percent(max(gaps, default=None)), _percent(max(above, default=None))),
                 max(run["peak_memory_mb"] or 0 for run in runs),
+                round(shifted_mean(run["seconds"] or 0 for run in runs), 3),
                 round(statistics.fmean(integrals), 4) if integrals else None,
             )
         )
@@ -76,6 +77,7 @@ def methods_table(records: Sequence[Record]) -> Table:
         "worst_gap_%",
         "worst_above_best_%",
         "peak_MB",
+        "ran",
         "primal_integral",
     )
     return Table("Methods", ("group", "method", *columns), rows)

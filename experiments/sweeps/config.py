@@ -39,12 +39,16 @@ _DEFAULTS: dict[str, Any] = {
 
 @dataclass
 class Experiment:
-    """`skipped` counts the combinations that do not apply, by reason."""
+    """`skipped` counts the combinations that do not apply, by reason.
+
+    Generator parameters that give the same instance share a run. `twins` has the others, by that run's key.
+    """
 
     name: str
     runs: list[Run] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
     charts: list[Chart] = field(default_factory=list)
+    twins: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
 
 
 def shipped_configs() -> list[str]:
@@ -74,7 +78,11 @@ def load_config(config: str | Path) -> Experiment:
         if figures is not None:
             has_own_method = any(run.method.own for run in experiment.runs)
             experiment.charts = read_charts(figures, [run.description for run in experiment.runs], has_own_method)
-    experiment.runs = list({run.key: run for run in experiment.runs}.values())
+    distinct = {run.key: run for run in experiment.runs}
+    for run in experiment.runs:
+        if run.subject.parameters != distinct[run.key].subject.parameters:
+            experiment.twins.setdefault(run.key, []).append(dict(run.subject.parameters))
+    experiment.runs = list(distinct.values())
     return experiment
 
 

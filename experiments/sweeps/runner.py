@@ -75,6 +75,6 @@ def _updated_view(folder: Path, experiment: Experiment) -> View:
         view = View.read(folder)
     except DamagedView:
         view = View()
-    view = view.updated(experiment.name, [run.description for run in experiment.runs], experiment.charts)
+    view = view.updated(experiment)
     view.write(folder)
     return view

@@ -102,7 +102,16 @@ class Subjects:
 
 
 def _changed(instance: Instance, variation: Variation) -> Instance:
-    return Instance(**variation.applied_to(instance_document(instance))) if variation else instance
+    if not variation:
+        return instance
+    document = instance_document(instance)
+    changed = variation.applied_to(document)
+    if isinstance(costs := changed["costs"], Mapping):  # a cost that was left alone need not be parsed again
+        kept = {
+            name: own for name, own in instance.costs._asdict().items() if costs.get(name) is document["costs"][name]
+        }
+        changed["costs"] = {**costs, **(kept if changed["periods"] == instance.periods else {})}
+    return Instance(**changed)
 
 
 def _marked(subject: Subject, variation: Variation) -> Subject:

@@ -5,12 +5,14 @@ Lines are never rewritten, so `view.json` holds what a config can change without
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
 from cpsat_planning.errors import InputError, located
 from cpsat_planning.io.documents import read_document, to_json
 from cpsat_planning.io.files import PathLike, write_atomically
 from experiments.sweeps.charts import Chart
+from experiments.sweeps.config import Experiment
 from experiments.sweeps.consistency import mark_false_claims
 from experiments.sweeps.labels import variant_of
 from experiments.sweeps.store import Record, latest, read_records
@@ -30,6 +32,7 @@ class View:
     versions: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str | None] = field(default_factory=dict)
     figures: dict[str, list[Chart]] = field(default_factory=dict)
+    twins: dict[str, list[Record]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, folder: PathLike) -> "View":
@@ -41,21 +44,23 @@ class View:
                 figures = {
                     name: [Chart(*map(str, each)) for each in charts] for name, charts in document["figures"].items()
                 }
-                view = cls(dict(document["versions"]), dict(document["labels"]), figures)
+                view = cls(dict(document["versions"]), dict(document["labels"]), figures, dict(document["twins"]))
             except (InputError, KeyError, TypeError, ValueError, AttributeError):
                 raise DamagedView("the file is damaged; `run` with the folder's config writes it again") from None
             if document.get("format") != FORMAT:
                 raise InputError("this is not in a format that this release reads; upgrade cpsat-planning")
         return view
 
-    def updated(self, config: str, descriptions: Sequence[Record], charts: list[Chart]) -> "View":
+    def updated(self, experiment: Experiment) -> "View":
         """A label that the config now gives to one variant is taken from any other."""
+        descriptions = [run.description for run in experiment.runs]
         labels = {variant_of(run): run["label"] for run in descriptions}
         taken = set(labels.values())
         return View(
             self.versions | {run["method"]: run["method_version"] for run in descriptions if "method_version" in run},
             {variant: None if label in taken else label for variant, label in self.labels.items()} | labels,
-            self.figures | {config: charts},
+            self.figures | {experiment.name: experiment.charts},
+            self.twins | experiment.twins,
         )
 
     def write(self, folder: Path) -> None:
@@ -65,11 +70,20 @@ class View:
     def charts(self) -> list[Chart]:
         return list(dict.fromkeys(chart for charts in self.figures.values() for chart in charts))
 
+    def with_twins(self, records: Sequence[Record]) -> list[Record]:
+        """Each run once for every set of generator parameters that gave its instance, so that a figure has them all."""
+        twins = (run | {"parameters": _plain(twin)} for run in records for twin in self.twins.get(run["run"], ()))
+        return [*records, *twins]
+
     def of(self, records: Sequence[Record]) -> list[Record]:
         """An own method that is not listed counts in the version that was run last."""
         versions = {r["method"]: r["method_version"] for r in records if "method_version" in r} | self.versions
         current = [r for r in latest(records) if r.get("method_version") == versions.get(r["method"])]
         return mark_false_claims([r | {"label": self.labels.get(variant_of(r), r.get("label"))} for r in current])
+
+
+def _plain(parameters: Record) -> Record:
+    return {name: float(value) if isinstance(value, Decimal) else value for name, value in parameters.items()}
 
 
 def current_runs(folder: PathLike) -> list[Record]:

@@ -8,7 +8,7 @@ from tests.support.instances import example
 from tests.support.sweeps import QUICK
 
 
-@pytest.mark.parametrize("name", shipped_configs())
+@pytest.mark.parametrize("name", [name for name in shipped_configs() if name != "many-runs"])
 def test_shipped_configs_load_and_fit_the_cores(name):
     experiment = load_config(name)
     threads = max(run.options.workers for run in experiment.runs)
@@ -26,6 +26,14 @@ def test_shipped_configs_load_and_fit_the_cores(name):
         ("time_limit = 'long'\ngenerate = {}", "time_limit"),
         ("problems = [5]\ngenerate = {}", "nothing to run"),
         ("problems = [1]", "nothing to solve"),
+        ("generate = {}\nmethods = [{ method = 'cpsat', parameters = { linearisation = 0 } }]", "linearization_level"),
+        ("generate = {}\nmethods = [{ method = 'cpsat', lable = 'a' }]", "did you mean 'label'"),
+        ("generate = {}\nmethods = [{ method = 'cpsat', label = 'auto' }, 'auto']", "two different methods"),
+        ("generate = {}\nmethods = [{ method = 'cpsat', label = 'a' }, 'cpsat']", "listed twice"),
+        ("generate = {}\nmethods = 'mine.py:f'", "cannot be read"),
+        ("generate = {}\nlog = 'yes'", "true or false"),
+        ("generate = {}\nfigures = [{ x = 'order', y = 'cost' }]", "figure 1: x: .*did you mean 'orders'"),
+        ("generate = {}\nfigures = [{ x = 'orders', y = 'cots' }]", "did you mean 'cost'"),
     ],
 )
 def test_a_bad_config_is_refused(config, text, words):

@@ -7,7 +7,7 @@ import pytest
 
 from cpsat_planning.solvers.general import mip
 from experiments import load_runs
-from experiments.sweeps import execution
+from experiments.sweeps import execution, solving
 from experiments.sweeps.config import load_config
 from experiments.sweeps.consistency import contradictions
 from tests.support.processes import start, wait_until
@@ -69,9 +69,9 @@ def test_only_a_clean_attempt_is_stored_and_repeats_end(config, monkeypatch, att
 
 def test_a_contradicted_solver_is_recorded_with_the_plan_that_survives_it(config, monkeypatch):
     (run,) = load_config(config("problems = 4\nmethods = 'highs'\ngenerate = { orders = 4, periods = 3 }")).runs
-    sound, accept = execution._solve(run), mip._accept
+    sound, accept = solving.solve(run), mip._accept
     monkeypatch.setattr(mip, "_accept", lambda search, answer, *rest: accept(search, replace(answer, bound=1e8), *rest))
-    record = execution.make_record(run, execution._solve(run)) | {"key": run.key}
+    record = execution.make_record(run, solving.solve(run)) | {"key": run.key}
     assert (sound["status"], sound["bound_source"]) == ("optimal", "highs")
     assert (record["status"], record["cost"], record["bound_source"]) == ("wrong", sound["cost"], "linear-relaxation")
     assert "HiGHS gave a lower bound" in next(contradictions([record]))
