@@ -18,7 +18,7 @@ import traceback
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any, Literal, TypeVar
+from typing import IO, Any, Literal, NamedTuple, TypeVar
 
 import psutil
 
@@ -31,6 +31,7 @@ _MOST_STOPPED_SECONDS = 10
 _TAIL_LINES = 5
 _TAIL_LINE_BYTES = 300
 _ENDED = object()
+_STOP = "stop"
 
 
 class WorkerFailure(RuntimeError):
@@ -50,6 +51,27 @@ def python_command(statement: str) -> list[str]:
         "-c",
         f"import sys; {root!r} in sys.path or sys.path.insert(0, {root!r}); {statement}",
     ]
+
+
+class _News(NamedTuple):
+    content: Any
+
+
+class Parent:
+    """What a function that runs in a worker sees of its caller. A request to stop is repeated until it returns."""
+
+    on_stop: Callable[[], object] | None = None
+    _replies: IO[bytes]
+    _lock = threading.Lock()
+
+    @classmethod
+    def send_news(cls, content: object) -> None:
+        cls._reply(_News(content))
+
+    @classmethod
+    def _reply(cls, message: object) -> None:
+        with cls._lock:
+            _send(cls._replies, message)
 
 
 class Worker:
@@ -73,18 +95,24 @@ class Worker:
         seconds: float = math.inf,
         memory_bytes: float = math.inf,
         cancelled: Callable[[], bool] = lambda: False,
+        should_stop: Callable[[], bool] = lambda: False,
+        on_news: Callable[[Any], None] = lambda news: None,
     ) -> T:
+        """`cancelled` kills the child, where `should_stop` only asks the function to return: see `Parent`."""
         process = self._start()
         self._last_words.clear()
         self.peak_bytes, self.paused_seconds, watch = 0, 0.0, Stopwatch()
         try:
-            assert process.stdin is not None
-            with contextlib.suppress(BrokenPipeError):  # reported below, as the crash that it is
-                _send(process.stdin, (function, arguments))
+            _tell(process, (function, arguments))
             reply, polls, is_stopped = None, itertools.count(), False
             while reply is None:
                 with contextlib.suppress(queue.Empty):
                     reply = self._replies.get(timeout=_POLL_SECONDS)
+                if isinstance(reply, _News):
+                    on_news(reply.content)
+                    reply = None
+                if reply is None and should_stop():
+                    _tell(process, _STOP)
                 if reply is not None or next(polls) % _POLLS_A_SAMPLE == 0:
                     resident, is_stopped = _inspect(process.pid, with_children=memory_bytes < math.inf)
                     self.peak_bytes = max(self.peak_bytes, resident)
@@ -131,7 +159,7 @@ class Worker:
                 start_new_session=True,
             )
             self._replies = replies = queue.SimpleQueue[Any]()
-            arguments = (self._process.stdout, replies, lambda: replies.put(_ENDED))
+            arguments = (self._process.stdout, replies.put, lambda: replies.put(_ENDED))
             threading.Thread(target=_receive, args=arguments, daemon=True).start()
             self._last_words = deque(maxlen=_TAIL_LINES)
             self._listener = threading.Thread(
@@ -146,6 +174,12 @@ class Worker:
         return _describe_exit(code) + (f"; its last output was: {words}" if words else "")
 
 
+def _tell(process: "subprocess.Popen[bytes]", message: object) -> None:
+    assert process.stdin is not None
+    with contextlib.suppress(BrokenPipeError):  # the caller finds the crash that this is
+        _send(process.stdin, message)
+
+
 def _describe_exit(code: int) -> str:
     if code >= 0:
         return f"the process ended with code {code}"
@@ -156,19 +190,26 @@ def _describe_exit(code: int) -> str:
 
 
 def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    Parent._replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # HiGHS prints to stdout whatever it is told
     calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(sys.stdin.buffer, calls, lambda: os._exit(0)), daemon=True).start()
+
+    def accept(message: object) -> None:
+        if message != _STOP:
+            calls.put(message)
+        elif stop := Parent.on_stop:
+            stop()
+
+    threading.Thread(target=_receive, args=(sys.stdin.buffer, accept, lambda: os._exit(0)), daemon=True).start()
     while True:
         function, arguments = calls.get()
-        heartbeat = Heartbeat()
+        heartbeat, Parent.on_stop = Heartbeat(), None
         try:
-            _send(replies, ("done", function(*arguments), heartbeat.stop()))
+            Parent._reply(("done", function(*arguments), heartbeat.stop()))
         except MemoryError:
-            _send(replies, ("memory", "it ran out of memory", heartbeat.stop()))
+            Parent._reply(("memory", "it ran out of memory", heartbeat.stop()))
         except Exception:
-            _send(replies, ("crashed", traceback.format_exc(limit=0).strip(), heartbeat.stop()))
+            Parent._reply(("crashed", traceback.format_exc(limit=0).strip(), heartbeat.stop()))
 
 
 def _send(stream: IO[bytes], message: object) -> None:
@@ -176,11 +217,11 @@ def _send(stream: IO[bytes], message: object) -> None:
     stream.flush()
 
 
-def _receive(stream: IO[bytes], messages: "queue.SimpleQueue[Any]", on_end: Callable[[], None]) -> None:
+def _receive(stream: IO[bytes], accept: Callable[[Any], None], on_end: Callable[[], None]) -> None:
     try:
         with stream, contextlib.suppress(EOFError, pickle.UnpicklingError):
             while True:
-                messages.put(pickle.load(stream))
+                accept(pickle.load(stream))
     finally:
         on_end()
 

@@ -84,7 +84,15 @@ GUARDS = [
         "general/test_trust.py",
         ("OPTIMAL and not trust.doubt", "OPTIMAL"),
         ("INFEASIBLE and not trust.doubt", "INFEASIBLE"),
-        ("if trust.needs_safe_presolve:", "if False:"),
+    ),
+    *guards_in("general/cpsat_jobs.py", "general/test_trust.py", ("if trust.needs_safe_presolve:", "if False:")),
+    *guards_in(
+        "compact/deciding.py",
+        "compact/test_deciding.py",
+        (" or trust.doubt", ""),
+        ("    yield loose\n", ""),
+        ("all_due_last and ", ""),
+        (" and all(len(set(values)) == 1 for values in by_period)", ""),
     ),
     *guards_in("general/mathopt.py", "general/test_trust.py", (" if ended_well else -math.inf", "")),
     *guards_in(
@@ -97,7 +105,7 @@ GUARDS = [
         "paper/test_algorithm1.py",
         ("if search.halt[0]:", "if False:"),
         (" != optimum:", " is None:"),
-        ("applicable_theorems(search.instance, search.policy)", "(1, 2, 3, 4)"),
+        ("applicable_theorems(search.instance, search.policy) & ", ""),
     ),
     *guards_in(
         "auto/proving.py",

@@ -69,7 +69,10 @@ def render(figure: Figure, file_format: str) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an id in another script still has its place
         figure.savefig(
-            out, format=file_format, dpi=110, metadata={"CreationDate": None} if file_format == "pdf" else {}
+            out,
+            format=file_format,
+            dpi=max(110, figure.dpi),
+            metadata={"CreationDate": None} if file_format == "pdf" else {},
         )
     return out.getvalue()
 

@@ -88,6 +88,7 @@ METHODS = {
             pooled_only=True,
             kernels="tables",
             scales=False,
+            parameters="paper.algorithm1",
         ),
         Method("dp", "staged.method", "run", pooled_only=True, kernels="tables", scales=False),
         Method(

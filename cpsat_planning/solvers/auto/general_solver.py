@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.compact import cpsat
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
@@ -77,7 +78,5 @@ def solve_generally(search: Search, domains: Domains, seconds: float, workers: i
         if not trust.doubt and not search.faults.discredit(trust.solver):
             _log.info("%s has the compact model for up to %.3g s", trust.name, seconds)
             return run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, seconds)
-    from cpsat_planning.solvers.compact import cpsat
-
     _log.info("CP-SAT has the compact model for up to %.3g s", seconds)
     return cpsat.solve_compact(CompactModel(search, LinearModel(), domains), workers, seconds)

@@ -14,7 +14,7 @@ from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_s
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import find_domains
-from cpsat_planning.solvers.general import mip
+from cpsat_planning.solvers.general import cpsat_jobs, mip
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
@@ -40,9 +40,9 @@ def run_without_kernels(search: Search) -> None:
 
 
 def prepare() -> None:
-    """Starts the MIP solvers' process and does the imports, so that neither counts against a solve's time."""
+    """Starts the general solvers' processes and does the imports, so that neither counts against a solve's time."""
     mip.prepare()
-    import_module("cpsat_planning.solvers.compact.cpsat")
+    cpsat_jobs.prepare()
     if compiling.is_compiled("search"):
         import_module("cpsat_planning.solvers.auto.threads")
 

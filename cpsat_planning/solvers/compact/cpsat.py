@@ -1,32 +1,40 @@
 """The method `cpsat`: the compact model in CP-SAT."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 from cpsat_planning.solvers.compact.model import CompactModel
-from cpsat_planning.solvers.general.cpsat import new_solver, run_cpsat, to_cp_model
+from cpsat_planning.solvers.general import cpsat_jobs
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.trust import trust_in_cpsat
-from cpsat_planning.solvers.options import Options
 from cpsat_planning.solvers.search import Search
 
 _FULL_PORTFOLIO_WORKERS = 8
 _PORTFOLIO_PARAMETERS = {"subsolvers", "extra_subsolvers", "linearization_level", "num_workers", "num_search_workers"}
 
+prepare = cpsat_jobs.prepare
+
 
 def run(search: Search) -> None:
-    solve_compact(CompactModel(search, LinearModel()), search.options.workers, options=search.options)
+    parameters = cpsat_jobs.users_parameters(search.options)
+    solve_compact(CompactModel(search, LinearModel()), search.options.workers, parameters=parameters)
 
 
 def solve_compact(
-    compact: CompactModel, workers: int, seconds: float = math.inf, options: Options | None = None
+    compact: CompactModel, workers: int, seconds: float = math.inf, parameters: Mapping[str, Any] | None = None
 ) -> None:
-    """`options` hold the user's parameters for CP-SAT. If those choose its subsolvers, our choice is left out."""
-    search, parameters = compact.search, options.parameters if options else {}
-    model, trust = to_cp_model(compact.model, compact.is_hinted), trust_in_cpsat(compact.model, parameters)
-    solver = new_solver(min(seconds, search.remaining), workers, search.options.seed)
-    # With few workers the default portfolio leaves out max_lp, the subsolver whose full relaxation gives the bound.
+    """`parameters` are the user's. If they choose CP-SAT's subsolvers, our choice is left out."""
+    search, parameters = compact.search, parameters or {}
+    settings = {**_portfolio(workers, parameters), **parameters}
+    job = cpsat_jobs.Job(compact.model, workers, search.options.seed, settings, compact.is_hinted, seconds=seconds)
+    cpsat_jobs.minimise(search, job, trust_in_cpsat(compact.model, parameters), compact.read_plan)
+
+
+def _portfolio(workers: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """With few workers the default portfolio leaves out max_lp, the subsolver whose full relaxation gives the bound."""
     if workers == 1:
-        solver.parameters.linearization_level = 2
-    elif workers < _FULL_PORTFOLIO_WORKERS and not _PORTFOLIO_PARAMETERS & parameters.keys():
-        solver.parameters.subsolvers.append("max_lp")
-    run_cpsat(search, solver, model, trust, compact.read_plan, compact.model.constant, options)
+        return {"linearization_level": 2}
+    if workers < _FULL_PORTFOLIO_WORKERS and not _PORTFOLIO_PARAMETERS & parameters.keys():
+        return {"subsolvers": ["max_lp"]}
+    return {}

@@ -42,11 +42,11 @@ class CompactModel:
             shipping.hire_enough(model, self.periods, instance)
         shipments = hint.shipments if hint else ()
         if policy.pools_orders:
-            self.read_shipments = shipping.ship_pooled(model, instance, self.periods)
+            self.shipping = shipping.ship_pooled(model, instance, self.periods)
         elif policy.splits:
-            self.read_shipments = shipping.ship_separately(model, instance, self.periods, shipments, allows_waste)
+            self.shipping = shipping.ship_separately(model, instance, self.periods, shipments, allows_waste)
         else:
-            self.read_shipments = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
+            self.shipping = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
         self._charge_costs()
         if search.options.theorems:
             self._add_theorems()
@@ -54,7 +54,7 @@ class CompactModel:
 
     def read_plan(self, values: Sequence[float]) -> Plan:
         type2 = [round(values[period.type2]) for period in self.periods]
-        return complete_plan(self.search.instance, self.search.policy, self.read_shipments(values), type2)
+        return complete_plan(self.search.instance, self.search.policy, self.shipping.read(values), type2)
 
     def _charge_costs(self) -> None:
         used, costs = Counter[str](), self.search.instance.whole_costs

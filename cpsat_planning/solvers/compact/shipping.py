@@ -1,9 +1,9 @@
 """The part of the compact model that differs by policy: how orders make up each period's shipment."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
-from typing import TypeAlias
+from typing import NamedTuple
 
 from cpsat_planning.problem.completion import allocate_by_deadline
 from cpsat_planning.problem.instance import Instance, Order
@@ -12,10 +12,21 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.general.linear_model import LinearModel, Terms, Variable
 from cpsat_planning.solvers.paper.model2 import Period, meet_deadlines
 
-ReadShipments: TypeAlias = Callable[[Sequence[float]], list[Shipment]]
 _FEW_ORDER_PERIODS = 500
 _LONGEST_ROW = 64
 _NAMED_CHARACTERS = 20
+
+
+class Shipping(NamedTuple):
+    """`read` gives the shipments in a solution.
+
+    `by_size` has, for each order or order size from the largest down, the variable that says how much of it each
+    period ships: a count of orders, or an order's vehicles under Problem 2. Periods count from 0, and one that cannot
+    ship any is left out.
+    """
+
+    read: Callable[[Sequence[float]], list[Shipment]]
+    by_size: Sequence[Mapping[int, Variable]] = ()
 
 
 def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
@@ -30,7 +41,7 @@ def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instanc
         model.at_least(so_far, instance.vehicles_for(due))
 
 
-def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> ReadShipments:
+def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> Shipping:
     """Model 2, for Problems 1 and 5."""
     due: Counter[int] = Counter()
     for order in instance.orders:
@@ -39,12 +50,12 @@ def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period
     model.begin("deadline")
     meet_deadlines(model, shipped, due, list(accumulate(instance.production_capacity)))
 
-    return lambda values: allocate_by_deadline(instance, _whole_amounts(values[period.shipped] for period in periods))
+    return Shipping(lambda values: allocate_by_deadline(instance, _whole_amounts(values[v] for v in shipped.values())))
 
 
 def ship_whole_orders(
     model: LinearModel, instance: Instance, policy: Policy, periods: Sequence[Period], hint: Sequence[Shipment]
-) -> ReadShipments:
+) -> Shipping:
     """Constraints (9), (11), (14) and (15). Orders of one size differ only in deadline, so they are counted."""
     by_size: dict[int, list[Order]] = defaultdict(list)
     for order in sorted(instance.orders, key=lambda order: order.deadline):
@@ -77,18 +88,19 @@ def ship_whole_orders(
             for order, period in zip(orders, slots(size), strict=False)
         ]
 
-    return read
+    return Shipping(read, [counts[size] for size in sorted(counts, reverse=True)])
 
 
 def ship_separately(
     model: LinearModel, instance: Instance, periods: Sequence[Period], hint: Sequence[Shipment], allows_waste: bool
-) -> ReadShipments:
+) -> Shipping:
     """Constraints (7), (12) and (13), for Problem 2. With `allows_waste`, a period may send empty vehicles."""
     capacity = instance.vehicle_capacity
     hinted = {(order, period - 1): quantity for order, period, quantity in hint}
     units = [{period.shipped: -1} for period in periods]
     vehicles = [{period.vehicles: -1} for period in periods]
     parts: dict[str, dict[int, Variable]] = defaultdict(dict)
+    hired_for: dict[str, dict[int, Variable]] = defaultdict(dict)
     for number, order in enumerate(instance.orders, start=1):
         model.begin(label := f"order_{number}_{order.id[:_NAMED_CHARACTERS]}")
         least, quantities, hires = instance.vehicles_for(order.size), {}, {}
@@ -102,7 +114,7 @@ def ship_separately(
             )
             model.at_most({quantity: 1, hired: -min(capacity, most)}, 0)
             quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
-            parts[order.id][t + 1] = quantity
+            parts[order.id][t + 1], hired_for[order.id][t] = quantity, hired
         model.equal(quantities, order.size)
         if least == 1 and len(instance.orders) * instance.periods <= _FEW_ORDER_PERIODS:
             _whole_on_one_vehicle(model, order.size, quantities, hires)
@@ -119,7 +131,8 @@ def ship_separately(
             if quantity
         ]
 
-    return read
+    largest_first = sorted(instance.orders, key=lambda order: -order.size)
+    return Shipping(read, [hired_for[order.id] for order in largest_first])
 
 
 def _add_up(model: LinearModel, family: str, rows: Sequence[Terms], or_more: bool = False) -> None:

@@ -1,16 +1,15 @@
-"""Runs CP-SAT, for a search or for a verdict. Every use of CP-SAT goes through here, and so through `trust`."""
+"""Calls CP-SAT in this process: for a verdict that `trust` has judged, or for a job that `cpsat_jobs` sent here."""
 
-from collections.abc import Callable, Sequence
+import time
 from enum import Enum, auto
 
 from ortools.sat.python import cp_model
 
-from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.general.cpsat_parameters import apply_options
+from cpsat_planning.solvers.general.cpsat_jobs import Job, Outcome
+from cpsat_planning.solvers.general.cpsat_parameters import apply_parameters
 from cpsat_planning.solvers.general.linear_model import LinearModel
-from cpsat_planning.solvers.general.trust import Trust, trust_in_cpsat
-from cpsat_planning.solvers.options import Options
-from cpsat_planning.solvers.search import InvalidPlan, Search
+from cpsat_planning.solvers.general.trust import trust_in_cpsat
+from cpsat_planning.workers import Parent
 
 
 class Finding(Enum):
@@ -32,7 +31,7 @@ def new_solver(seconds: float, workers: int, seed: int) -> cp_model.CpSolver:
     return solver
 
 
-def to_cp_model(linear: LinearModel, hinted: bool) -> cp_model.CpModel:
+def to_cp_model(linear: LinearModel, hinted: bool, minimises: bool = True) -> cp_model.CpModel:
     """Writes the proto directly: several times faster than building expressions. The constant is left out."""
     model = cp_model.CpModel()
     proto = model.proto
@@ -45,9 +44,10 @@ def to_cp_model(linear: LinearModel, hinted: bool) -> cp_model.CpModel:
         row.domain.extend([cp_model.INT_MIN if low is None else low, cp_model.INT_MAX if most is None else most])
     for index, table, value in linear.elements:
         model.add_element(model.get_int_var_from_proto_index(index), table, model.get_int_var_from_proto_index(value))
-    charged = [variable for variable, cost in enumerate(linear.objective) if cost] or [0]
-    proto.objective.vars.extend(charged)
-    proto.objective.coeffs.extend([linear.objective[variable] or 1 for variable in charged])
+    if minimises:
+        charged = [variable for variable, cost in enumerate(linear.objective) if cost] or [0]
+        proto.objective.vars.extend(charged)
+        proto.objective.coeffs.extend([linear.objective[variable] or 1 for variable in charged])
     if hinted:
         proto.solution_hint.vars.extend(list(range(len(linear.hints))))
         proto.solution_hint.values.extend(linear.hints)
@@ -59,7 +59,8 @@ def settle(
 ) -> Finding:
     """Solves a model that belongs to no search, such as a claim's."""
     trust = trust_in_cpsat(model)
-    _take_precautions(solver, trust)
+    if trust.needs_safe_presolve:
+        solver.parameters.presolve_inclusion_work_limit = 0
     status = solver.solve(model, on_solution)
     if status == cp_model.OPTIMAL and not trust.doubt:
         return Finding.OPTIMAL
@@ -68,65 +69,30 @@ def settle(
     return Finding.SOLUTION if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else Finding.NOTHING
 
 
-def run_cpsat(
-    search: Search,
-    solver: cp_model.CpSolver,
-    model: cp_model.CpModel,
-    trust: Trust,
-    read_plan: Callable[[Sequence[int]], Plan],
-    constant: int = 0,
-    options: Options | None = None,
-) -> None:
-    """Gives the search each plan and bound as it is found. The model holds an optimal plan, less `constant`.
-
-    `options` are given where CP-SAT is the method, so that the user's parameters and log are meant for it.
-    """
-    if search.done:
-        return
-    trust.declare(search)
-    _take_precautions(solver, trust)
-    if options and (options.parameters or options.log):
-        apply_options(solver, options)
-    offers = _Offers(search, trust, read_plan)
-    solver.best_bound_callback = lambda bound: trust.pass_bound(search, bound, constant)
-    try:
-        with search.cancelled_by(solver.stop_search):
-            status = solver.solve(model, offers)
-    except (RuntimeError, IndexError, MemoryError) as error:  # what its C++ exceptions become
-        trust.report_failure(search, f"{type(error).__name__}: {error}")
-        return
-    search.counters.update(branches=solver.num_branches, conflicts=solver.num_conflicts)
+def do_job(job: Job, deadline: float) -> Outcome:
+    """Sends each solution, bound and line of the log to the parent as it comes."""
+    if isinstance(job.model, LinearModel):
+        model = to_cp_model(job.model, job.is_hinted, job.minimises)
+    else:
+        (model := cp_model.CpModel()).proto.parse_text_format(job.model)
+    solver = new_solver(max(0.0, deadline - time.time()), job.workers, job.seed)
+    apply_parameters(solver, job.parameters)
+    solver.best_bound_callback = lambda bound: Parent.send_news(("bound", bound))
+    if solver.parameters.log_search_progress:
+        solver.log_callback = lambda line: Parent.send_news(("log", line))
+    Parent.on_stop = solver.stop_search
+    status = solver.solve(model, _Solutions())
     if status == cp_model.MODEL_INVALID:
-        trust.report_failure(search, f"it refused the model ({solver.solution_info().partition(':')[0]})")
-    elif status == cp_model.INFEASIBLE:
-        trust.report_falsehood(search, "found no plan, although the capacities show that there is one")
-    elif status != cp_model.UNKNOWN:
-        offers.offer(list(solver.response_proto.solution))
-        trust.pass_bound(search, solver.best_objective_bound, constant)
-    if offers.failure:
-        raise offers.failure
+        return Outcome(failure=f"it refused the model ({solver.solution_info().partition(':')[0]})")
+    has_solution = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return Outcome(
+        values=list(solver.response_proto.solution) if has_solution else None,
+        bound=solver.best_objective_bound if has_solution else None,
+        is_infeasible=status == cp_model.INFEASIBLE,
+        counters={"branches": solver.num_branches, "conflicts": solver.num_conflicts},
+    )
 
 
-def _take_precautions(solver: cp_model.CpSolver, trust: Trust) -> None:
-    if trust.needs_safe_presolve:
-        solver.parameters.presolve_inclusion_work_limit = 0
-
-
-class _Offers(cp_model.CpSolverSolutionCallback):
-    def __init__(self, search: Search, trust: Trust, read_plan: Callable[[Sequence[int]], Plan]) -> None:
-        super().__init__()
-        self.search, self.trust, self.read_plan = search, trust, read_plan
-        self.failure: Exception | None = None
-
-    def offer(self, values: Sequence[int]) -> None:
-        try:
-            self.search.offer(self.read_plan(values))
-        except InvalidPlan as error:
-            self.trust.report_falsehood(self.search, f"gave a plan that the checker rejects ({error.violation})")
-
+class _Solutions(cp_model.CpSolverSolutionCallback):
     def on_solution_callback(self) -> None:
-        try:
-            self.offer(list(self.response_proto.solution))
-        except Exception as failure:  # one that escapes into the solver's threads ends the process
-            self.failure = failure
-            self.stop_search()
+        Parent.send_news(("solution", list(self.response_proto.solution)))

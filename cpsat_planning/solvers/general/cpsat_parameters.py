@@ -8,8 +8,6 @@ from ortools.sat import sat_parameters_pb2
 from ortools.sat.python import cp_model
 
 from cpsat_planning.errors import InputError, quote, refuse_unknown
-from cpsat_planning.solvers.logs import solver_log
-from cpsat_planning.solvers.options import Options
 
 _FIELDS: Any = sat_parameters_pb2.SatParameters.DESCRIPTOR.fields_by_name
 
@@ -25,17 +23,14 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
         raise InputError(f"CP-SAT refuses them: {solver.solution_info()}")
 
 
-def apply_options(solver: cp_model.CpSolver, options: Options) -> None:
-    """The user's parameters replace ours, except that they cannot extend the time limit or write to stdout."""
+def apply_parameters(solver: cp_model.CpSolver, parameters: Mapping[str, Any]) -> None:
+    """They replace the solver's, except that they cannot extend the time limit or write to stdout."""
     settings, seconds = solver.parameters, solver.parameters.max_time_in_seconds
-    if "num_search_workers" in options.parameters:  # its older name, which it refuses beside the newer
+    if "num_search_workers" in parameters:  # its older name, which it refuses beside the newer
         settings.num_workers = 0
-    settings.log_search_progress = options.log
-    settings.merge_text_format(_as_text(options.parameters))
+    settings.merge_text_format(_as_text(parameters))
     settings.max_time_in_seconds = min(seconds, settings.max_time_in_seconds)
     settings.log_to_stdout = settings.catch_sigint_signal = False
-    if settings.log_search_progress:
-        solver.log_callback = solver_log.info
 
 
 def _as_text(parameters: Mapping[str, Any]) -> str:

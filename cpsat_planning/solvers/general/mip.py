@@ -1,34 +1,29 @@
-"""Runs HiGHS or SCIP for a search, on one thread.
-
-Both run in a child process, kept for reuse. In OR-Tools 9.15 neither can be interrupted, and both print what they like.
-"""
+"""Runs HiGHS or SCIP for a search, on one thread. In OR-Tools 9.15 neither can be interrupted."""
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ortools.math_opt import model_pb2
 
 from cpsat_planning.problem.plan import Plan
+from cpsat_planning.solvers.general import processes
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.mathopt import Answer, Engine, solve_proto, to_proto
 from cpsat_planning.solvers.general.trust import Trust
 from cpsat_planning.solvers.logs import solver_log
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import InvalidPlan, Search
-from cpsat_planning.workers import Worker, WorkerFailure
+from cpsat_planning.workers import WorkerFailure
 
 _ENGINES: dict[BoundSource, Engine] = {BoundSource.HIGHS: "HIGHS", BoundSource.SCIP: "GSCIP"}
 _LATE_SECONDS = 0.25
 _CLOSED_GAP = 0.9  # costs are whole numbers
-_idle: list[Worker] = []
 
 
 def prepare() -> None:
-    with _worker() as worker:
-        worker.call(_load)
+    processes.prepare(__name__)
 
 
 def run_mip(
@@ -45,10 +40,11 @@ def run_mip(
     if search.done:
         return
     trust.declare(search)
-    seconds, gap = min(seconds, search.remaining), max(0.0, _CLOSED_GAP - trust.error)
+    gap = max(0.0, _CLOSED_GAP - trust.error)
     settings = _ENGINES[trust.solver], search.options.seed, model.hints if hinted else None, gap, log
     try:
-        with _worker() as worker:
+        with processes.solver_process(__name__) as worker:
+            seconds = min(seconds, search.remaining)
             answer = worker.call(
                 _solve,
                 *(proto, time.time() + seconds, *settings),
@@ -82,22 +78,6 @@ def _accept(
         search.faults.doubts[trust.solver] = (
             f"{trust.name} calls its plan optimal, but at these costs its tolerances leave a small gap open."
         )
-
-
-@contextmanager
-def _worker() -> Iterator[Worker]:
-    try:
-        worker = _idle.pop()
-    except IndexError:
-        worker = Worker()
-    try:
-        yield worker
-    finally:
-        _idle.append(worker)
-
-
-def _load() -> None:
-    """Calling this makes the child import the solvers."""
 
 
 def _solve(model: bytes, deadline: float, engine: Engine, *settings: Any) -> Answer:

@@ -130,7 +130,7 @@ def _compact(instance: Instance, policy: Policy, domains: Domains) -> PlanningMo
         held=[variables[period.held] for period in periods],
         cost=cost,
         deliveries=None,
-        _read_shipments=compact.read_shipments,
+        _read_shipments=compact.shipping.read,
     )
 
 

@@ -1,18 +1,21 @@
 """The methods `algorithm1` and `algorithm1-pruned`. The recursion itself is in `algorithm1_kernel`."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsat_planning.errors import SolverError, TooLargeError
+from cpsat_planning.errors import SolverError, TooLargeError, located, refuse_unknown
 from cpsat_planning.machine import available_memory
 from cpsat_planning.problem.conditions import applicable_theorems
+from cpsat_planning.problem.validation import as_list, whole_number
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.paper.state_tables import StateTables
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
+_PRUNING_THEOREMS = (1, 2, 3, 4)
 MOST_BYTES = 2_000_000_000
 _Advance = Callable[[int, NDArray[np.int64], NDArray[np.int64]], tuple[int, int]]
 
@@ -22,7 +25,16 @@ def algorithm1(search: Search) -> None:
 
 
 def algorithm1_pruned(search: Search) -> None:
-    _enumerate(search, applicable_theorems(search.instance, search.policy))
+    """With those of Theorems 1-4 whose hypotheses hold. The parameter `theorems` narrows the choice."""
+    asked = search.options.parameters.get("theorems", _PRUNING_THEOREMS)
+    _enumerate(search, applicable_theorems(search.instance, search.policy) & set(asked))
+
+
+def check_parameters(parameters: Mapping[str, Any]) -> None:
+    refuse_unknown(parameters, ["theorems"], "a parameter of algorithm1-pruned")
+    with located("theorems"):
+        for number in as_list(parameters["theorems"]):
+            whole_number(number, 1, max(_PRUNING_THEOREMS))
 
 
 def _enumerate(search: Search, theorems: Collection[int]) -> None:

@@ -10,7 +10,7 @@ from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.domains import Domains
-from cpsat_planning.solvers.general.cpsat import new_solver, run_cpsat
+from cpsat_planning.solvers.general import cpsat_jobs
 from cpsat_planning.solvers.general.linear_model import Family
 from cpsat_planning.solvers.general.trust import trust_in_cpsat
 from cpsat_planning.solvers.search import Search
@@ -18,13 +18,15 @@ from cpsat_planning.solvers.search import Search
 MOST_TABLE_ENTRIES = 200_000
 MOST_ORDER_PERIODS = 20_000
 
+prepare = cpsat_jobs.prepare
+
 
 def run(search: Search) -> None:
     paper = Model1(search.instance, search.policy)
     paper.model.minimize(paper.cost)
-    solver = new_solver(search.remaining, search.options.workers, search.options.seed)
-    trust = trust_in_cpsat(paper.model, search.options.parameters)
-    run_cpsat(search, solver, paper.model, trust, paper.read_plan, options=search.options)
+    options = search.options
+    job = cpsat_jobs.Job(str(paper.model.proto), options.workers, options.seed, cpsat_jobs.users_parameters(options))
+    cpsat_jobs.minimise(search, job, trust_in_cpsat(paper.model, options.parameters), paper.read_plan)
 
 
 class Model1:

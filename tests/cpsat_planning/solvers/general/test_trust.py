@@ -5,10 +5,9 @@ import warnings
 from dataclasses import replace
 
 import pytest
-from ortools.sat.python import cp_model
 
 from cpsat_planning import Policy, SolverWarning, check, load_instance, solve
-from cpsat_planning.solvers.general import mip, trust
+from cpsat_planning.solvers.general import cpsat_jobs, mip, trust
 from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle, to_cp_model
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto
@@ -16,6 +15,7 @@ from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 from cpsat_planning.workers import Worker, WorkerFailure
+from experiments.crosscheck.enumeration import optimum
 from tests.support.instances import ROOT, example
 
 LARGE = ROOT / "tests" / "data" / "large-numbers"
@@ -125,24 +125,33 @@ def test_a_mip_solvers_fault_leaves_a_plan_a_bound_and_a_warning(monkeypatch, fa
     assert_survives("highs", words)
 
 
-def test_so_does_a_solver_that_crashes(monkeypatch):
+@pytest.mark.parametrize("method", ["scip", "cpsat", "model1"])
+def test_so_does_a_solver_that_crashes(monkeypatch, method):
     def crash(*arguments, **limits):
         raise WorkerFailure("crashed", "the process ended with code -11")
 
     monkeypatch.setattr(Worker, "call", crash)
-    assert_survives("scip", "code -11")
+    assert_survives(method, "code -11")
 
 
-@pytest.mark.parametrize("method", ["cpsat", "model1"])
 @pytest.mark.parametrize(("row", "words"), [((1, 2, 0), "found no plan"), ((2**62 - 1, 1, 2**62 - 1), "overflow")])
-def test_so_does_cpsat(monkeypatch, method, row, words):
-    def spoilt(solver, model, callback):
-        model.add(model.new_int_var(0, row[0], "") + model.new_int_var(0, row[2], "") >= row[1])
-        return solve_model(solver, model, callback)
+def test_so_does_cpsat(monkeypatch, row, words):
+    def spoilt(search, job, listeners):
+        job.model.at_least({job.model.variable(row[0], 0): 1, job.model.variable(row[2], 0): 1}, row[1])
+        return run(search, job, listeners)
 
-    solve_model = cp_model.CpSolver.solve
-    monkeypatch.setattr(cp_model.CpSolver, "solve", spoilt)
-    assert_survives(method, words)
+    run = cpsat_jobs._run
+    monkeypatch.setattr(cpsat_jobs, "_run", spoilt)
+    assert_survives("cpsat", words)
+
+
+@pytest.mark.filterwarnings("ignore::cpsat_planning.SolverWarning")
+def test_the_caller_outlives_a_presolve_that_aborts():
+    """OR-Tools 9.15 ends its process with a failed check on this model."""
+    instance = load_instance(ROOT / "tests/data/cpsat-aborts.json")
+    result = solve(instance, 2, "cpsat", workers=1, seed=463)
+    assert result.lower_bound <= optimum(instance, Policy(2)) <= result.cost
+    assert solve(example(), 2, "cpsat").cost == OPTIMUM
 
 
 def test_a_solver_that_ends_badly_gives_no_bound():
