@@ -37,13 +37,12 @@ def reproduce(
         if as_json:
             terminal.print_json(document)
         else:
-            table = stored.claims_table(claims)
-            rows = [(*row[:3], f"{row[4]} Method: {row[5]}.") for row in table.rows]
-            terminal.print_table(Table(table.title, (*table.columns[:3], "statement"), rows), wrapped="statement")
-            refuted = [
-                f"{c['id']} is refuted: {c['counterexample']['finding']}." for c in claims if c["counterexample"]
-            ]
-            terminal.print_lines("", *refuted, stored.CAVEAT, *(f"The report is {report}" for report in written[:1]))
+            for kind, heading in stored.KINDS.items():
+                own = [claim for claim in claims if claim["kind"] == kind]
+                rows = [(c["id"], str(c["verdict"]), f"{c['statement']} {c['evidence']}") for c in own]
+                table = Table(f"{heading}: {stored.tally(own)}", ("claim", "verdict", "statement and evidence"), rows)
+                terminal.print_table(table, wrapped=table.columns[-1])
+            terminal.print_lines("", stored.CAVEAT, *(f"The report is {report}" for report in written[:1]))
     _fail_on(document["contradictions"])
     raise Exit(int(any(claim["verdict"] == "refuted" for claim in claims)))
 

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,37 +10,10 @@ import numpy as np
 
 from experiments.sweeps.labels import method_label
 from experiments.sweeps.store import Record
+from experiments.work_bounds import Bound, Size, bound_for
 
 SYMBOLS = {"periods": "T", "demand": "D", "vehicle_capacity": "K", "type2_total": "W"}
 _FEWEST_POINTS = 3
-
-
-class Bound(NamedTuple):
-    """T · D^demand · W^held / K^capacity."""
-
-    text: str
-    demand: int
-    held: int
-    capacity: int
-
-    def at(self, size: Mapping[str, int]) -> float:
-        held = max(1.0, min(size["demand"] / size["vehicle_capacity"], size["type2_total"]))
-        return float(
-            size["periods"]
-            * size["demand"] ** self.demand
-            * held**self.held
-            / size["vehicle_capacity"] ** self.capacity
-        )
-
-
-LEMMA_1, SECTION_5_1 = Bound("T·D⁶·W²/K²", 6, 2, 2), Bound("T·D⁵·W²/K²", 5, 2, 2)
-STAGED = Bound("T·D³·W/K", 3, 1, 1)
-
-
-def bound_for(method: str, problem: int) -> Bound | None:
-    if method.startswith("algorithm1"):
-        return LEMMA_1 if problem == 1 else SECTION_5_1
-    return STAGED if method == "dp" else None
 
 
 class Fit(NamedTuple):
@@ -105,7 +78,7 @@ class Series:
 
     def y(self, run: Record, measure: str) -> float:
         if measure == "bound":
-            return self.bound.at(run["size"]) if self.bound else 0.0
+            return float(self.bound.at(Size.of(run["size"], self.problem))) if self.bound else 0.0
         return float(run["seconds"] if measure == "seconds" else run["counters"].get(measure, 0))
 
 

@@ -10,13 +10,16 @@ from cpsat_planning.cli.helping import Command, Group
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.instances import instance_document
 from cpsat_planning.io.results import plan_document, result_document
+from cpsat_planning.problem.cost import to_decimal
 from cpsat_planning.problem.result import Status
 from cpsat_planning.reports import wording
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, parse_time_limit
 from cpsat_planning.solvers.solve import solve
 from reductions.knapsack import reduce_knapsack
-from reductions.readers import read_knapsack, read_three_partitions
+from reductions.knapsack_files import read_knapsack
+from reductions.readers import read_subset_sum, read_three_partitions
+from reductions.subset_sum import reduce_subset_sum, verify_subset_sum
 from reductions.three_partition.constructions import THEOREM_OF_PROBLEM, reduce_three_partition
 from reductions.three_partition.problem import ThreePartition
 from reductions.three_partition.verification import verify
@@ -24,20 +27,29 @@ from reductions.verdict import Verdict
 
 app = Typer(cls=Group, no_args_is_help=True, help="Build a planning instance from an NP-hard problem, and solve it.")
 
-SourceFile = Annotated[Path, Argument(metavar="FILE", help="The hard problem's instance.", show_default=False)]
+# A period for each item makes a long chain of small constraints. Probing them, and adding them to the linear
+# relaxation a few at a time, would take CP-SAT longer than the search does.
+_LONG_HORIZON = {
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+}
+_RECURSION_STEPS = 1_000_000
+
+PolicyName = Annotated[str | None, Option(metavar="NAME", help="The same by its policy's name, in place of --problem.")]
+Pick = Annotated[
+    str | None,
+    Option("--instance", metavar="NAME|N", help="Which instance, if the file has several.", show_default="the first"),
+]
 
 
 @app.command("3-partition", cls=Command)
 def three_partition(
-    file: SourceFile,
+    file: Annotated[Path, Argument(metavar="FILE", help="An instance of 3-Partition.")],
     problem: Annotated[str | None, Option(metavar="2|3|4|6", help="The planning problem to reduce to.")] = None,
-    policy: options.PolicyName = None,
-    pick: Annotated[
-        str | None,
-        Option(
-            "--instance", metavar="NAME|N", help="Which instance, if the file has several.", show_default="the first"
-        ),
-    ] = None,
+    policy: PolicyName = None,
+    pick: Pick = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
@@ -93,27 +105,36 @@ def _pick(sources: list[ThreePartition], wanted: str | None, file: Path) -> Thre
 
 @app.command(cls=Command)
 def knapsack(
-    file: SourceFile,
+    file: Annotated[Path, Argument(metavar="FILE", help="An instance of 0/1 knapsack.")],
     problem: Annotated[str | None, Option(metavar="1|5", help="The planning problem to reduce to.")] = None,
-    policy: options.PolicyName = None,
+    policy: PolicyName = None,
+    pick: Pick = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Solve a 0/1 knapsack as Problem 1 or 5, and read the best packing back from the plan."""
-    chosen, source = options.chosen_policy(problem, policy), read_knapsack(file)
+    """Solve a 0/1 knapsack as Problem 1 or 5, and read the best packing back from the plan.
+
+    The file has a line `items capacity`, then `profit weight` for each item. Two other public layouts are read too.
+    """
+    chosen, source = options.chosen_policy(problem, policy), read_knapsack(file, pick)
     with located(file):
         reduction = reduce_knapsack(source, chosen)
-    METHODS["auto"].prepare(compile_kernels=False)
-    planning = solve(reduction.instance, chosen, "auto", time_limit, workers=workers)
+    METHODS["cpsat"].prepare()
+    planning = solve(reduction.instance, chosen, "cpsat", time_limit, workers=workers, parameters=_LONG_HORIZON)
     plan = planning.require_plan()
     items, value = [item + 1 for item in reduction.items_from_plan(plan)], reduction.value(plan)
-    proved = planning.status is Status.OPTIMAL
+    proved_by = "planning" if planning.status is Status.OPTIMAL else None
+    if not proved_by and source.best_profit_within(_RECURSION_STEPS) == value:  # as where the numbers are too large
+        proved_by = "recursion"
+    capacity = to_decimal(source.capacity, source.weight_decimals)
+    proved = proved_by is not None
     if as_json:
         terminal.print_json(
             {
                 "value": value,
                 "proved": proved,
+                "proved_by": proved_by,
                 "items": items,
                 "instance": instance_document(reduction.instance),
                 "planning": result_document(planning),
@@ -121,8 +142,52 @@ def knapsack(
         )
     else:
         terminal.print_lines(
-            f"{source.name}: {len(source.weights)} items, capacity {source.capacity}",
-            f"As Problem {chosen.value}: {wording.verdict(planning)}",
+            f"{source.name}: {wording.counted(len(source.weights), 'item')}, capacity {capacity:f}",
+            f"As Problem {chosen.value}, with profits and weights as whole numbers: {wording.verdict(planning)}",
             f"{'The best profit is' if proved else 'Unproved: the best profit is at least'} {value}, "
             + (f"from items {', '.join(map(str, items))}." if items else "from no item."),
+            *(["A direct recursion proves that, since planning did not."] if proved_by == "recursion" else []),
         )
+
+
+@app.command("subset-sum", cls=Command)
+def subset_sum(
+    file: Annotated[Path, Argument(metavar="FILE", help="An instance of Subset Sum.")],
+    problem: Annotated[str | None, Option(metavar="1", help="The planning problem to reduce to.")] = None,
+    policy: PolicyName = None,
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Check the construction that makes Problem 1 NP-hard with linear costs, on an instance of Subset Sum.
+
+    The file has a line `items target`, then a size on each line.
+    """
+    chosen, source = options.chosen_policy(problem or (None if policy else 1), policy), read_subset_sum(file)
+    with located(file):
+        reduction = reduce_subset_sum(source, chosen)
+    METHODS["cpsat"].prepare()
+    checked = verify_subset_sum(reduction, parse_time_limit(time_limit), workers)
+    items = checked.subset and [item + 1 for item in checked.subset]
+    if as_json:
+        terminal.print_json(
+            {
+                "threshold": reduction.threshold,
+                "answer": checked.answer,
+                "verdict": checked.verdict.value,
+                "reason": checked.reason,
+                "items": items,
+                "instance": instance_document(reduction.instance),
+                "planning": result_document(checked.planning),
+            }
+        )
+    else:
+        terminal.print_lines(
+            f"{source.name}: {wording.counted(len(source.sizes), 'item')}, target {source.target}",
+            f"The instance of Problem 1 has {reduction.instance.periods} periods, and z* = {reduction.threshold}.",
+            f"Subset Sum: the answer is {checked.answer}"
+            + (f", by items {', '.join(map(str, items))}." if items else "."),
+            f"Planning, unaided: {wording.verdict(checked.planning)}",
+            f"The equivalence is {checked.verdict.value}: {checked.reason}.",
+        )
+    raise Exit(1 if checked.verdict is Verdict.REFUTED else 0)

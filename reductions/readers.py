@@ -1,60 +1,20 @@
-"""Readers for public 3-Partition and knapsack files."""
+"""Readers for 3-Partition and Subset Sum files."""
 
-import re
 from decimal import Decimal
 from pathlib import Path
 
-from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.errors import located
 from cpsat_planning.io.files import PathLike, read_text
 from cpsat_planning.problem.validation import whole_number
-from reductions.knapsack import Knapsack
+from reductions.lines import Lines, decimals_of
+from reductions.subset_sum import SubsetSum
 from reductions.three_partition.problem import ThreePartition, check_size
-
-_NUMBER = re.compile(r"[+-]?\d{1,15}(\.\d{0,9})?", re.ASCII)
-
-
-class _Lines:
-    """The non-blank lines, read in turn."""
-
-    def __init__(self, text: str) -> None:
-        lines = text.rstrip().split("\n")
-        self._left = [(number, line.split()) for number, line in enumerate(lines, start=1) if line.strip()][::-1]
-        self._last, self.place = len(lines), "line 1"
-
-    def __bool__(self) -> bool:
-        return bool(self._left)
-
-    def peek(self, ahead: int = 0) -> list[str]:
-        return self._left[-1 - ahead][1] if ahead < len(self._left) else []
-
-    def words(self, expected: str) -> list[str]:
-        if not self._left:
-            raise InputError(f"line {self._last}: the file ends here, but {expected} should follow")
-        number, words = self._left.pop()
-        self.place = f"line {number}"
-        return words
-
-    def numbers(self, count: int, expected: str) -> list[Decimal]:
-        words = self.words(expected)
-        if len(words) != count or not all(map(_NUMBER.fullmatch, words)):
-            raise InputError(f"{self.place}: expected {expected}, found {quote(' '.join(words))}")
-        return [Decimal(word) for word in words]
-
-    def whole(self, count: int, expected: str, least: int = 1) -> list[int]:
-        numbers = self.numbers(count, expected)
-        with located(self.place):
-            return [whole_number(number, least) for number in numbers]
-
-    def expect_end(self) -> None:
-        if self._left:
-            found = " ".join(self.words(""))
-            raise InputError(f"{self.place}: {quote(found)} is more than the file announces; correct the count")
 
 
 def read_three_partitions(path: PathLike) -> list[ThreePartition]:
     """BPPLIB's format (n, B, the sizes) or OR-Library's (a count, then name, "B n m" and the sizes for each)."""
     with located(path):
-        lines = _Lines(read_text(path))
+        lines = Lines(read_text(path))
         if len(lines.peek(2)) == 3:
             (count,) = lines.whole(1, "the number of instances")
             with located("as OR-Library's format, since the third line has three numbers"):
@@ -68,7 +28,7 @@ def read_three_partitions(path: PathLike) -> list[ThreePartition]:
     return instances
 
 
-def _or_library_instance(lines: _Lines) -> ThreePartition:
+def _or_library_instance(lines: Lines) -> ThreePartition:
     name = " ".join(lines.words("an instance's name"))
     bound, count, _ = lines.numbers(3, "the bound, the number of items and the number of bins")
     with located(lines.place):
@@ -76,10 +36,10 @@ def _or_library_instance(lines: _Lines) -> ThreePartition:
     return _read_sizes(lines, items, bound, name, lines.place)
 
 
-def _read_sizes(lines: _Lines, count: int, bound: Decimal, name: str, header: str) -> ThreePartition:
+def _read_sizes(lines: Lines, count: int, bound: Decimal, name: str, header: str) -> ThreePartition:
     """Decimal sizes are scaled, with the bound, to whole numbers."""
     written = [(lines.numbers(1, f"size {item + 1} of {count}")[0], lines.place) for item in range(count)]
-    scale = 10 ** max(0, *(-int(n.normalize().as_tuple().exponent) for n in (bound, *(size for size, _ in written))))
+    scale = 10 ** decimals_of([bound, *(size for size, _ in written)])
     for size, place in written:
         with located(place):
             check_size(size, bound)
@@ -89,16 +49,11 @@ def _read_sizes(lines: _Lines, count: int, bound: Decimal, name: str, header: st
         return ThreePartition(int(bound * scale), tuple(int(size * scale) for size, _ in written), name)
 
 
-def read_knapsack(path: PathLike) -> Knapsack:
-    """A line `n capacity`, then `profit weight` for each item. A last line with a known solution is ignored."""
+def read_subset_sum(path: PathLike) -> SubsetSum:
+    """A line `items target`, then a size on each line."""
     with located(path):
-        lines = _Lines(read_text(path))
-        count, capacity = lines.whole(2, "the number of items and the capacity", least=0)
-        if not count:
-            raise InputError(f"{lines.place}: there must be at least one item")
-        items = [lines.whole(2, f"the profit and weight of item {item + 1} of {count}") for item in range(count)]
-        if len(lines.peek()) == count and set(lines.peek()) <= {"0", "1"}:
-            lines.words("")
+        lines = Lines(read_text(path))
+        count, target = lines.whole(2, "the number of items and the target")
+        sizes = tuple(lines.whole(1, f"size {item + 1} of {count}")[0] for item in range(count))
         lines.expect_end()
-        profits, weights = zip(*items, strict=True)
-        return Knapsack(capacity, profits, weights, Path(path).name)
+        return SubsetSum(target, sizes, Path(path).name)

@@ -2,10 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
-from typing import Any
 
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
@@ -14,8 +12,8 @@ from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.paper.model1 import Model1
 from cpsat_planning.solvers.solve import solve
-from experiments.claims.claim import Case, Claim, judge, witness
-from experiments.claims.samples import SECONDS, small_cases
+from experiments.claims.claim import Case, Claim, Statement, judge, without_hypothesis, witness
+from experiments.claims.samples import MOST_CASES, SECONDS, small_cases
 
 # The optimum, infinity where there is no plan, or None after a time-out.
 Optimum = Callable[[Instance, Policy], float | None]
@@ -74,23 +72,21 @@ def same_optimum(other: Optimum, sample: Iterator[tuple[Instance, Policy]], case
         yield Case(found == optimum, non_vacuous, None if found == optimum else witness(instance, policy, finding))
 
 
-def _first_failure(dropped: str, cases: Iterator[Case]) -> dict[str, Any] | None:
-    return next(({"dropped": dropped, **case.witness} for case in cases if case.witness), None)
-
-
 def examine_forms(cases: int) -> Iterator[Claim]:
     ordered, whole = partial(with_form, in_deadline_order), partial(with_form, in_whole_loads)
     statement = "Problems 1 and 5 have an optimal plan that makes and ships orders in deadline order."
-    claim = judge("theorem-5", statement, _IMPOSED, same_optimum(ordered, small_cases("theorem-5", (1, 5)), cases))
-    unsplit = same_optimum(ordered, small_cases("theorem-5", (3,)), 200)
-    yield replace(claim, without_hypothesis=_first_failure("orders may not be split", unsplit))
+    about = Statement("theorem-5", "paper", statement, _IMPOSED, ("structure",))
+    claim = judge(about, same_optimum(ordered, small_cases(about.id, (1, 5)), cases))
+    unsplit = same_optimum(ordered, small_cases(about.id, (3,)), MOST_CASES)
+    yield without_hypothesis(claim, "orders may not be split", unsplit, cases)
 
     statement = "Under FTL, with capacities in whole loads, some optimal plan makes each order in whole loads."
-    sample = small_cases("theorem-10", (5, 6), capacity_in_loads=True)
-    claim = judge("theorem-10", statement, _IMPOSED, same_optimum(whole, sample, cases))
-    ragged = same_optimum(whole, small_cases("theorem-10", (5, 6)), 200)
-    yield replace(claim, without_hypothesis=_first_failure("capacities are not whole loads", ragged))
+    about = Statement("theorem-10", "paper", statement, _IMPOSED, ("structure",))
+    claim = judge(about, same_optimum(whole, small_cases(about.id, (5, 6), capacity_in_loads=True), cases))
+    ragged = same_optimum(whole, small_cases(about.id, (5, 6)), MOST_CASES)
+    yield without_hypothesis(claim, "capacities are not whole loads", ragged, cases)
 
-    agreeing = same_optimum(partial(by_method, "cpsat"), small_cases("model-2", (1, 5)), cases)
     statement = "Model 2, on period totals alone, has the optimum of Model 1."
-    yield judge("model-2", statement, "cpsat, which is Model 2 on Problems 1 and 5, against model1", agreeing)
+    method = "cpsat, which is Model 2 on Problems 1 and 5, against model1"
+    about = Statement("model-2", "paper", statement, method, ("structure",))
+    yield judge(about, same_optimum(partial(by_method, "cpsat"), small_cases(about.id, (1, 5)), cases))

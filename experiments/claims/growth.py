@@ -1,99 +1,165 @@
-"""Lemma 1, Section 5.1's bound, Section 6's remark and the staged recursion's bound, from stored sweeps."""
+"""The claims that a dynamic program's work stays within a bound. One rule, `growth_cases`, judges them all."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any, NamedTuple
 
-from experiments.claims.claim import Case, Claim, judge
+import numpy as np
+
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from experiments import work_bounds
+from experiments.claims.claim import Case, Claim, Statement, judge
+from experiments.claims.counting import algorithm1_transitions, staged_transitions
 from experiments.claims.forms import by_method, same_optimum
+from experiments.claims.growth_points import instance_of, predicted_sizes
 from experiments.claims.samples import small_cases
-from experiments.scaling import LEMMA_1, SECTION_5_1, STAGED, SYMBOLS, Series
+from experiments.sweeps.runs import Run
+from experiments.sweeps.store import Record
+from experiments.work_bounds import Bound, Size
 
-# Lower-order terms bend a slope on a finite range: T - 1 full periods, for one, grow a little faster than T.
-TOLERANCE = 0.15
-_SWEPT = "T, D, K and W are swept one at a time, then D with W = D/K; counted operations may not outgrow the bound"
-_FINITE = "K and W have finite ranges, so a steeper slope in them counts only if it would cross the bound."
-_CORRECTION = "Run with w_t = w, and with room for up to T - 2 more held vehicles than D/K: part loads can need them."
-
-
-def _excess(series: Series, measure: str) -> tuple[float, float] | None:
-    """The interval by which the measure's exponent exceeds the bound's, in the direction in which the bound grows."""
-    found, bound = series.fitted(measure), series.fitted("bound")
-    if found is None or bound is None:
-        return None
-    low, high = found.low - bound.exponent, found.high - bound.exponent
-    return (low, high) if bound.exponent > 0 else (-high, -low)
+FEWEST_POINTS = 60
+LEAST_SPAN = 8
+Point = dict[str, Any]
+_RULE = "the counted transitions must equal a formula at every point that is run, and the formula must never exceed"
 
 
-def _describe(series: Series, measure: str) -> str:
-    bound = series.fitted("bound")
-    return f"{series.title}: {series.fitted(measure) or 'too few sizes'} against {bound.exponent if bound else 0:.0f}"
+class Growth(NamedTuple):
+    id: str
+    method: str
+    problem: int
+    formula: Callable[[Instance], int]
+    bound: Bound
 
 
-def _share_of_bound(series: Series) -> float:
-    return max((series.y(run, "transitions") / series.y(run, "bound") for run in series.finished), default=0.0)
+def _unpruned(problem: int) -> Callable[[Instance], int]:
+    return partial(algorithm1_transitions, policy=Policy(problem))
 
 
-def _range_left(series: Series) -> float:
-    """By what factor the parameter can still move the way that the bound grows. Only T and D have no end."""
-    sizes = [run["size"] for run in series.finished]
-    if series.symbol == "K":
-        return float(min(size["vehicle_capacity"] for size in sizes))
-    if series.symbol == "W":
-        return max(1.0, min(float(size["demand"] / size["vehicle_capacity"] / size["type2_total"]) for size in sizes))
-    return math.inf
+_LEMMA_1 = Growth("lemma-1", "algorithm1", 1, _unpruned(1), work_bounds.LEMMA_1)
+_PRUNED = partial(algorithm1_transitions, policy=Policy(1), theorems=(1, 2, 3, 4))
+_CLAIMS: list[tuple[Growth, Any, str, tuple[str, ...]]] = [
+    (_LEMMA_1, "paper", "Algorithm 1 solves Problem 1 in O({}) time.", ("count-over-bound", "counted", "seconds")),
+    (
+        Growth("section-5.1", "algorithm1", 5, _unpruned(5), work_bounds.SECTION_5_1),
+        *("paper", "Its variant solves Problem 5 in O({}) time.", ("count-over-bound", "counted")),
+    ),
+    (
+        Growth("section-6", "algorithm1-pruned", 1, _PRUNED, work_bounds.PRUNED),
+        "paper",
+        "With Section 3's properties, Algorithm 1's work grows by less than the worst case implies. We test O({}).",
+        ("other-bounds", "seconds"),
+    ),
+    (
+        _LEMMA_1._replace(id="sharper-count", bound=work_bounds.SHARPER),
+        *("ours", "Algorithm 1 takes O({}) time, which is below Lemma 1's bound where W < D/K.", ("other-bounds",)),
+    ),
+    (
+        Growth("staged-recursion", "dp", 1, staged_transitions, work_bounds.STAGED),
+        *("ours", "A staged recursion solves Problem 1 in O({}) time.", ("other-bounds", "seconds")),
+    ),
+]
 
 
-def within_bound(series: Series) -> Case:
-    """A count may rise faster than a bound that it stays under, as long as the parameter's range ends first."""
-    if (excess := _excess(series, "transitions")) is None:
-        return Case(None)
-    share, left = _share_of_bound(series), _range_left(series)
-    surely, possibly = (slope > TOLERANCE and share * left**slope > 1 for slope in excess)
-    finding = f"{series.method} on Problem {series.problem}, exponent in {_describe(series, 'transitions')}"
-    return Case(False if surely else None if possibly else True, witness={"finding": finding})
+def growth_cases(points: Sequence[Point]) -> Iterator[Case]:
+    """The rule. A count above the bound refutes, whether it was counted or predicted.
 
-
-def _sweeps(found: Sequence[Series], method: str, problem: int) -> list[Series]:
-    chosen = [series for series in found if (series.method, series.problem) == (method, problem) and series.bound]
-    return sorted(chosen, key=lambda series: list(SYMBOLS).index(series.parameter))
-
-
-def _missing(sweeps: Sequence[Series]) -> list[Case]:
-    return [Case(None, non_vacuous=False) for name in SYMBOLS if all(series.parameter != name for series in sweeps)]
-
-
-def examine_growth(found: Sequence[Series], cases: int) -> Iterator[Claim]:
-    for name, method, problem, statement, note in (
-        ("lemma-1", "algorithm1", 1, f"Algorithm 1 solves Problem 1 in O({LEMMA_1.text}) time.", _CORRECTION),
-        ("section-5.1", "algorithm1", 5, f"Its variant solves Problem 5 in O({SECTION_5_1.text}) time.", ""),
-        ("staged-recursion", "dp", 1, f"Beyond the paper: O({STAGED.text}) time is enough for Problem 1.", ""),
-    ):
-        sweeps = _sweeps(found, method, problem)
-        exact = same_optimum(partial(by_method, method), small_cases(name, (problem,)), cases)
-        exponents = "; ".join(_describe(series, "transitions") for series in sweeps)
-        share = max(map(_share_of_bound, sweeps), default=0.0)
-        yield judge(
-            name,
-            statement,
-            f"its optima against model1; {_SWEPT}",
-            [*exact, *map(within_bound, sweeps), *_missing(sweeps)],
-            f"Exponents of operations. {exponents}. Operations reach at most {share:.2g} of the bound's value. "
-            f"{_FINITE} {note}".strip(),
+    A prediction counts only if the formula has equalled the count at every point that was run, and those are enough.
+    """
+    run = [point for point in points if "counted" in point]
+    demands = [point["D"] for point in run] or [1]
+    is_enough = len(run) >= FEWEST_POINTS and max(demands) >= LEAST_SPAN * min(demands)
+    is_exact = all(point["counted"] == point["predicted"] for point in run)
+    if not is_enough:
+        yield Case(
+            None,
+            False,
+            {"finding": f"it takes {FEWEST_POINTS} finished runs, with D spanning a factor of {LEAST_SPAN}"},
         )
-    sweeps = _sweeps(found, "algorithm1-pruned", 1)
-    yield judge(
-        "section-6",
-        "With Section 3's properties, Algorithm 1's running time grows by less than the worst case implies.",
-        "seconds must grow more slowly than the bound in D and W, and operations no faster in any of the four",
-        [*(_slower_than_bound(s) for s in sweeps if s.symbol in "DW"), *map(within_bound, sweeps), *_missing(sweeps)],
-        f"Exponents of seconds. {'; '.join(_describe(series, 'seconds') for series in sweeps)}. "
-        "In T it is linear, as the bound is. The paper's own experiment is not available to us; this is our design.",
+    for point in points:
+        count, place = (
+            point.get("counted", point["predicted"]),
+            ", ".join(f"{name} = {point[name]:,}" for name in "TDKW"),
+        )
+        if count > point["bound"] and ("counted" in point or (is_enough and is_exact)):
+            yield Case(
+                False, witness={"finding": f"the count is {count / point['bound']:.3g} times the bound at {place}"}
+            )
+        elif count != point["predicted"]:
+            yield Case(None, witness={"finding": f"the formula is not the count at {place}"})
+        else:
+            yield Case(True)
+
+
+def points_of(growth: Growth, runs: Sequence[tuple[Run, Record]]) -> list[Point]:
+    """Those of the finished runs, and then the predicted ones, each of which names its `ray`."""
+
+    def point(size: Size, instance: Instance) -> Point:
+        return {**size._asdict(), "predicted": growth.formula(instance), "bound": float(growth.bound.at(size))}
+
+    measured = [
+        point(Size.of(record["size"], growth.problem), run.subject.instance)
+        | {"counted": record["counters"]["transitions"], "seconds": record["seconds"]}
+        for run, record in runs
+        if (record["method"], record["problem"], record["status"]) == (growth.method, growth.problem, "optimal")
+    ]
+    return measured + [point(size, instance_of(size)) | {"ray": ray} for ray, size in predicted_sizes()]
+
+
+def examine_growth(runs: Sequence[tuple[Run, Record]], cases: int) -> Iterator[Claim]:
+    for growth, kind, statement, figures in _CLAIMS:
+        points, expression = points_of(growth, runs), growth.bound.expression
+        method = f"{_RULE} {growth.bound}; its optima must equal model1's"
+        optima = same_optimum(partial(by_method, growth.method), small_cases(growth.id, (growth.problem,)), cases)
+        yield judge(
+            Statement(growth.id, kind, statement.format(expression), method, figures),
+            [*growth_cases(points), *optima],
+            _evidence(points, growth.bound),
+            _describe_exponents(points),
+            bound={"expression": expression, "constant": growth.bound.constant},
+            points=points,
+        )
+    yield _examine_low_bound(runs)
+
+
+def _examine_low_bound(runs: Sequence[tuple[Run, Record]]) -> Claim:
+    bound = work_bounds.TOO_LOW
+    points = points_of(_LEMMA_1._replace(bound=bound), runs)
+    outcomes = [case.holds for case in growth_cases(points)]
+    above = [point for point in points if point["predicted"] > point["bound"]]
+    statement = f"The same rule refutes O({bound.expression}), which is Lemma 1's bound less one power of D."
+    holds = True if False in outcomes else None if None in outcomes else False
+    worst = max(point["predicted"] / point["bound"] for point in points)
+    return judge(
+        Statement("low-bound", "control", statement, f"{_RULE} {bound}", ("count-over-bound",)),
+        [Case(holds, witness={"finding": "the false bound is not refuted"})],
+        f"The count exceeds {bound} at {len(above)} points, {sum('counted' in point for point in above)} of them run, "
+        f"by up to {worst:,.0f} times.",
+        bound={"expression": bound.expression, "constant": bound.constant},
+        points=points,
     )
 
 
-def _slower_than_bound(series: Series) -> Case:
-    excess = _excess(series, "seconds")
-    if excess is None or excess[0] < 0 <= excess[1]:
-        return Case(None)
-    return Case(excess[1] < 0, witness={"finding": f"exponent of seconds in {_describe(series, 'seconds')}"})
+def _evidence(points: Sequence[Point], bound: Bound) -> str:
+    demands = [point["D"] for point in points if "counted" in point]
+    return (
+        f"The count equals its formula in all {len(demands)} runs, with D from {min(demands, default=0)} to "
+        f"{max(demands, default=0)}, and is at most {max(point['predicted'] / point['bound'] for point in points):.2g} "
+        f"of {bound} there and as predicted up to D = {max(point['D'] for point in points):,}."
+    )
+
+
+def _describe_exponents(points: Sequence[Point]) -> str:
+    """One least-squares fit on logarithms. It describes the range that was run, and plays no part in the verdict."""
+    from scipy import stats
+
+    run = [point for point in points if point.get("counted")]
+    if len(run) < FEWEST_POINTS:
+        return ""
+    sizes = np.log([[np.e, *(point[name] for name in "TDKW")] for point in run])
+    slopes, (squares,), *_ = np.linalg.lstsq(sizes, np.log([float(point["counted"]) for point in run]))
+    freedom = len(run) - len(slopes)
+    margins = stats.t.ppf(0.975, freedom) * np.sqrt(squares / freedom * np.diag(np.linalg.inv(sizes.T @ sizes)))
+    fitted = zip("TDKW", slopes[1:], margins[1:], strict=True)
+    listed = ", ".join(f"{name} {slope:.2f} ± {margin:.2f}" for name, slope, margin in fitted)
+    return f"Fitted exponents of the count, with 95% margins, as description only: {listed}."

@@ -1,6 +1,6 @@
 """Theorems 1-4 and 9, which speak of every optimal plan."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -16,11 +16,10 @@ from cpsat_planning.problem.result import Status
 from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle
 from cpsat_planning.solvers.paper.model1 import Model1
 from cpsat_planning.solvers.solve import solve
-from experiments.claims.claim import Case, Claim, judge, witness
-from experiments.claims.samples import SECONDS, small_cases
+from experiments.claims.claim import Case, Claim, Statement, judge, without_hypothesis, witness
+from experiments.claims.samples import MOST_CASES, SECONDS, small_cases
 
 Amount = cp_model.LinearExpr | int
-_TRIES_WITHOUT_HYPOTHESIS = 200
 
 
 @dataclass(frozen=True)
@@ -103,17 +102,18 @@ PROPERTIES = (
 def examine_property(claimed: Property, cases: int) -> Claim:
     sample = islice(small_cases(claimed.id, claimed.problems, **claimed.parameters), cases)
     method = "model1 is asked for a plan of optimal cost that breaks it; none may exist"
-    claim = judge(claimed.id, claimed.statement, method, (_seek_violation(claimed, *case) for case in sample))
-    return replace(claim, without_hypothesis=_break(claimed, claimed.hypothesis)) if claimed.hypothesis else claim
+    about = Statement(claimed.id, "paper", claimed.statement, method, ("structure",))
+    claim = judge(about, (_seek_violation(claimed, *case) for case in sample))
+    if lacking := claimed.hypothesis:
+        return without_hypothesis(claim, lacking.dropped, _cases_lacking(claimed, lacking), cases)
+    return claim
 
 
-def _break(claimed: Property, lacking: Hypothesis) -> dict[str, Any] | None:
+def _cases_lacking(claimed: Property, lacking: Hypothesis) -> Iterator[Case]:
     sample = small_cases(claimed.id, claimed.problems, **{**claimed.parameters, **lacking.parameters})
-    for instance, policy in islice(sample, _TRIES_WITHOUT_HYPOTHESIS):
+    for instance, policy in islice(sample, MOST_CASES):
         changed = replace(instance, costs={**instance.costs._asdict(), **lacking.costs})  # type: ignore[arg-type]
-        if found := _seek_violation(claimed, changed, policy).witness:
-            return {"dropped": lacking.dropped, **found}
-    return None
+        yield _seek_violation(claimed, changed, policy)
 
 
 def _seek_violation(claimed: Property, instance: Instance, policy: Policy) -> Case:

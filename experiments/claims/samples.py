@@ -10,6 +10,7 @@ from cpsat_planning.problem.policy import Policy
 from experiments.generator import generate
 
 SECONDS = 60
+MOST_CASES = 300  # in the search for a case that breaks a theorem without its hypothesis
 
 
 def small_cases(name: str, problems: Sequence[int], **fixed: Any) -> Iterator[tuple[Instance, Policy]]:

@@ -1,5 +1,8 @@
 """`claims.json`: the verdicts that `reproduce` leaves beside its runs."""
 
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +12,25 @@ from cpsat_planning.problem.tables import Table
 
 FORMAT = 1
 FILE_NAME = "claims.json"
+KINDS = {"paper": "The paper's claims", "ours": "Our results", "control": "Controls"}
 CAVEAT = (
-    "Confirmed means that no case contradicted the claim. Experiments can check a construction on instances; "
-    "they cannot prove NP-hardness, or any other theorem."
+    "Confirmed means that no case contradicted the claim, and that at least one met its hypothesis. Experiments can "
+    "check a construction on instances; they cannot prove NP-hardness, or any other theorem."
 )
+
+# The groups of runs that `reproduce` stores, each of which has a figure of its own.
+GROWTH_GROUP = "growth"
+RECURSION_EFFECT_GROUP = "theorems in the recursion"
+CPSAT_EFFECT_GROUPS = ("theorems in CP-SAT", "FTL theorems in CP-SAT")
+DIVIDE_GROUPS = ("more items", "larger numbers")
+POLICY_GROUPS = ("policies", "policies, FTL sizes")
+ENCODING_GROUP = "encodings"
+
+# Of the claims that were stored without a kind, those that are not the paper's.
+_KIND_BY_ID = {
+    **dict.fromkeys(("staged-recursion", "knapsack-1", "knapsack-5"), "ours"),
+    **dict.fromkeys(("wrong-constructions", "splitting-escapes"), "control"),
+}
 
 
 def read_claims(folder: Path) -> list[dict[str, Any]]:
@@ -24,10 +42,41 @@ def read_claims(folder: Path) -> list[dict[str, Any]]:
             raise InputError(
                 "this is not a claims file of this release; upgrade cpsat-planning, or run reproduce again"
             )
-    claims: list[dict[str, Any]] = document["claims"]
-    return claims
+    return [_completed(_with_floats(claim)) for claim in document["claims"]]
+
+
+def _completed(claim: dict[str, Any]) -> dict[str, Any]:
+    evidence = f"It was tested on {claim['cases']:,} cases, of which {claim['biting_cases']:,} are non-vacuous."
+    return {"kind": _KIND_BY_ID.get(claim["id"], "paper"), "evidence": evidence, "figures": []} | claim
+
+
+def _with_floats(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_floats(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_floats, value))
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def claim_title(claim: dict[str, Any]) -> str:
+    """Such as `Theorem 7`."""
+    name = str(claim["id"])
+    return name.replace("-speed", ", speed").replace("-", " ").capitalize() if claim["kind"] == "paper" else name
+
+
+def tally(claims: Sequence[dict[str, Any]]) -> str:
+    """Such as `15 confirmed, 1 inconclusive`."""
+    return ", ".join(f"{count} {verdict}" for verdict, count in Counter(str(c["verdict"]) for c in claims).items())
 
 
 def claims_table(claims: list[dict[str, Any]]) -> Table:
-    rows = [(c["id"], str(c["verdict"]), c["cases"], c["biting_cases"], c["statement"], c["method"]) for c in claims]
-    return Table("Claims", ("claim", "verdict", "cases", "non_vacuous", "statement", "method"), rows)
+    keys = ("id", "verdict", "cases", "biting_cases", "statement", "method", "kind", "evidence")
+    rows = [[str(claim[key]) if key == "verdict" else claim[key] for key in keys] for claim in claims]
+    return Table("Claims", ("claim", "verdict", "cases", "non_vacuous", *keys[4:]), rows)
+
+
+def effects_table(claims: list[dict[str, Any]]) -> Table:
+    keys = ("solver", "theorem", "use", "ratio", "low", "high", "pairs", "work")
+    effects = (effect for claim in claims for effect in claim.get("effects", ()))
+    rows = [[float(f"{e[key]:.3g}") if isinstance(e[key], float) else e[key] for key in keys] for e in effects]
+    return Table("Effects", keys, rows)

@@ -24,6 +24,13 @@ from experiments.sweeps.charts import MEASURES, Chart
 from experiments.sweeps.store import Record
 
 _SERIES_A_FIGURE = 8
+_WHAT_TO_SEE = {
+    "scaling": "On these logarithmic axes a power law is a straight line, and its slope is the fitted exponent.",
+    "hardness": "A line that keeps climbing on this logarithmic axis shows time that grows exponentially with m.",
+    "methods": "Better is lower and further right in a cactus plot, higher in a profile, and further left in gaps.",
+    "progress": "A method has proved the optimum where its falling cost meets its rising bound.",
+    "premiums": "A dot is one instance, and the further right it lies, the more the policy costs over Problem 1.",
+}
 
 
 class Drawing(NamedTuple):
@@ -60,7 +67,7 @@ def drawings(records: Sequence[Record], found: Sequence[Series]) -> Iterator[Dra
         while name in taken:
             name = f"{stem}-{len(taken)}"
         taken.add(name)
-        yield Drawing(name, printable(caption), figure)
+        yield Drawing(name, f"{printable(caption)}. {_WHAT_TO_SEE[kind.partition(' ')[0]]}", figure)
 
 
 def _figures(records: Sequence[Record], found: Sequence[Series]) -> Iterator[tuple[str, str, str, Figure]]:

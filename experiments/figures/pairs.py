@@ -1,38 +1,17 @@
 """Two methods against each other, on the cases that both ran."""
 
 import math
-import statistics
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from cpsat_planning.problem.tables import Table
 from experiments.figures.summaries import SHIFT_SECONDS, case_of, charged_seconds, grouped, is_solved
+from experiments.ratios import mean_ratio
 from experiments.sweeps.labels import method_label
 from experiments.sweeps.store import FAILED, Record
 
 TIME_TIE = 1.1
 _MOST_METHODS_ALL_PAIRS = 4
-
-
-class Ratio(NamedTuple):
-    """A geometric mean, with its 95% confidence interval if there are at least two units."""
-
-    mean: float
-    low: float | None
-    high: float | None
-
-
-def mean_ratio(units: Sequence[Sequence[float]]) -> Ratio:
-    """Student's interval on logarithms. The ratios within a unit are not independent, so each unit counts once."""
-    from scipy import stats
-
-    logs = [statistics.fmean(map(math.log, ratios)) for ratios in units]
-    centre = statistics.fmean(logs)
-    if len(logs) < 2:
-        return Ratio(math.exp(centre), None, None)
-    margin = float(stats.t.ppf(0.975, len(logs) - 1)) * statistics.stdev(logs) / math.sqrt(len(logs))
-    return Ratio(math.exp(centre), math.exp(centre - margin), math.exp(centre + margin))
 
 
 def pairs_table(records: Sequence[Record]) -> Table:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain
@@ -21,9 +21,11 @@ from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import html
 from cpsat_planning.reports.export import csv_text
 from cpsat_planning.reports.wording import counted
-from experiments.claims.stored import CAVEAT, claims_table, read_claims
-from experiments.figures import failures, summaries
-from experiments.figures.catalogue import asked_drawings, drawings
+from cpsat_planning.solvers.methods import METHODS
+from experiments.claims.stored import CAVEAT, DIVIDE_GROUPS, claims_table, effects_table, read_claims
+from experiments.figures import failures, summaries, verdicts
+from experiments.figures.catalogue import Drawing, asked_drawings, drawings
+from experiments.figures.evidence.catalogue import CLAIM_GROUPS, DRAWN_GROUPS, evidence_figures
 from experiments.figures.latex import latex_text
 from experiments.figures.pairs import TIME_TIE, pairs_table
 from experiments.scaling import find_series
@@ -35,18 +37,24 @@ from experiments.sweeps.view import View
 
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
 _FAILURES_LISTED = 30
-_VACUOUS = "A case is non-vacuous if it meets the claim's hypothesis: for Theorem 1, if its plan holds a vehicle."
+_EXPECTED = " Where the numbers are large, dp refuses an instance for lack of memory, which is part of the evidence."
 _EXPLANATIONS = {
+    "Effects": (
+        "The ratio is of the work with the theorems as used, over the work without any (alone, together) or with all "
+        "(left out). It is in transitions for the recursion and in seconds for CP-SAT. Low and high are the ends of "
+        "its 95% interval, and the last column says whether that lies wholly below or above 1."
+    ),
     "Exponents": "Slopes on log-log axes, ± their 95% interval, beside the bound's slope, and the runs they rest on.",
     "Methods": (
-        f"Seconds is the geometric mean shifted by {summaries.SHIFT_SECONDS} s, with unproved runs at their limit; "
-        "Ran is the same of the time that they took. "
+        f"Seconds is the time to prove the optimum, as a geometric mean shifted by {summaries.SHIFT_SECONDS} s, in "
+        "which an unproved run counts as its limit. Ran is the same mean of the time until the method returned. "
         "Above best compares a run's cost with the best that any run found. The primal integral is the mean area "
         "under that relative excess up to the time limit, in seconds; a run with no plan counts as 100% above."
     ),
     "Pairs": (
         f"A win is a case in which the method has the lower cost, or is faster by more than {TIME_TIE - 1:.0%}. In "
-        "seconds to prove, an unproved run counts as its limit. The ratio is a geometric mean, of the method over "
+        f"seconds to prove, an unproved run counts as its limit, and {summaries.SHIFT_SECONDS} s is added to each time. "
+        "The ratio is a geometric mean, of the method over "
         "the other, with its 95% interval from low to high. An interval that holds 1 shows no difference. It is over "
         "the instances and seeds that were run, and needs two of them."
     ),
@@ -60,10 +68,14 @@ def write_report(folder: Path) -> list[Path]:
     records = tell_resources_apart(with_measures(view.of(read_records(folder))))
     if not records:
         raise InputError(f"{folder}: there are no runs to plot yet")
-    found = find_series(records)
+    has_evidence = any(claim["figures"] for claim in claims)  # claims of the first format name none
+    evidence = evidence_figures(claims, records) if has_evidence else {}
+    undrawn = [record for record in records if not (has_evidence and record["group"] in DRAWN_GROUPS)]
+    found = find_series(undrawn)
     bounded = {series.group for series in found if series.bound and series.group}
-    raced = [record for record in records if record["group"] not in bounded]
+    raced = [record for record in records if record["group"] not in bounded | (CLAIM_GROUPS if evidence else set())]
     tables = [
+        effects_table(claims),
         summaries.exponents_table(found),
         summaries.methods_table(raced),
         pairs_table(raced),
@@ -77,12 +89,14 @@ def write_report(folder: Path) -> list[Path]:
         }
     pictures = {}
     for name, caption, figure, data in chain(
-        asked_drawings(view.charts, view.with_twins(records)), drawings(records, found)
+        (Drawing(name, caption, figure) for name, (figure, caption) in evidence.items()),
+        asked_drawings(view.charts, view.with_twins(records)),
+        drawings(undrawn, found),
     ):
         files |= {f"figures/{name}.csv": csv_text(data)} if data else {}
         files |= {f"figures/{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
         pictures[name] = caption, files[f"figures/{name}.png"]
-    pages = _pages(records, claims, tables, pictures)
+    pages = _pages(records, claims, tables, pictures, columns=evidence.keys())
     own = folder / "README.md"
     is_users = own.exists() and not own.read_bytes().startswith(_MARKER.encode())
     files = {"report.html": pages["html"], "report.md" if is_users else own.name: pages["md"], **files}
@@ -94,11 +108,19 @@ def write_report(folder: Path) -> list[Path]:
 
 
 def _pages(
-    records: Sequence[Record], claims: list[dict[str, Any]], tables: Sequence[Table], pictures: dict[str, Any]
+    records: Sequence[Record],
+    claims: list[dict[str, Any]],
+    tables: Sequence[Table],
+    pictures: dict[str, Any],
+    columns: Collection[str],
 ) -> dict[str, str]:
+    """`columns` names the pictures that are one column wide."""
     pages = html.environment(PackageLoader("experiments.figures"))
     pages.filters.update(json=to_json, markdown=lambda text: re.sub(r"([\\`*<>|\[$])", r"\\\1", printable(text)))
-    verdicts = Counter(claim["verdict"] for claim in claims)
+    pages.filters.update(sentence=_sentence)
+    sections = list(verdicts.sections(claims, pictures))
+    placed = [name for section in sections for name in section.figures]
+    unplaced = [name for name in pictures if name not in placed]
     listed = failures.failures_table(records, _FAILURES_LISTED)
     content = {
         "title": "Reproduction of Koc, Toptal and Sabuncuoglu's claims" if claims else "Experiment results",
@@ -109,10 +131,14 @@ def _pages(
         "tracebacks": _tracebacks(records),
         "is_cut": len(listed.rows) < len(failures.failed_runs(records)),
         "claims": claims,
-        "tally": f"Of {len(claims)} claims: " + ", ".join(f"{count} {name}" for name, count in verdicts.items()) + ".",
+        "sections": sections,
+        "columns": columns,
+        "unplaced": unplaced,
+        "numbers": {name: number for number, name in enumerate((*placed, *unplaced), start=1)},
+        "expected": _EXPECTED if any(_is_expected(record) for record in failures.failed_runs(records)) else "",
         "caveat": CAVEAT,
-        "vacuous": _VACUOUS,
-        "examples": list(_examples(claims)),
+        "vacuous": verdicts.NON_VACUOUS,
+        "examples": list(verdicts.examples(claims)),
         "contradictions": list(contradictions(records)),
         "tables": [(table, _EXPLANATIONS[table.title]) for table in tables if table.rows],
         "pictures": pictures,
@@ -121,18 +147,20 @@ def _pages(
     return {kind: pages.get_template(f"report.{kind}").render(content).rstrip() + "\n" for kind in ("html", "md")}
 
 
+def _sentence(text: str) -> str:
+    """A method's name keeps its small letter."""
+    is_name = text.partition(" ")[0].removesuffix("'s") in METHODS
+    return f"{text if is_name else text[:1].upper() + text[1:]}."
+
+
+def _is_expected(record: Record) -> bool:
+    return record["group"] in DIVIDE_GROUPS and (record["method"], record["status"]) == ("dp", "refused")
+
+
 def _tracebacks(records: Sequence[Record]) -> dict[str, str]:
     """One for each own method and status."""
     failed = (record for record in failures.failed_runs(records) if "\n" in (record.get("error") or ""))
     return {f"{method_label(r)}, {r['status']}": printable(r["error"], keep="\n") for r in failed}
-
-
-def _examples(claims: list[dict[str, Any]]) -> Iterator[tuple[str, dict[str, Any]]]:
-    for claim in claims:
-        if example := claim["counterexample"]:
-            yield f"Counterexample to {claim['id']}", example
-        if example := claim["without_hypothesis"]:
-            yield f"{claim['id']} fails where {example['dropped']}", example
 
 
 def _setting(records: Sequence[Record]) -> Iterator[str]:

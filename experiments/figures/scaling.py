@@ -11,6 +11,7 @@ from cpsat_planning.plots.style import PALETTE, axes, literal
 from experiments.figures.summaries import charged_seconds
 from experiments.scaling import Series
 from experiments.sweeps.store import Record
+from experiments.work_bounds import Size
 
 MARKERS = "osD^vP*<>"
 _AXES = {
@@ -28,7 +29,7 @@ def scaling_figure(found: Sequence[Series]) -> Figure:
     figure = Figure(figsize=(5.6 * len(measures), 4.4 + 0.2 * len(found)), layout="constrained")
     for ax, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
         plot_scaling(found, measure, ax)
-    dashed = " (dashed: the bound's slope; ×: not finished, not fitted)" if len(measures) > 1 else ""
+    dashed = " (dashed: the proved bound; ×: not finished, not fitted)" if len(measures) > 1 else ""
     figure.suptitle(f"Growth in {printable(found[0].title)}{dashed}", parse_math=False)
     return figure
 
@@ -39,17 +40,15 @@ def plot_scaling(found: Sequence[Series], measure: str, ax: Axes | None = None) 
         colour, solved = PALETTE[number % len(PALETTE)], [run for run in series.runs if run["status"] == "optimal"]
         fitted, bound = series.fitted(measure), series.fitted("bound")
         label = f"{literal(series.method)}, Problem {series.problem}: {fitted or 'too few finished'}"
-        label += f", bound {bound.exponent:.3g}" if bound else ""
+        label += f"; its bound's is {bound.exponent:.3g}" if bound else ""
         points = [series.x(run) for run in solved], [series.y(run, measure) for run in solved]
         ax.plot(*points, MARKERS[number % len(MARKERS)], color=colour, label=label, markersize=5)
         if cut_off := [run for run in _timed(series) if run["status"] != "optimal" and series.y(run, measure)]:
             heights = [charged_seconds(run) if measure == "seconds" else series.y(run, measure) for run in cut_off]
             ax.plot([series.x(run) for run in cut_off], heights, "x", color=colour, markersize=9)
-        if bound and fitted:
-            # A big-O bound has no constant, so its line starts at the point where the bound is least.
-            first = min(series.finished, key=lambda run: series.y(run, "bound"))
-            scale = series.y(first, measure) / series.y(first, "bound")
-            line = [series.x(run) for run in series.runs], [scale * series.y(run, "bound") for run in series.runs]
+        covered = [run for run in series.runs if Size.of(run["size"], series.problem).is_covered]
+        if series.bound and measure == "transitions":
+            line = [series.x(run) for run in covered], [series.y(run, "bound") for run in covered]
             ax.plot(*line, "--", color=colour, linewidth=1)
     ax.set(xscale="log", ylabel=_MEASURES[measure], xlabel=_AXES.get(found[0].parameter, found[0].parameter))
     if any(series.y(run, measure) for series in found for run in _timed(series)):

@@ -62,22 +62,27 @@ def load_config(config: str | Path) -> Experiment:
         if str(config) not in shipped_configs():
             raise InputError(f"{config}: no such file or shipped config; {suggest(config, shipped_configs())}")
         path = SHIPPED / f"{config}.toml"
-    experiment = Experiment(path.stem)
     with located(path):
-        document = dict(keyed(read_document(path), (), (*SOURCES, *_DEFAULTS, "sweeps", "figures")))
-        sweeps, figures = document.pop("sweeps", None), document.pop("figures", None)
-        if sweeps is None:
-            _add_sweep(experiment, _DEFAULTS | document, path.parent)
-        for number, sweep in enumerate(values_of(sweeps) if sweeps is not None else (), start=1):
-            with located(f"sweep {number}"):
-                own = keyed(sweep, (), (*SOURCES, *_DEFAULTS))
-                _add_sweep(experiment, _merged(_DEFAULTS | document, own), path.parent)
-        if not experiment.runs:
-            raise InputError(f"there is nothing to run: {', '.join(experiment.skipped)}")
-        _refuse_confusing_labels(experiment.runs)
-        if figures is not None:
-            has_own_method = any(run.method.own for run in experiment.runs)
-            experiment.charts = read_charts(figures, [run.description for run in experiment.runs], has_own_method)
+        return parse_config(path.stem, read_document(path), path.parent)
+
+
+def parse_config(name: str, written: Mapping[str, Any], folder: Path) -> Experiment:
+    """Paths in it are relative to `folder`."""
+    experiment = Experiment(name)
+    document = dict(keyed(written, (), (*SOURCES, *_DEFAULTS, "sweeps", "figures")))
+    sweeps, figures = document.pop("sweeps", None), document.pop("figures", None)
+    if sweeps is None:
+        _add_sweep(experiment, _DEFAULTS | document, folder)
+    for number, sweep in enumerate(values_of(sweeps) if sweeps is not None else (), start=1):
+        with located(f"sweep {number}"):
+            own = keyed(sweep, (), (*SOURCES, *_DEFAULTS))
+            _add_sweep(experiment, _merged(_DEFAULTS | document, own), folder)
+    if not experiment.runs:
+        raise InputError(f"there is nothing to run: {', '.join(experiment.skipped)}")
+    _refuse_confusing_labels(experiment.runs)
+    if figures is not None:
+        has_own_method = any(run.method.own for run in experiment.runs)
+        experiment.charts = read_charts(figures, [run.description for run in experiment.runs], has_own_method)
     distinct = {run.key: run for run in experiment.runs}
     for run in experiment.runs:
         if run.subject.parameters != distinct[run.key].subject.parameters:

@@ -48,7 +48,10 @@ def _worker_for(run: Run) -> Worker:
 
 def _attempt(worker: Worker, run: Run, cancelled: Callable[[], bool]) -> dict[str, Any]:
     try:
-        limits = {"seconds": kill_after(run.options.time_limit), "memory_bytes": run.memory_limit_mb * 1e6}
+        limits: dict[str, Any] = {
+            "seconds": kill_after(run.options.time_limit),
+            "memory_bytes": run.memory_limit_mb * 1e6,
+        }
         loading = limits | {"seconds": limits["seconds"] + _OWN_LOADING_SECONDS}
         loading = loading if run.method.own else {"seconds": _PREPARING_SECONDS}
         outcome = worker.call(solving.prepare, run.method, cancelled=cancelled, **loading)

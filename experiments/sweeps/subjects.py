@@ -32,6 +32,7 @@ class _Partitions(Settings):
     m: int = Field(ge=1, le=1000)
     bound: int = Field(100, ge=3, le=10**6)
     answer: Literal["yes", "no"] = "yes"
+    magnify: int = Field(1, ge=1, le=10**6)
 
 
 class Subjects:
@@ -61,6 +62,7 @@ class Subjects:
         for wanted in self._partitions:
             with located("reductions"):
                 source = (yes_instance if wanted.answer == "yes" else no_instance)(wanted.m, wanted.bound, seed)
+                source = source.magnified(wanted.magnify)
             for policy in policies:
                 # Problems 1 and 5 have no reduction: they get the data of their no-split twins.
                 reduction = reduce_three_partition(source, {1: 3, 5: 6}.get(policy, policy))

@@ -26,12 +26,14 @@ class Parameters(NamedTuple):
 def paper_parameters(source: ThreePartition, policy: Policy) -> Parameters:
     bound, m = source.bound, source.m
     match THEOREM_OF_PROBLEM.get(policy):
-        case 6 | 8:
-            return Parameters(bound, bound, 3, 3 * m)
-        case 7:
-            return Parameters(bound, bound, 1, m)
-        case 11:
-            return Parameters(1, bound, bound, bound * m)
+        case 6 | 8:  # K = P_t = B, A_t = 3, z* = 3m
+            return Parameters(vehicle_capacity=bound, production_capacity=bound, type2_availability=3, threshold=3 * m)
+        case 7:  # K = P_t = B, A_t = 1, z* = m
+            return Parameters(vehicle_capacity=bound, production_capacity=bound, type2_availability=1, threshold=m)
+        case 11:  # K = 1, P_t = A_t = B, z* = B·T
+            return Parameters(
+                vehicle_capacity=1, production_capacity=bound, type2_availability=bound, threshold=bound * m
+            )
     raise InputError(f"problem: 3-Partition reduces to Problems 2, 3, 4 and 6; for {policy.value}, reduce knapsack")
 
 
@@ -70,6 +72,7 @@ def reduce_three_partition(source: ThreePartition, problem: int | str) -> Reduct
 
 
 def build(source: ThreePartition, policy: Policy, parameters: Parameters) -> Reduction:
+    """What all four share: T = m, an order due in T for each item, C1(x) = 2x and C2(x) = H(x) = W(x) = x."""
     instance = Instance(
         name=source.name,
         periods=source.m,

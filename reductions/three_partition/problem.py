@@ -42,6 +42,14 @@ class ThreePartition:
     def m(self) -> int:
         return len(self.sizes) // 3
 
+    def magnified(self, factor: int) -> "ThreePartition":
+        """The same puzzle in larger numbers. Adding 1 to each size keeps a common divisor from undoing it."""
+        if factor == 1:
+            return self
+        return ThreePartition(
+            factor * self.bound + 3, tuple(factor * s + 1 for s in self.sizes), f"{self.name}-x{factor}"
+        )
+
     def is_solved_by(self, partition: Sequence[Sequence[int]]) -> bool:
         """Sets hold positions in `sizes`, from 0."""
         uses_all = sorted(item for items in partition for item in items) == list(range(len(self.sizes)))

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.conditions import cost_conditions
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.problem.result import Result
 from cpsat_planning.solvers.solve import solve
 from reductions.three_partition.constructions import Reduction
 from reductions.three_partition.decider import Decision, decide
+from reductions.threshold import ask_threshold, reaches
 from reductions.verdict import Verdict
 
 
@@ -25,12 +26,25 @@ class Verification:
 
 
 def verify(
-    reduction: Reduction, time_limit: float = 30, method: str = "cpsat", workers: int | None = None
+    reduction: Reduction,
+    time_limit: float = 30,
+    method: str = "cpsat",
+    workers: int | None = None,
+    *,
+    optimum_share: float = 0.2,
 ) -> Verification:
-    """Yes if and only if the optimum is at most the threshold. A time-out on either side is inconclusive."""
+    """Yes if and only if some plan costs at most the threshold. A time-out on either side is inconclusive.
+
+    `cpsat` is asked just that, and then has `optimum_share` of the time for the optimum. Other methods minimise.
+    """
     decision = decide(reduction.source, max(time_limit, 60))
     plan = reduction.plan_from_partition(decision.partition) if decision.partition else None
-    planning = solve(reduction.instance, reduction.problem, method, time_limit, workers=workers)
+    if method == "cpsat":
+        planning = ask_threshold(
+            reduction.instance, reduction.problem, reduction.threshold, time_limit, workers, optimum_share
+        )
+    else:
+        planning = solve(reduction.instance, reduction.problem, method, time_limit, workers=workers)
     reached = reaches(planning, reduction.threshold)
     if faults := list(_faults(reduction, decision, plan, planning, reached)):
         return Verification(decision, plan, planning, Verdict.REFUTED, "; ".join(faults))
@@ -39,13 +53,6 @@ def verify(
         return Verification(decision, plan, planning, Verdict.INCONCLUSIVE, f"{side} ran out of time")
     found = "a plan reaches z* and gives a partition" if reached else "no plan reaches z*"
     return Verification(decision, plan, planning, Verdict.CONFIRMED, f"the answer is {decision.answer}, and {found}")
-
-
-def reaches(planning: Result, threshold: int) -> bool | None:
-    """Whether the optimum is at most the threshold; None while that is open."""
-    if planning.cost is not None and planning.cost <= threshold:
-        return True
-    return False if planning.status is Status.INFEASIBLE or (planning.lower_bound or 0) > threshold else None
 
 
 def _faults(

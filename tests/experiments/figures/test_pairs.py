@@ -1,6 +1,7 @@
 import pytest
 
-from experiments.figures.pairs import mean_ratio, pairs_table
+from experiments.figures.pairs import pairs_table
+from experiments.ratios import mean_ratio
 from tests.support.instances import ROOT
 from tests.support.sweeps import lines
 

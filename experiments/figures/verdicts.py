@@ -1,0 +1,46 @@
+"""The part of a report that gives the claims, by kind, each kind with its figures."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from experiments.claims.stored import KINDS, claim_title, tally
+
+Claim = dict[str, Any]
+NON_VACUOUS = "A case is non-vacuous if it meets the claim's hypothesis: for Theorem 1, if its plan holds a vehicle."
+_INTRODUCTIONS = {
+    "paper": "",
+    "ours": "The paper does not claim these. The manual proves each one.",
+    "control": "Each tests something that is known to be false. Confirmed means that the test caught it.",
+}
+
+
+class Section(NamedTuple):
+    """`figures` names those that no earlier section shows."""
+
+    heading: str
+    introduction: str
+    claims: list[Claim]
+    figures: list[str]
+
+
+def sections(claims: Sequence[Claim], drawn: Collection[str]) -> Iterator[Section]:
+    """Each claim gains a `title`, and keeps only the figures that are `drawn`."""
+    shown: set[str] = set()
+    for kind, heading in KINDS.items():
+        own = [
+            claim | {"title": claim_title(claim), "figures": [name for name in claim["figures"] if name in drawn]}
+            for claim in claims
+            if claim["kind"] == kind
+        ]
+        figures = list(dict.fromkeys(name for claim in own for name in claim["figures"] if name not in shown))
+        shown.update(figures)
+        if own:
+            yield Section(f"{heading}: {tally(own)}", _INTRODUCTIONS[kind], own, figures)
+
+
+def examples(claims: Sequence[Claim]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for claim in claims:
+        if example := claim["counterexample"]:
+            yield f"Counterexample to {claim_title(claim)}", example
+        if example := claim["without_hypothesis"]:
+            yield f"{claim_title(claim)} fails where {example['dropped']}", example
