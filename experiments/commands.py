@@ -49,7 +49,11 @@ def reproduce(
 
 def run(
     config: Annotated[
-        str, Argument(metavar="CONFIG", help="A TOML file that lists what to run, or `tour` or `benchmark`.")
+        str,
+        Argument(
+            metavar="CONFIG",
+            help="A TOML file that lists what to run, or `tour` or `benchmark`. `init --experiment` writes one.",
+        ),
     ],
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The folder to store the runs in.", show_default="runs/NAME")
@@ -61,7 +65,7 @@ def run(
             "--workers",
             metavar="N",
             min=1,
-            help="How many runs at once.",
+            help="How many runs at once. Each run's threads are set in the config.",
             show_default="as many as fit the cores",
         ),
     ] = None,
@@ -185,7 +189,10 @@ def diff(
 def generate(
     settings: Annotated[
         list[str] | None,
-        Argument(metavar="NAME=VALUE", help="Generator parameters, such as orders=200 periods=30 cost_shape=concave."),
+        Argument(
+            metavar="NAME=VALUE",
+            help="Generator parameters, such as orders=200 cost_shape=concave. docs/experiments.md lists them.",
+        ),
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Save it as .json or .toml.", show_default="stdout")

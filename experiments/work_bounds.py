@@ -53,7 +53,7 @@ class Bound(NamedTuple):
 
 LEMMA_1 = Bound(3, demand=6, held=2, capacity=2)
 SECTION_5_1 = Bound(4, demand=5, held=2, capacity=2)
-PRUNED = Bound(2, demand=5, held=1, capacity=2)
+PRUNED = Bound(3, demand=4, held=1, capacity=1)
 SHARPER = Bound(7, demand=5, held=3, capacity=1)
 STAGED = Bound(18, demand=3, held=1, capacity=1)
 TOO_LOW = LEMMA_1._replace(demand=LEMMA_1.demand - 1)  # false, and there to be refuted

@@ -2,13 +2,17 @@
 
 import random
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
+from numbers import Integral
 from typing import Any, TypeAlias
 
-from cpsat_planning.errors import InputError, TooLargeError, quote
+import numpy as np
+
+from cpsat_planning.errors import InputError, InputWarning, TooLargeError, quote
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, parse_policy
@@ -63,12 +67,16 @@ def find_counterexample(
             return Outcome(
                 cases, plans, unfinished, *_shrink(instance, plan, policy, claim, generator_parameters, give_up)
             )
+    if not plans:
+        warnings.warn("No optimal plan was examined; allow more time, or ask for smaller instances.", InputWarning, 2)
     return Outcome(cases, plans, unfinished)
 
 
 def _holds(claim: Claim, instance: Instance, plan: Plan) -> bool:
-    if (answer := claim(instance, plan)) is None:
-        raise InputError("claim: it returned None; it must return True where the property holds, and else False")
+    """A list or a generator would count as true whatever it held."""
+    if not isinstance(answer := claim(instance, plan), bool | np.bool_ | Integral):
+        given = "None" if answer is None else f"a {type(answer).__name__}"
+        raise InputError(f"claim: it returned {given}; it must return True where the property holds, and else False")
     return bool(answer)
 
 

@@ -42,7 +42,7 @@ def chart_figure(data: Points, scaled_keys: set[str]) -> tuple[Figure, str]:
     panels = defaultdict(list)
     for point in drawn:
         panels[point.panel].append(point)
-    shown, columns = list(panels.items())[:_MOST_PANELS], min(len(panels), _COLUMNS)
+    shown, columns = list(panels.items())[:_MOST_PANELS], 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
     rows = -(-len(shown) // columns)
     figure = Figure(figsize=(max(6.4, 4 * columns), 1.3 + 3 * rows), layout="constrained")
     styles = dict(
@@ -61,8 +61,10 @@ def chart_figure(data: Points, scaled_keys: set[str]) -> tuple[Figure, str]:
 
     for number, (panel, points) in enumerate(shown, start=1):
         ax = axes(figure.add_subplot(rows, columns, number))
-        for line, style in styles.items():
-            _draw_line(ax, [point for point in points if point.line == line], places, data.is_scatter, *style)
+        for rank, (line, style) in enumerate(styles.items()):
+            # Each line is narrower than the one before, so that equal lines do not hide each other.
+            width = 1 + 1.2 * (len(styles) - 1 - rank) / max(1, len(styles) - 1)
+            _draw_line(ax, [point for point in points if point.line == line], places, data.is_scatter, *style, width)
         _frame(ax, data, points, places)
         ax.set_xlabel(printable(_AXIS_NAMES.get(x, f"Factor on {x}" if x in scaled_keys else x)), parse_math=False)
         titles = [named(key, value) for key, value in zip(data.panel_keys, panel, strict=True) if value is not None]
@@ -77,17 +79,23 @@ def chart_figure(data: Points, scaled_keys: set[str]) -> tuple[Figure, str]:
 
 
 def _draw_line(
-    ax: Axes, points: Sequence[Point], places: dict[Any, int] | None, is_scatter: bool, colour: str, marker: str
+    ax: Axes,
+    points: Sequence[Point],
+    places: dict[Any, int] | None,
+    is_scatter: bool,
+    colour: str,
+    marker: str,
+    width: float,
 ) -> None:
     xs = [places[point.x] if places else point.x for point in points]
     means, lows, highs = ([getattr(point, name) for point in points] for name in ("mean", "low", "high"))
     if places or is_scatter or len(points) == 1:
         ax.vlines(xs, lows, highs, color=colour, alpha=0.3, linewidth=5)
     else:
-        ax.plot(xs, means, color=colour)
+        ax.plot(xs, means, color=colour, linewidth=1.2 * width)
         ax.fill_between(xs, lows, highs, color=colour, alpha=0.18, linewidth=0)
     faces = ["white" if point.unproved else colour for point in points]
-    ax.scatter(xs, means, marker=marker, s=28, facecolors=faces, edgecolors=colour, zorder=3)
+    ax.scatter(xs, means, marker=marker, s=24 * width**2, facecolors=faces, edgecolors=colour, zorder=3)
 
 
 def _frame(ax: Axes, data: Points, points: Sequence[Point], places: dict[Any, int] | None) -> None:

@@ -53,8 +53,8 @@ _EXPLANATIONS = {
     ),
     "Pairs": (
         f"A win is a case in which the method has the lower cost, or is faster by more than {TIME_TIE - 1:.0%}. In "
-        f"seconds to prove, an unproved run counts as its limit, and {summaries.SHIFT_SECONDS} s is added to each time. "
-        "The ratio is a geometric mean, of the method over "
+        f"seconds to prove, an unproved run counts as its limit, and {summaries.SHIFT_SECONDS} s is added to each "
+        "time. The ratio is a geometric mean, of the method over "
         "the other, with its 95% interval from low to high. An interval that holds 1 shows no difference. It is over "
         "the instances and seeds that were run, and needs two of them."
     ),
@@ -90,7 +90,7 @@ def write_report(folder: Path) -> list[Path]:
     pictures = {}
     for name, caption, figure, data in chain(
         (Drawing(name, caption, figure) for name, (figure, caption) in evidence.items()),
-        asked_drawings(view.charts, view.with_twins(records)),
+        asked_drawings(view.charts, view.for_charts(records)),
         drawings(undrawn, found),
     ):
         files |= {f"figures/{name}.csv": csv_text(data)} if data else {}
@@ -140,11 +140,17 @@ def _pages(
         "vacuous": verdicts.NON_VACUOUS,
         "examples": list(verdicts.examples(claims)),
         "contradictions": list(contradictions(records)),
-        "tables": [(table, _EXPLANATIONS[table.title]) for table in tables if table.rows],
+        "tables": [(_without_empty_groups(table), _EXPLANATIONS[table.title]) for table in tables if table.rows],
         "pictures": pictures,
         "setting": list(_setting(records)),
     }
     return {kind: pages.get_template(f"report.{kind}").render(content).rstrip() + "\n" for kind in ("html", "md")}
+
+
+def _without_empty_groups(table: Table) -> Table:
+    if table.columns[0] != "group" or any(row[0] for row in table.rows):
+        return table
+    return Table(table.title, table.columns[1:], [row[1:] for row in table.rows])
 
 
 def _sentence(text: str) -> str:

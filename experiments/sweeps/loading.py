@@ -1,6 +1,7 @@
 """Stored runs, for Python. Nothing here runs a config's code."""
 
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from cpsat_planning.errors import InputError, located, quote
@@ -9,7 +10,8 @@ from cpsat_planning.io.files import PathLike
 from cpsat_planning.io.instances import build_instance
 from cpsat_planning.io.results import parse_result
 from cpsat_planning.io.tabular.orders import Reading
-from cpsat_planning.problem.result import Result
+from cpsat_planning.problem.result import Result, Status, is_own_bound
+from experiments.sweeps.consistency import mark_false_claims
 from experiments.sweeps.labels import method_label
 from experiments.sweeps.measures import with_measures
 from experiments.sweeps.store import Record, instance_path, read_records, result_path
@@ -40,7 +42,19 @@ def load_result(folder: PathLike, key: str) -> Result:
         stored = read_document(path)
     instance = build_instance(document | {"name": stored.get("name", "")}, source, None, Reading())
     with located(path):
-        return parse_result(stored, instance)
+        result = parse_result(stored, instance)
+    return _without_false_claim(result, folder, record) if is_own_bound(result.bound_source) else result
+
+
+def _without_false_claim(result: Result, folder: PathLike, record: Record) -> Result:
+    """An own method's bound may have been refuted since, by another run's plan."""
+    judged = mark_false_claims(read_records(folder, containing=record["fingerprint"]))
+    if refuted := next((run for run in judged if run["key"] == record["key"] and run["status"] == "wrong"), None):
+        notes = (*result.notes, f"Its bound is left out: {refuted['error']}.")
+        trace = tuple(point._replace(lower_bound=0) for point in result.trace)
+        status = Status.FEASIBLE if result.plan else Status.UNKNOWN
+        return replace(result, status=status, lower_bound=0, bound_source="trivial", notes=notes, trace=trace)
+    return result
 
 
 def _find(folder: PathLike, key: str) -> Record:

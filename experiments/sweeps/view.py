@@ -3,6 +3,7 @@
 Lines are never rewritten, so `view.json` holds what a config can change without any run being repeated.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
@@ -27,12 +28,16 @@ class DamagedView(InputError):
 
 @dataclass(frozen=True)
 class View:
-    """`versions` is by own method, `labels` by variant, and `figures` by config, since several may share a folder."""
+    """`versions` is by own method and `labels` by variant.
+
+    `figures`, and the `fingerprints` of each instance file, are by config, since several configs may share a folder.
+    """
 
     versions: dict[str, str] = field(default_factory=dict)
     labels: dict[str, str | None] = field(default_factory=dict)
     figures: dict[str, list[Chart]] = field(default_factory=dict)
     twins: dict[str, list[Record]] = field(default_factory=dict)
+    fingerprints: dict[str, dict[str, list[str]]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, folder: PathLike) -> "View":
@@ -44,7 +49,10 @@ class View:
                 figures = {
                     name: [Chart(*map(str, each)) for each in charts] for name, charts in document["figures"].items()
                 }
-                view = cls(dict(document["versions"]), dict(document["labels"]), figures, dict(document["twins"]))
+                versions, labels, twins, fingerprints = (
+                    dict(document[key]) for key in ("versions", "labels", "twins", "fingerprints")
+                )
+                view = cls(versions, labels, figures, twins, fingerprints)
             except (InputError, KeyError, TypeError, ValueError, AttributeError):
                 raise DamagedView("the file is damaged; `run` with the folder's config writes it again") from None
             if document.get("format") != FORMAT:
@@ -55,12 +63,16 @@ class View:
         """A label that the config now gives to one variant is taken from any other."""
         descriptions = [run.description for run in experiment.runs]
         labels = {variant_of(run): run["label"] for run in descriptions}
-        taken = set(labels.values())
+        taken, fingerprints = set(labels.values()), defaultdict(set)
+        for run in descriptions:
+            if run["source"] == "file":
+                fingerprints[run["instance"]].add(run["fingerprint"])
         return View(
             self.versions | {run["method"]: run["method_version"] for run in descriptions if "method_version" in run},
             {variant: None if label in taken else label for variant, label in self.labels.items()} | labels,
             self.figures | {experiment.name: experiment.charts},
             self.twins | experiment.twins,
+            self.fingerprints | {experiment.name: {name: sorted(each) for name, each in fingerprints.items()}},
         )
 
     def write(self, folder: Path) -> None:
@@ -70,8 +82,16 @@ class View:
     def charts(self) -> list[Chart]:
         return list(dict.fromkeys(chart for charts in self.figures.values() for chart in charts))
 
-    def with_twins(self, records: Sequence[Record]) -> list[Record]:
-        """Each run once for every set of generator parameters that gave its instance, so that a figure has them all."""
+    def for_charts(self, records: Sequence[Record]) -> list[Record]:
+        """Without the runs on a file that has been edited since, which would be averaged with the new ones.
+
+        A run comes once for every set of generator parameters that gave its instance, so that a figure has them all.
+        """
+        current = defaultdict(set)
+        for by_name in self.fingerprints.values():
+            for name, fingerprints in by_name.items():
+                current[name].update(fingerprints)
+        records = [r for r in records if r["instance"] not in current or r["fingerprint"] in current[r["instance"]]]
         twins = (run | {"parameters": _plain(twin)} for run in records for twin in self.twins.get(run["run"], ()))
         return [*records, *twins]
 

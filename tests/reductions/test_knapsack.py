@@ -6,8 +6,11 @@ from pathlib import Path
 import pytest
 
 from cpsat_planning import cost_conditions, solve
-from reductions import Knapsack, reduce_knapsack
-from tests.support.instances import PUBLIC_DATA, needs_public_data
+from reductions import Knapsack, read_knapsack, reduce_knapsack
+from tests.support.instances import PUBLIC_DATA, ROOT, needs_public_data
+
+LAYOUTS = ROOT / "tests/data/knapsack-layouts"
+OPTIMA = json.loads((LAYOUTS / "optima.json").read_text())
 
 
 @pytest.mark.parametrize("problem", [1, 5])
@@ -26,12 +29,30 @@ def test_an_optimal_plan_packs_the_best_profit(problem, seed):
 
 
 @pytest.mark.parametrize(
-    ("text", "line"), [("2 5\n1 2\n3", 3), ("2 5\n1 2.5\n1 1", 2), ("1 5\n1 2\n3 4", 3), ("0 5", 1)]
+    ("text", "line"), [("2 5\n1 2\n3", 3), ("2 5\n1 -2\n1 1", 2), ("1 5\n1 2\n3 4", 3), ("0 5", 1)]
 )
 def test_a_malformed_file_is_refused_with_its_line(command, text, line):
     Path("bad").write_text(text)
     code, _, err = command("reduce", "knapsack", "bad", "--problem", 1)
     assert code == 2 and f"bad: line {line}:" in err
+
+
+@pytest.mark.parametrize("problem", [1, 5])
+@pytest.mark.parametrize("name", ["decimals.txt", "numbered-items.txt", "named-block.csv", "six-digits.txt"])
+def test_each_public_layout_gives_its_optimum_in_its_own_units(command, name, problem):
+    code, out, _ = command("reduce", "knapsack", LAYOUTS / name, "--problem", problem, "--json")
+    assert (code, json.loads(out)["value"], json.loads(out)["proved"]) == (0, OPTIMA[name], True)
+
+
+def test_two_thousand_items_give_an_instance():
+    source = read_knapsack(LAYOUTS / "many-items.txt")
+    assert reduce_knapsack(source, 1).instance.periods == reduce_knapsack(source, 5).instance.periods == 2000
+
+
+def test_numbers_that_are_too_large_are_blamed_on_the_file(command):
+    Path("huge").write_text("1000 1\n" + f"{10**12 - 1} 7\n" * 1000)
+    code, _, err = command("reduce", "knapsack", "huge", "--problem", 1)
+    assert code == 2 and "profits and weights" in err and "costs.holding" not in err
 
 
 @needs_public_data

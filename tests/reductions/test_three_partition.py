@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -122,3 +123,10 @@ def test_public_triplets_give_plans_at_the_threshold(name):
         plan = built.plan_from_partition(partition)
         assert check(built.instance, built.problem, plan).cost == built.threshold
         assert source.is_solved_by(built.partition_from_plan(plan))
+
+
+@pytest.mark.parametrize("make", [yes_instance, no_instance])
+def test_magnifying_keeps_the_answer_and_leaves_no_common_divisor(make):
+    source = make(3, 40, 1)
+    larger = source.magnified(1000)
+    assert decide(larger).answer == decide(source).answer and math.gcd(larger.bound, *larger.sizes) < 1000

@@ -34,7 +34,7 @@ def labels_can_prove(search: Search) -> bool:
     return policy.pools_orders or (not policy.splits and len(search.instance.orders) <= MOST_SUBSET_ORDERS)
 
 
-def plan_turn(search: Search) -> Turn:
+def choose_turn(search: Search) -> Turn:
     """The smaller the model and the tighter its linear relaxation, the sooner and the longer the solver runs."""
     tuning, limit = tuning_of(search), search.options.time_limit
     size, is_convex = model_size(search), _has_convex_costs(search)
@@ -70,7 +70,7 @@ def _has_convex_costs(search: Search) -> bool:
     return all(cost.is_convex for costs in search.instance.costs for cost in costs)
 
 
-def solve_generally(search: Search, domains: Domains, seconds: float, workers: int) -> None:
+def run_general_solver(search: Search, domains: Domains, seconds: float, workers: int) -> None:
     """Starts from the best plan so far. A MIP solver is used where it is the quicker and is trusted, else CP-SAT."""
     if search.policy.pools_orders or _has_convex_costs(search):
         compact = CompactModel(search, LinearModel(has_elements=False), domains)

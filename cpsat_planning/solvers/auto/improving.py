@@ -39,8 +39,8 @@ class PlanImprover:
         if evaluated is None or search.policy.pools_orders:
             return self._anneal()
         plan, noise = search.incumbent[0], chance.choice(self.tuning.repartition_noise)
-        priced = self.dual.items, evaluated.multipliers.items
-        extensions = in_plan_order(search.instance, search.policy, *priced, plan, chance, noise)
+        multipliers = self.dual.items, evaluated.multipliers.items
+        extensions = in_plan_order(search.instance, search.policy, *multipliers, plan, chance, noise)
         found, _ = search_labels(evaluated, extensions, self.tuning.repartition_width, math.inf)
         return self._polish(found or plan)
 

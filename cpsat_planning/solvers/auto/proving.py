@@ -24,7 +24,7 @@ def run_round(dual: LagrangianDual, base_seconds: float) -> None:
         _search_labels(dual, dual.latest, tuning.trial_label_time * base_seconds)
     if not search.done:
         dual.narrow_domains(tuning.narrowing_time * base_seconds)
-    bound_time = tuning.dual_bound_time + (0 if labels_can_prove(search) else tuning.label_times)
+    bound_time = tuning.dual_bound_time + (0 if labels_can_prove(search) else tuning.all_label_time)
     if not search.done and (evaluated := dual.raise_dual_bound(bound_time * base_seconds)):
         _search_labels(dual, evaluated, tuning.label_time * base_seconds)
 

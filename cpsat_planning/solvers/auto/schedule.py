@@ -10,7 +10,7 @@ from importlib import import_module
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
-from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, solve_generally
+from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import find_domains
@@ -67,7 +67,7 @@ def _solve_while_compiling(search: Search, is_ready: Callable[[], bool]) -> None
     seconds = tuning_of(search).compiling_turn_seconds
     while not search.done and not is_ready():
         started, domains = search.elapsed, find_domains(search.instance, search.policy, search.cost)
-        solve_generally(search, domains, seconds, search.options.workers)
+        run_general_solver(search, domains, seconds, search.options.workers)
         if search.elapsed - started < seconds / 2:
             return
 

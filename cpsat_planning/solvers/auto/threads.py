@@ -6,7 +6,7 @@ from functools import partial
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound
-from cpsat_planning.solvers.auto.general_solver import NO_TURN, plan_turn, solve_generally
+from cpsat_planning.solvers.auto.general_solver import NO_TURN, choose_turn, run_general_solver
 from cpsat_planning.solvers.auto.improving import PlanImprover
 from cpsat_planning.solvers.auto.proving import run_round
 from cpsat_planning.solvers.auto.tuning import tuning_of
@@ -23,7 +23,7 @@ class Threads:
         self.search, self.tuning, self.dual = search, tuning_of(search), LagrangianDual(search, linear)
         streams = range(1, search.options.workers + 1)
         self.improvers = [PlanImprover(self.dual, stream, split_plan) for stream in streams]
-        self._is_alone, self._turn = len(streams) == 1, plan_turn(search)
+        self._is_alone, self._turn = len(streams) == 1, choose_turn(search)
 
     def run(self) -> None:
         """Returns when the search is done."""
@@ -52,5 +52,5 @@ class Threads:
         improver.run(min(turn.start, end) - search.elapsed)
         if search.elapsed >= turn.start and not search.done:
             self._turn, share = NO_TURN, self.tuning.solo_turn_share if self._is_alone else 1
-            solve_generally(search, self.dual.domains(), share * turn.seconds, workers=1)
+            run_general_solver(search, self.dual.domains(), share * turn.seconds, workers=1)
         improver.run(end - search.elapsed)

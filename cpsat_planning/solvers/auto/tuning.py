@@ -1,4 +1,4 @@
-"""Every number that steers the engine, with its unit and its reason.
+"""The numbers that steer the engine, each with its unit and its reason.
 
 None of them bears on correctness: whatever their values, a plan is checked and a bound is valid. Only the odds of the
 annealer's kinds of move are elsewhere, in `moves_kernel`, because they are compiled into it.
@@ -262,7 +262,7 @@ class Tuning:
     """The same for Problems 1 and 5, where a move shifts whole loads and so changes the cost by more."""
 
     polishing_temperature: float = _factor(0.02, "vehicle costs")
-    """For annealing after an exact step. It is low, so that what the step found survives."""
+    """For annealing after repartitioning or matching. It is low, so that what they found survives."""
 
     final_temperature: float = _factor(0.001, "vehicle costs")
     """Every run ends here, where next to no worsening move is accepted."""
@@ -297,13 +297,13 @@ class Tuning:
             object.__setattr__(self, setting.name, value)
 
     @property
-    def label_times(self) -> float:
+    def all_label_time(self) -> float:
         return self.trial_label_time + self.label_time
 
     @property
     def round_time(self) -> float:
         """The length of a whole round, in base times."""
-        return self.multiplier_time + self.narrowing_time + self.dual_bound_time + self.label_times
+        return self.multiplier_time + self.narrowing_time + self.dual_bound_time + self.all_label_time
 
 
 def _validated(name: str, value: Any, unit: str, least: float, most: float, kind: type) -> Any:
@@ -332,5 +332,11 @@ def tuning_of(search: Search) -> Tuning:
 
 def check_parameters(parameters: Mapping[str, Any]) -> None:
     """Refuses a name that is no field of `Tuning`, or a value outside its range."""
-    refuse_unknown(parameters, [setting.name for setting in fields(Tuning)], "a tuning number")
+    names = [setting.name for setting in fields(Tuning)]
+    if unknown := [name for name in parameters if name not in names]:
+        from ortools.sat.sat_parameters_pb2 import SatParameters
+
+        if unknown[0] in SatParameters.DESCRIPTOR.fields_by_name:
+            raise InputError(f"{quote(unknown[0])} is a parameter of CP-SAT; give it to the method cpsat or model1")
+    refuse_unknown(parameters, names, "a tuning number")
     Tuning(**parameters)

@@ -65,6 +65,8 @@ def run_own(function: OwnFunction, search: Search) -> None:
         raise InvalidPlan(str(error)).with_traceback(error.__traceback__) from None
     if (plan := answer.plan if isinstance(answer, Result) else answer) is not None:
         run.offer(plan)
+    elif search.plan is None and search.remaining:
+        search.note("The method returned None and offered no plan; end it with `return plan`.")
 
 
 def call_users_code(function: Callable[..., Any], *arguments: object) -> Any:
@@ -77,7 +79,10 @@ def users_traceback(error: BaseException) -> str | None:
     frames: TracebackType | None = error.__traceback__
     while frames and frames.tb_frame.f_code is not call_users_code.__code__:
         frames = frames.tb_next
-    return None if frames is None else "".join(traceback.format_exception(type(error), error, frames.tb_next)).rstrip()
+    if frames is None:
+        return None
+    lines = traceback.format_exception(type(error), error, frames.tb_next)
+    return "".join(line for line in lines if not line.startswith('  File "<frozen importlib')).rstrip()
 
 
 def _checked(instance: Instance, policy: Policy, plan: object) -> Plan:

@@ -1,4 +1,4 @@
-"""One period of Algorithm 1, enumerated as printed.
+"""One period of Algorithm 1, enumerated as printed but for the correction that w_t is the state's w.
 
 C(t, π, σ, w) is the least cost of periods 1 to t with π units made, σ shipped and w Type II vehicles held. For σ at
 least the units due by t and at most π,
@@ -12,6 +12,8 @@ where π_t ≤ P_t, σ_t ≤ K·θ_t, x_t ≤ θ_t and x_t + w ≤ A_t + w_{t−
     type1, type2, holding, waiting  C1_t, C2_t, H_t and W_t as tables
     made, shipped, held             π, σ and w
     produced, sent, vehicles, used  π_t, σ_t, θ_t and x_t; `kept` is w_{t−1}
+    step                            P_t as `capacity`, A_t as `arrivals` and K as `load`
+    ship_step                       K in Section 5.1's variant, where σ moves in whole loads, and otherwise 1
 """
 
 from typing import NamedTuple
@@ -53,7 +55,7 @@ def _cheapest_way_in(
     for sent in range(0, shipped + 1, step.ship_step):
         row = before[(shipped - sent) // step.ship_step]
         least_made, most_made = 0, min(step.capacity, made)
-        if use.theorem3:
+        if use.theorem3:  # stock comes in only if this period's capacity is used up
             least_made = most_made = min(step.capacity, made - shipped + sent)
         least_vehicles = (sent + step.load - 1) // step.load
         for produced in range(least_made, most_made + 1):
@@ -61,8 +63,10 @@ def _cheapest_way_in(
                 return best, tried
             earlier = row[made - produced]
             for vehicles in range(least_vehicles, least_vehicles + 1 if step.full_loads else len(type1)):
+                # Theorem 4: a period that holds a vehicle hires no Type I.
                 for used in range(vehicles if use.theorem4 and held else 0, vehicles + 1):
-                    short = used + held - step.arrivals
+                    short = used + held - step.arrivals  # the vehicles that must have been held, if positive
+                    # Theorem 2: a period that hires a Type I releases none. Theorem 1: nor does one that kept any.
                     if use.theorem2 and used < vehicles and short < 0:
                         continue
                     least_kept, most_kept = max(0, short), len(earlier) - 1

@@ -112,21 +112,22 @@ class Model1:
         """Constraint (1)."""
         self._begin("type2_supply")
         for t in range(self.instance.periods):
-            self.model.add(self.released(t) >= 0)
+            arrivals = self.instance.type2_availability[t]
+            self.model.add(self.type2[t] + self.held[t] <= arrivals + self.held_before(t))
 
     def _total_over_orders(self) -> None:
         """Constraints (2) and (3)."""
         self._begin("total_over_orders")
         for t in range(self.instance.periods):
-            self.model.add(sum(self.order_production[t]) == self.production[t])
-            self.model.add(sum(self.order_inventory[t]) == self.inventory[t])
+            self.model.add(sum(self.order_production[t]) == self.production[t])  # (2)
+            self.model.add(sum(self.order_inventory[t]) == self.inventory[t])  # (3)
 
     def _limit_type2_use_and_production(self) -> None:
         """Constraints (4) and (5)."""
         self._begin("type2_use_and_capacity")
         for t, capacity in enumerate(self.instance.production_capacity):
-            self.model.add(self.type2[t] <= self.vehicles[t])
-            self.model.add(self.production[t] <= capacity)
+            self.model.add(self.type2[t] <= self.vehicles[t])  # (4)
+            self.model.add(self.production[t] <= capacity)  # (5)
 
     def _balance_inventory(self) -> None:
         """Constraints (6) and (8), from the empty stock of (16)."""
@@ -171,12 +172,12 @@ class Model1:
         for t, own_vehicles in enumerate(self._per_order("vehicles", most)):
             for delivery, own, needed in zip(self._deliveries[t], own_vehicles, needs, strict=True):
                 if not self.policy.splits:
-                    self.model.add(delivery * needed == own)
+                    self.model.add(delivery * needed == own)  # (14)
                 elif self.policy.full_loads:
-                    self.model.add(delivery == own * capacity)
+                    self.model.add(delivery == own * capacity)  # (12), with full loads
                 else:
-                    self.model.add(delivery <= own * capacity)
-            self.model.add(sum(own_vehicles) == self.vehicles[t])
+                    self.model.add(delivery <= own * capacity)  # (12)
+            self.model.add(sum(own_vehicles) == self.vehicles[t])  # (13) and (15)
 
     def _tabulate_costs(self) -> LinearExpr:
         """The objective: each cost function is a table, looked up by its argument."""

@@ -30,7 +30,7 @@ class Layer(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One period's data, in the states's units."""
+    """One period's data, in the units that the tables count in."""
 
     capacity: int
     arrivals: int

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from experiments.claims import stored
 from experiments.figures.evidence import growth, hardness, structure
@@ -63,6 +64,9 @@ def _premiums_figure(groups: Sequence[Sequence[Record]]) -> tuple[Figure, str]:
 def _encodings_figure(runs: Sequence[Record]) -> tuple[Figure, str]:
     figure, (ax,) = column_figure(2.6)
     plot_cactus(runs, ax).set_title("")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
     figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure, (
         "CP-SAT's time under each encoding of the costs, with the cases sorted by that time. A line that is lower and "

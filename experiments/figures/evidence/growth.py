@@ -49,10 +49,10 @@ def bound_figure(claims: Claims) -> tuple[Figure, str]:
     titles = {"lemma-1": "Lemma 1", "section-5.1": "Section 5.1", "low-bound": "Control, one power of D too low"}
     return _ratio_panels(claims, titles), (
         "Each count divided by its bound, constant included, so a true bound keeps everything below the red line. "
-        "Dots are runs, in which T, D, K and W all vary. Lines are predicted by the exact formula, at T = K = 4. At W "
-        "= D/K, Lemma 1's ratio levels off, so its exponents cannot be lowered. Section 5.1's bound has room to spare "
-        "by a factor of K. The control's ratio rises in proportion to D, so it would cross the line whatever its "
-        "constant."
+        "Dots are runs, in which T, D, K and W all vary. At the larger D only a large K is within reach, and that "
+        "raises the ratio. Lines are predicted by the exact formula, at T = K = 4. At W = D/K the first two ratios "
+        "level off, so neither bound's power of D can be lowered. The control's ratio rises in proportion to D, so "
+        "it would cross the line whatever its constant."
     )
 
 
@@ -115,6 +115,6 @@ def seconds_figure(records: Sequence[Record]) -> tuple[Figure, str]:
     return figure, (
         f"Seconds that four methods take on the same {len({run['fingerprint'] for run in runs})} instances of Problem "
         f"1. The red line is Lemma 1's bound at {pace * 1e9:.1f} ns a transition, the pace of Algorithm 1's ten "
-        "longest runs. Algorithm 1 climbs with it, and the other three far more slowly. The floor of about a "
-        "millisecond is the fixed cost of a solve, which the bound does not count."
+        "longest runs. Algorithm 1 climbs with it, and the other three far more slowly. The floor of a few "
+        "milliseconds is the fixed cost of a solve, which the bound does not count."
     )

@@ -40,11 +40,11 @@ def divide_figure(more_items: Sequence[Record], larger_numbers: Sequence[Record]
     seeds, limit = len({run["seed"] for run in more_items}), more_items[0]["time_limit"]
     return figure, (
         f"Median time to prove the optimum, over {seeds} no-instances of 3-Partition that all six problems share. "
-        "Problems 1 and 5 get the constructions of Problems 3 and 6, with splitting allowed. Above, CP-SAT solves "
-        "those two in milliseconds, while the four strongly NP-hard problems climb steeply although every number "
-        "stays small. Below, larger numbers hardly slow CP-SAT, but they stop the pseudo-polynomial recursion dp, "
-        f"which is slowest on Problem 5 because K = 1 there. A median is censored if most runs passed {limit:g} s or "
-        "the memory limit. Its true value lies above, and its line ends there."
+        "Problems 1 and 5 get the constructions of Problems 3 and 6, with splitting allowed. Above, CP-SAT's time "
+        "stays flat on those two, and climbs steeply on the four strongly NP-hard problems although every number "
+        "stays small. Below, larger numbers hardly slow CP-SAT, but they stop the pseudo-polynomial recursion dp. "
+        "Its time is a polynomial in mB, of higher degree on Problem 5 because K = 1 there. A median is censored if "
+        f"most runs passed {limit:g} s or the memory limit. Its true value lies above, and its line ends there."
     )
 
 

@@ -14,32 +14,24 @@ _USES = {"alone": (BLUE, "o", -0.17), "left out": (ORANGE, "s", 0.17), "together
 
 
 def structure_figure(claims: Sequence[dict[str, Any]]) -> tuple[Figure, str]:
-    figure, (ax,) = column_figure(0.9 + 0.36 * len(claims))
+    figure, (ax,) = column_figure(0.6 + 0.46 * len(claims))
     for place, claim in enumerate(claims):
-        bars = [(-0.19, claim["failed_cases"], claim["cases"], BLUE, "")]
+        _draw_failures(ax, place - 0.12, claim["failed_cases"], claim["cases"], BLUE, "under its hypotheses")
         if lacking := claim["without_hypothesis"]:
-            bars.append((0.19, lacking["failures"], lacking["cases"], ORANGE, f", where {lacking['dropped']}"))
-        for shift, failures, cases, colour, words in bars:
-            share = 100 * failures / max(1, cases)
-            ax.barh(place + shift, max(share, 0.7), height=0.36, color=colour)
-            ax.annotate(
-                f"{failures} of {cases}{words}",
-                (share, place + shift),
-                (3, 0),
-                textcoords="offset points",
-                va="center",
-                fontsize=6.5,
-                annotation_clip=False,
-            ).set_in_layout(False)
+            where = f"where {lacking['dropped']}"
+            _draw_failures(ax, place + 0.28, lacking["failures"], lacking["cases"], ORANGE, where)
     ax.set_yticks(range(len(claims)), list(map(claim_title, claims)))
-    ax.set(xlim=(0, 190), xticks=range(0, 101, 25), ylim=(len(claims) - 0.5, -0.5))
-    ax.spines["bottom"].set_bounds(0, 100)
-    ax.set_xlabel("Instances on which it fails (%)", loc="left")
+    ax.set(xlim=(0, 100), ylim=(len(claims) - 0.5, -0.55), xlabel="Instances on which it fails (%)")
     return figure, (
-        "How often each claim on the form of optimal plans fails. The upper, blue bar is for instances that meet its "
-        "hypotheses, and must be empty. The lower, orange bar is for instances that lack one. It shows that the test "
+        "How often each claim on the form of optimal plans fails. Under its hypotheses it must never fail, "
+        "and so has no bar. The orange bar is for instances that lack a hypothesis. It shows that the test "
         "can fail, and that the hypothesis is needed."
     )
+
+
+def _draw_failures(ax: Axes, height: float, failures: int, cases: int, colour: str, words: str) -> None:
+    ax.barh(height, 100 * failures / max(1, cases), height=0.14, color=colour)
+    ax.text(1, height - 0.08, f"{failures} of {cases} {words}", va="bottom", fontsize=6.5).set_in_layout(False)
 
 
 def effects_figure(effects: Sequence[dict[str, Any]]) -> tuple[Figure, str]:

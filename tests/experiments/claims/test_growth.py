@@ -1,46 +1,42 @@
-import pytest
+from experiments.claims import growth, reproduction
+from experiments.claims.claim import Statement, judge
+from experiments.claims.growth_points import growth_experiment
+from experiments.work_bounds import Size
 
-from experiments.claims import growth
-from experiments.scaling import LEMMA_1, Series, fit
+
+def verdict(points):
+    return judge(Statement("claim", "ours", "", ""), growth.growth_cases(points)).verdict
 
 
-def sweep(exponent, unfinished=()):
-    runs = [
-        {
-            "method": "algorithm1",
-            "status": "unknown" if demand in unfinished else "optimal",
-            "parameters": {"demand": demand},
-            "size": {"periods": 3, "demand": demand, "vehicle_capacity": 1, "type2_total": 2},
-            "counters": {"transitions": 1 if demand in unfinished else demand**exponent},
-        }
-        for demand in (10, 20, 40, 80)
+def points(demands, power=2):
+    return [
+        {"T": 1, "D": d, "K": 1, "W": 1, "counted": d**power, "predicted": d**power, "bound": d**2} for d in demands
     ]
-    return Series("", "demand", "algorithm1", 1, "", runs)
 
 
-def test_growth_beyond_the_bound_is_refuted_and_time_outs_are_never_fitted():
-    assert [growth.within_bound(sweep(exponent)).holds for exponent in (5, 6, 7)] == [True, True, False]
-    assert sweep(7, unfinished=[80]).fitted("transitions").exponent == pytest.approx(7)
-    assert growth.within_bound(sweep(5, unfinished=[40, 80])).holds is None
+def predicted(count, bound):
+    return {"T": 1, "D": 10**6, "K": 1, "W": 1, "predicted": count, "bound": bound}
 
 
-@pytest.mark.parametrize(("share", "holds"), [(1e-3, True), (0.5, False)])
-def test_a_steeper_slope_in_w_refutes_only_if_it_crosses_the_bound_by_w_equal_to_d_over_k(share, holds):
-    sizes = [{"periods": 3, "demand": 80, "vehicle_capacity": 1, "type2_total": held} for held in (2, 4, 8)]
-    runs = [
-        {
-            "method": "algorithm1",
-            "status": "optimal",
-            "parameters": size,
-            "size": size,
-            "counters": {"transitions": share * LEMMA_1.at(size) * size["type2_total"] / 8},
-        }
-        for size in sizes
-    ]
-    assert growth.within_bound(Series("", "type2_total", "algorithm1", 1, "", runs)).holds is holds
+def test_a_count_above_the_bound_refutes_whether_it_was_run_or_predicted():
+    assert verdict([*points(range(8, 70)), predicted(5, 5)]) == "confirmed"
+    assert verdict([*points(range(8, 70)), predicted(6, 5)]) == verdict(points([2], power=3)) == "refuted"
 
 
-def test_the_interval_widens_with_noise():
-    line = fit([1, 2, 4, 8], [1, 5, 14, 70])
-    assert line.low < 2 < line.high and line.high - line.low > 0.2
-    assert fit([1, 2, 4, 8] * 3, [1, 5, 14, 70] * 3) == pytest.approx(line)
+def test_too_few_points_or_too_narrow_a_range_decide_nothing():
+    assert verdict(points(range(8, 67))) == verdict(points(range(100, 200))) == "inconclusive"
+    assert verdict([*points(range(8, 20)), predicted(6, 5)]) == "inconclusive"
+
+
+def test_a_formula_that_is_off_by_one_predicts_nothing():
+    first, *others = points(range(8, 70))
+    assert verdict([first | {"counted": first["counted"] - 1}, *others, predicted(6, 5)]) == "inconclusive"
+
+
+def test_the_quick_run_meets_the_rule_and_the_hypotheses_of_the_constants():
+    runs = [run.description for run in growth_experiment(reproduction.QUICK.reach).runs]
+    for problem in (1, 5):
+        sizes = {Size.of(run["size"], problem) for run in runs if run["problem"] == problem}
+        assert len(sizes) >= growth.FEWEST_POINTS and all(size.is_covered for size in sizes)
+        assert max(size.D for size in sizes) >= growth.LEAST_SPAN * min(size.D for size in sizes)
+        assert all(len(set(values)) >= 6 for values in zip(*sizes, strict=True))

@@ -4,13 +4,15 @@ from functools import partial
 from cpsat_planning import Instance, check, solve
 from cpsat_planning.io.results import parse_plan
 from experiments.claims import forms, properties
-from experiments.claims.claim import Case, judge
+from experiments.claims.claim import Case, Statement, judge
 from experiments.claims.samples import small_cases
+
+ABOUT = Statement("claim", "ours", "", "")
 
 
 def test_verdicts_come_from_the_cases():
     def verdict(*cases):
-        return judge("claim", "", "", cases).verdict
+        return judge(ABOUT, cases).verdict
 
     assert verdict(Case(True), Case(True, non_vacuous=False)) == "confirmed"
     assert verdict(Case(True), Case(None), Case(False)) == "refuted"
@@ -33,4 +35,4 @@ def test_a_false_form_is_refuted():
         paper.model.add(sum(paper.type2) == 0)
 
     cases = forms.same_optimum(partial(forms.with_form, without_type2), small_cases("test", (1,)), 4)
-    assert judge("claim", "", "", cases).verdict == "refuted"
+    assert judge(ABOUT, cases).verdict == "refuted"

@@ -65,3 +65,8 @@ def test_the_shipping_of_every_enumerated_optimum_is_seen():
 def test_a_bad_question_is_not_answered(claim, parameters, error, words):
     with pytest.raises(error, match=words):
         find_counterexample(claim, 1, **parameters)
+
+
+def test_a_claim_that_forgets_all_is_refused():
+    with pytest.raises(InputError, match="returned a generator"):
+        find_counterexample(lambda instance, plan: (row.held == 0 for row in plan.periods), 1)

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from cpsat_planning import save_instance, solve
+from experiments import generate
 from experiments.figures.points import find_points
 from experiments.sweeps.charts import Chart
 from tests.support.instances import ROOT
@@ -62,3 +64,13 @@ def test_parameters_that_give_the_same_instance_share_a_run_and_are_both_drawn(c
     command("plot", "out")
     with Path("out/figures/cost-vs-type2_supply-by-method.csv").open() as file:
         assert [row["type2_supply"] for row in csv.DictReader(file)] == ["0.01", "0.02"] and len(lines("out")) == 1
+
+
+def test_an_edited_instance_is_not_averaged_with_its_old_version(command, config):
+    text = "problems = 1\nmethods = 'cpsat'\ninstances = 'site.json'\nfigures = [{ x = 'problem', y = 'cost' }]"
+    for seed in (0, 1):
+        save_instance(instance := generate(seed, orders=3, periods=2), "site.json")
+        command("run", config(text), "--out", "out")
+    command("plot", "out")
+    with Path("out/figures/cost-vs-problem-by-method.csv").open() as file:
+        assert [float(row["cost"]) for row in csv.DictReader(file)] == [solve(instance, 1, "cpsat").cost]

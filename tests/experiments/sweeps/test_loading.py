@@ -38,3 +38,16 @@ def test_the_primal_integral_is_the_area_under_the_primal_gap():
     assert primal_integral({"time_limit": 10, "trace": trace}, 100) == pytest.approx(1 + 2 * 0.5 + 7 * 0.2)
     assert primal_integral({"time_limit": 10, "trace": []}, 100) == 10
     assert primal_integral({"time_limit": 10}, 100) is None
+
+
+def test_an_own_bound_that_another_run_refutes_does_not_come_back(command, config):
+    Path("mine.py").write_text(
+        "from cpsat_planning import Shipment, complete_plan\n"
+        "def boasts(instance, problem, run):\n"
+        "    late = [Shipment(o.id, o.deadline, o.size) for o in instance.orders]\n"
+        "    run.raise_bound(run.offer(complete_plan(instance, problem, late)))\n"
+    )
+    text = "problems = 1\nmethods = ['mine.py:boasts', 'cpsat']\ngenerate = { orders = 8, periods = 5 }"
+    assert command("run", config(text), "--out", "out")[0] == 1
+    result = load_result("out", load_runs("out").query("status == 'wrong'")["key"].item())
+    assert (result.status, result.lower_bound) == ("feasible", 0) and "left out" in result.notes[-1]

@@ -133,7 +133,7 @@ class Relaxation:
         return EvaluatedRelaxation(self, multipliers, self.evaluate(multipliers), covers_all_plans)
 
     def narrow(self, multipliers: Multipliers, cost_at_most: int) -> tuple[Evaluation, Domains]:
-        """Also the domains of the plans that this relaxation cannot show to cost more than `cost_at_most`."""
+        """Evaluates the relaxation, and drops the amounts that it shows to cost more than `cost_at_most`."""
         domains, instance = self.resolution.domains, self.search.instance
         evaluation = self.evaluate(multipliers, thin=False)
         if self.search.halt[0]:
@@ -152,7 +152,7 @@ class Relaxation:
         return evaluation, domains if self.search.halt[0] else narrowed
 
     def _net_waiting(self) -> Floats:
-        """At each corner of each period's waiting cost: that, less what holding gains in Type II multipliers."""
+        """Each period's waiting cost at each of its corners, with the multipliers of Constraint (1) added."""
         assert self._waiting is not None
         (amounts, costs), multipliers = self._waiting, self.tables.surcharges
         net: Floats = costs + amounts * (multipliers - np.append(multipliers[1:], 0))[:, None]

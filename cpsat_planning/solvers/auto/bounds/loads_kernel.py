@@ -72,7 +72,10 @@ ARCS = record(Arcs, ints(2), ints(2), floats())
 
 
 def rank_items(items: Items, multipliers: Floats, limits: Limits, unit_charges: Floats) -> Ints:
-    """Items best first: by multiplier a unit if vehicles are shared, else a vehicle, net of each unit charge."""
+    """For each unit charge, the items in falling order of net multiplier over the room that they take.
+
+    Room is units where vehicles are shared, and otherwise vehicles.
+    """
     return np.argsort(
         (unit_charges[:, None] * items.loads - multipliers) / (items.loads if limits.shared else items.vehicles)
     )
@@ -130,11 +133,11 @@ def _earn(
 
 
 @inlined
-def _pack_row(best: Floats, without: Floats, taken: Bits, price: float) -> None:
+def _pack_row(best: Floats, without: Floats, taken: Bits, multiplier: float) -> None:
     """One row of the knapsack recursion: best = max(best, the row without this item + its multiplier)."""
     for units in range(len(best)):
-        taken[units] = without[units] + price > best[units]
-        best[units] = without[units] + price if taken[units] else best[units]
+        taken[units] = without[units] + multiplier > best[units]
+        best[units] = without[units] + multiplier if taken[units] else best[units]
 
 
 @helper

@@ -71,7 +71,8 @@ def _step_back(
 def narrow(arrays: InstanceArrays, tables: Tables, arcs: Arcs, room: float, most: Ints, halt: Halt) -> None:
     """Raises `most`, by component and FLEET, to cover every plan whose path has a net cost of `room` or less.
 
-    The arcs must not have been thinned by vehicles. A plan's path then has its very vehicles, and no more stock.
+    The arcs must not have been thinned by vehicles. Each plan then has a path with the same vehicles
+    and no more stock.
     """
     later = np.full(len(tables.values), np.inf)
     later[tables.starts[most.shape[1]]] = 0.0

@@ -111,8 +111,9 @@ def fleet_costs(
 ) -> None:
     """Row V of `out`: for each earlier stock cell, the least cost of the periods before t plus V vehicles in t.
 
-    From some amount, the bend, the Type I cost is the least of at most three lines. Extending those by one
-    vehicle at a time replaces the search over how many are of Type I. `lines` is room for three rows.
+    The last pieces of the Type I cost, at most three, are concave together. From the amount where they start, the
+    `bend`, the cost is therefore the least of their lines. Extending those by one vehicle at a time replaces the
+    search over how many vehicles are of Type I. `lines` is room for three rows.
     """
     spans, pieces, cells, spare = arrays.spans, arrays.pieces, tables.cells[t], arrays.arrivals[t] - held
     last = spans[TYPE1, t, 0]
@@ -157,14 +158,14 @@ def _trace(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints) -> No
         for count in range(len(type1)):
             type1[count] = cost_at(spans, pieces, TYPE1, t, count)
             type2[count] = cost_at(spans, pieces, TYPE2, t, count) + tables.surcharges[t] * count
-        priced = -1
+        last_vehicles = -1
         for arc in range(arcs.spans[t, 0], arcs.spans[t, 1]):
             vehicles, before = arcs.rows[arc, VEHICLES], max(0, cell + arcs.rows[arc, SHIFT])
             most_used = min(vehicles, tables.held[t] + spare)
             if before >= tables.cells[t]:
                 continue
-            if priced != vehicles:
-                priced, cheapest, lowest = vehicles, 0, np.inf  # among the uses that need no held vehicle
+            if last_vehicles != vehicles:
+                last_vehicles, cheapest, lowest = vehicles, 0, np.inf  # of the uses that need no held vehicle
                 for used in range(min(most_used, spare) + 1):
                     if type1[vehicles - used] + type2[used] < lowest:
                         cheapest, lowest = used, type1[vehicles - used] + type2[used]

@@ -1,4 +1,4 @@
-"""The backward label-setting search: a beam search that proves what it does not have to drop."""
+"""The backward label-setting search: a beam search, which is exact if the beam is wide enough."""
 
 import math
 from itertools import accumulate

@@ -21,7 +21,7 @@ from cpsat_planning.solvers.kernels.decorators import Floats, Ints
 class Extensions:
     """`read` gives the shipments from the labels' keys after each period, last period first.
 
-    Only if `reach_all_plans` is no optimal plan out of reach, so that the search gives a bound.
+    `reach_all_plans` says that they can build an optimal plan. Only then does the search give a bound.
     """
 
     item_list: ItemList

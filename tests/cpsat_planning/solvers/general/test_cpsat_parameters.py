@@ -17,6 +17,7 @@ OPTIMUM = solve(INSTANCE, 3, "cpsat").cost
         ("cpsat", {"num_workers": -1}, "CP-SAT refuses them"),
         ("cpsat", {"subsolvers": "no_such"}, "CP-SAT refuses them"),
         ("auto", {"relaxation_shar": 0.1}, "nearest are relaxation_share"),
+        ("auto", {"linearization_level": 0}, "give it to the method cpsat"),
         ("heuristic", {"patience": 0}, "patience"),
         ("dp", {"anything": 1}, "dp takes none"),
         ("cpsat", [1], "not a table"),
