@@ -16,7 +16,9 @@ from cpsat_planning.io.instances import load_instance
 from cpsat_planning.problem import checker
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
-from cpsat_planning.problem.policy import applicable_policy
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan
+from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.validation import exact_number
 from cpsat_planning.reports import wording
@@ -26,9 +28,12 @@ from cpsat_planning.solvers import solve as solving
 from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
 from cpsat_planning.solvers.methods import METHODS, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS
+from cpsat_planning.solvers.starting import checked_start
 
 _METHODS = f"One of {', '.join(METHODS)}. Or a function of your own, as FILE.py:NAME or MODULE:NAME."
 _PARAMETER = "For the method: one of CP-SAT's for cpsat and model1, or a tuning number for auto. May be repeated."
+_GAP = "Stop once no plan can save more than this share of the cost, such as 0.01 for 1%."
+_START = "Begin from the plan in this result. The answer is never worse."
 _MODEL = "The model that cpsat, highs and scip solve"
 
 
@@ -41,6 +46,8 @@ def solve(
     parameter: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help=_PARAMETER)] = None,
     log: Annotated[bool, Option("--log", help="Show the solver's log, or auto's steps, on stderr.")] = False,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    gap: Annotated[float, Option(metavar="SHARE", help=_GAP)] = 0.0,
+    start: Annotated[Path | None, Option(metavar="RESULT.json", help=_START)] = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
     out: options.Out = None,
@@ -73,6 +80,7 @@ def solve(
         applicable_policy(loaded, chosen)
     with located("--parameter"):
         parameters = dict(options.parse_setting(written, "linearization_level=0") for written in parameter or [])
+    first_plan = None if start is None else _read_start(start, loaded, chosen)
     found = find_method(method, chosen)
     with contained(found), terminal.live_progress(is_wanted=not log) as show:
         found.prepare(compile_kernels=False)
@@ -80,6 +88,8 @@ def solve(
             *(loaded, chosen, found, time_limit),
             parameters=parameters,
             log=log,
+            gap=gap,
+            start=first_plan,
             workers=workers,
             seed=seed,
             encoding=cost_encoding,
@@ -162,6 +172,12 @@ def check(
         verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
         terminal.print_lines("", *map(str, report.violations), f"For Problem {chosen.value} the plan is {verdict}.")
     raise Exit(0 if report.valid else 1)
+
+
+def _read_start(path: Path, instance: Instance, policy: Policy) -> Plan:
+    plan = results.load_plan(path, policy)
+    with located(path):
+        return checked_start(instance, policy, plan)
 
 
 def _theorem_numbers(written: str) -> Sequence[int]:

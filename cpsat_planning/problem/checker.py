@@ -1,7 +1,7 @@
 """Judges a plan against Model 1 in plain Python, and prices it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral
@@ -18,6 +18,8 @@ from cpsat_planning.problem.plan import (
     vehicles_needed,
 )
 from cpsat_planning.problem.policy import Policy, applicable_policy
+
+_VIOLATIONS_TOLD = 3
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,12 @@ def check(instance: Instance, problem: int | str, plan: Plan) -> CheckReport:
     units = price(instance, plan)
     breakdown = Components(*(to_decimal(part, instance.decimals) for part in units))
     return CheckReport(tuple(violations), float(to_decimal(sum(units), instance.decimals)), breakdown)
+
+
+def list_violations(violations: Sequence[Violation]) -> str:
+    """The first few, for a message of one line."""
+    more = f"; and {len(violations) - _VIOLATIONS_TOLD} more" if len(violations) > _VIOLATIONS_TOLD else ""
+    return "; ".join(map(str, violations[:_VIOLATIONS_TOLD])) + more
 
 
 def price(instance: Instance, plan: Plan) -> Components[int]:

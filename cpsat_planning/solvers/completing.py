@@ -8,7 +8,7 @@ import numpy as np
 
 from cpsat_planning.errors import InputError, TooLargeError, quote
 from cpsat_planning.problem import completion
-from cpsat_planning.problem.checker import check
+from cpsat_planning.problem.checker import check, list_violations
 from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments, vehicles_needed
 from cpsat_planning.problem.policy import applicable_policy
@@ -18,7 +18,6 @@ from cpsat_planning.solvers.paper.state_tables import tabulate
 
 _MOST_STEPS = 2 * 10**9
 _MOST_STATES = 50_000_000
-_VIOLATIONS_TOLD = 3
 _ORDER_RULES = ("unknown-order", "horizon", "whole-numbers", "demand", "no-split", "deadline", "full-loads")
 
 
@@ -32,8 +31,7 @@ def complete_plan(instance: Instance, problem: int | str, shipments: Iterable[Sh
     given = tuple(map(_as_shipment, as_list(shipments)))
     idle = tuple(PeriodPlan(t, 0, 0, 0, 0, 0) for t in range(1, instance.periods + 1))
     if broken := [v for v in check(instance, policy, Plan(idle, given)).violations if v.rule in _ORDER_RULES]:
-        more = f"; and {len(broken) - _VIOLATIONS_TOLD} more" if len(broken) > _VIOLATIONS_TOLD else ""
-        raise InvalidShipments(f"shipments: {'; '.join(map(str, broken[:_VIOLATIONS_TOLD]))}{more}")
+        raise InvalidShipments(f"shipments: {list_violations(broken)}")
     merged, shipped = merge_shipments(given), 0
     makeable = list(accumulate(instance.production_capacity))
     for _, period, quantity in merged:

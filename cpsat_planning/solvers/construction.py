@@ -56,11 +56,12 @@ def _from_running_totals(instance: Instance, totals: Sequence[int]) -> list[Ship
     return allocate_by_deadline(instance, (after - before for before, after in pairwise([0, *totals])))
 
 
-def hire_vehicles(instance: Instance, policy: Policy, shipments: Iterable[Shipment]) -> Plan:
-    """The cheapest of three ways to carry given shipments: Type II with waiting, without, or not at all."""
+def hire_vehicles(instance: Instance, policy: Policy, shipments: Iterable[Shipment], *others: Sequence[int]) -> Plan:
+    """Carries given shipments on Type II with waiting, without, not at all or as in `others`: the cheapest of those."""
     merged = merge_shipments(shipments)
     needs = vehicles_needed(instance, policy, merged)
     choices = {tuple(_type2_worth_waiting(instance, needs)), instance.type2_availability, (0,) * instance.periods}
+    choices.update(map(tuple, others))
     plans = (complete_plan(instance, policy, merged, type2) for type2 in sorted(choices))
     return min(plans, key=lambda plan: sum(price(instance, plan)))
 

@@ -25,6 +25,7 @@ class Options:
     theorems: frozenset[int]
     parameters: Mapping[str, Any] = field(default_factory=dict)
     log: bool = False
+    gap: float = 0.0
 
 
 def parse_time_limit(seconds: object) -> float:
@@ -41,6 +42,7 @@ def parse_options(
     theorems: Iterable[int] | Literal["all"] = (),
     parameters: Mapping[str, Any] | None = None,
     log: bool = False,
+    gap: object = 0.0,
 ) -> Options:
     if encoding not in ENCODINGS:
         raise InputError(f"encoding: unknown encoding {quote(encoding)}; {suggest(encoding, ENCODINGS)}")
@@ -57,4 +59,11 @@ def parse_options(
         raise InputError(f"parameters: {quote(parameters)} is not a table; give a value for each name")
     if not isinstance(log, bool):
         raise InputError(f"log: {quote(log)} is not true or false")
-    return Options(parse_time_limit(time_limit), threads, seed, encoding, frozenset(chosen), dict(parameters), log)
+    limit = parse_time_limit(time_limit)
+    return Options(limit, threads, seed, encoding, frozenset(chosen), dict(parameters), log, _parse_gap(gap))
+
+
+def _parse_gap(gap: object) -> float:
+    if isinstance(gap, bool) or not isinstance(gap, numbers.Real) or not 0 <= float(gap) < 1:
+        raise InputError(f"gap: {quote(gap)} is not a share from 0 to below 1; for 1%, give 0.01")
+    return float(gap)

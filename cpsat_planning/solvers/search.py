@@ -83,6 +83,11 @@ class Search:
         return self.cost is not None and self.bound >= self.cost
 
     @property
+    def is_within_gap(self) -> bool:
+        """Whether the best plan is as close to the bound as the caller asked. With no gap, that is a proof."""
+        return self.cost is not None and self.cost - self.bound <= self.options.gap * self.cost
+
+    @property
     def done(self) -> bool:
         return bool(self.halt[0]) or not self.remaining
 
@@ -112,7 +117,7 @@ class Search:
                 self.plan, self.cost = plan, cost
                 self.history.append((self.elapsed, None, cost))
                 self._take_stock("a better plan")
-        self._stop_if_proved()
+        self._stop_if_within_gap()
         return cost
 
     def raise_bound(self, bound: int, source: BoundSource) -> None:
@@ -124,7 +129,7 @@ class Search:
                 self.history.append((self.elapsed, source, bound))
             if is_best:
                 self._take_stock(f"a bound from {source}")
-        self._stop_if_proved()
+        self._stop_if_within_gap()
 
     def snapshot(self) -> tuple[Plan | None, int | None, int]:
         with self._lock:
@@ -156,10 +161,15 @@ class Search:
                 self._cancellers.remove(cancel)
 
     @contextmanager
-    def related(self, policy: Policy, seconds: float) -> Iterator["Search"]:
-        """A search of the same instance that ends with this one, or after `seconds`."""
-        options = replace(self.options, time_limit=min(seconds, self.remaining))
-        other = Search(self.scaling, policy, options, self.faults)
+    def related(
+        self, policy: Policy, seconds: float, gap: float = 0.0, instance: Instance | None = None
+    ) -> Iterator["Search"]:
+        """A search that ends with this one, or after `seconds`. It is of the same instance unless another is given.
+
+        It also ends at `gap`, or at half of this search's, which leaves the other half for their difference.
+        """
+        options = replace(self.options, time_limit=min(seconds, self.remaining), gap=max(gap, self.options.gap / 2))
+        other = Search(self.scaling if instance is None else instance, policy, options, self.faults)
         timer = threading.Timer(other.remaining, other.stop)
         timer.daemon = True
         timer.start()
@@ -218,8 +228,8 @@ class Search:
         claimed, found = map(self.scaling.original_cost, (bound, cost))
         return f"{prover} gave a lower bound of {claimed:,.15g}, above a checked plan's cost of {found:,.15g}"
 
-    def _stop_if_proved(self) -> None:
-        if self.proved:
+    def _stop_if_within_gap(self) -> None:
+        if self.is_within_gap:
             self.stop()
 
 

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, Literal
 
-from cpsat_planning.errors import SolverError, SolverWarning
+from cpsat_planning.errors import SolverError, SolverWarning, located
 from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance, require_instance
+from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.solvers.construction import construct
@@ -18,8 +19,9 @@ from cpsat_planning.solvers.methods import Method, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, Options, parse_options
 from cpsat_planning.solvers.own.running import OwnFunction
 from cpsat_planning.solvers.proofs import BoundSource, SolverFaults
-from cpsat_planning.solvers.scaling import scale_down
+from cpsat_planning.solvers.scaling import scale_down, unscaled
 from cpsat_planning.solvers.search import Search
+from cpsat_planning.solvers.starting import checked_start, scale_start
 from cpsat_planning.solvers.supervising import supervise
 from cpsat_planning.solvers.tracing import trace_of
 
@@ -40,18 +42,23 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     parameters: Mapping[str, Any] | None = None,
     log: bool = False,
+    gap: float = 0.0,
+    start: Plan | Result | None = None,
 ) -> Result:
     """The best checked plan that `method` finds in `time_limit` seconds, with a lower bound on the optimum.
 
+    It stops once the plan is within `gap` of the bound, as a share of its cost. No result is worse than `start`.
     Ctrl-C ends the search early: the result then has `interrupted` set.
     """
     policy = applicable_policy(require_instance(instance), problem)
-    options = parse_options(time_limit, workers, seed, encoding, theorems, parameters, log)
+    options = parse_options(time_limit, workers, seed, encoding, theorems, parameters, log, gap)
     chosen = find_method(method, policy)
     chosen.check_parameters(options.parameters)
+    with located("start"):
+        first_plan = None if start is None else checked_start(instance, policy, start)
     if chosen.own:
         chosen.prepare()
-    search = new_search(instance, policy, options, chosen)
+    search = new_search(instance, policy, options, chosen, first_plan)
     result = run_search(search, chosen, on_progress)
     warn_of(search.faults)
     if search.overrun:
@@ -59,8 +66,16 @@ def solve(
     return result
 
 
-def new_search(instance: Instance, policy: Policy, options: Options, method: Method) -> Search:
-    return Search(scale_down(instance) if method.scales else instance, policy, options)
+def new_search(
+    instance: Instance, policy: Policy, options: Options, method: Method, start: Plan | None = None
+) -> Search:
+    scaling = scale_down(instance) if method.scales else unscaled(instance)
+    if start is None:
+        return Search(scaling, policy, options)
+    scaling, start = scale_start(scaling, policy, start)
+    search = Search(scaling, policy, options)
+    search.offer(start)
+    return search
 
 
 def warn_of(faults: SolverFaults) -> None:
@@ -84,7 +99,7 @@ def run_search(search: Search, method: Method, on_progress: Callable[[Progress],
         if method.constructs:
             construct(search)
         interrupted = supervise(search, method, on_progress)
-        if search.faults and not search.proved:
+        if search.faults and not search.is_within_gap:
             _stand_in_for_solver(search)
     return search_result(search, method.name, interrupted)
 

@@ -1,5 +1,6 @@
 """The claims that a dynamic program's work stays within a bound. One rule, `growth_cases`, judges them all."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -156,7 +157,7 @@ def _describe_exponents(points: Sequence[Point]) -> str:
     run = [point for point in points if point.get("counted")]
     if len(run) < FEWEST_POINTS:
         return ""
-    sizes = np.log([[np.e, *(point[name] for name in "TDKW")] for point in run])
+    sizes = np.log([[math.e, *(point[name] for name in "TDKW")] for point in run])
     slopes, (squares,), *_ = np.linalg.lstsq(sizes, np.log([float(point["counted"]) for point in run]))
     freedom = len(run) - len(slopes)
     margins = stats.t.ppf(0.975, freedom) * np.sqrt(squares / freedom * np.diag(np.linalg.inv(sizes.T @ sizes)))

@@ -2,15 +2,18 @@
 
 import logging
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.compact import cpsat
 from cpsat_planning.solvers.compact.model import CompactModel
-from cpsat_planning.solvers.domains import Domains
+from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.mip import run_mip
-from cpsat_planning.solvers.general.trust import trust_in_mip
+from cpsat_planning.solvers.general.trust import MIP_COST_LIMIT, trust_in_mip
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
@@ -70,13 +73,43 @@ def _has_convex_costs(search: Search) -> bool:
     return all(cost.is_convex for costs in search.instance.costs for cost in costs)
 
 
-def run_general_solver(search: Search, domains: Domains, seconds: float, workers: int) -> None:
+def run_general_solver(search: Search, domains: Callable[[], Domains], seconds: float, workers: int) -> None:
     """Starts from the best plan so far. A MIP solver is used where it is the quicker and is trusted, else CP-SAT."""
-    if search.policy.pools_orders or _has_convex_costs(search):
-        compact = CompactModel(search, LinearModel(has_elements=False), domains)
-        trust = trust_in_mip(BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS, compact.model)
-        if not trust.doubt and not search.faults.discredit(trust.solver):
-            _log.info("%s has the compact model for up to %.3g s", trust.name, seconds)
-            return run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, seconds)
-    _log.info("CP-SAT has the compact model for up to %.3g s", seconds)
-    return cpsat.solve_compact(CompactModel(search, LinearModel(), domains), workers, seconds)
+    end = search.elapsed + seconds
+    if (search.policy.pools_orders or _has_convex_costs(search)) and _run_trusted_mip(search, domains(), seconds):
+        return
+    if search.policy is Policy.CONSOLIDATE_SPLIT:
+        _solve_in_coarser_units(search, tuning_of(search).coarse_turn_share * seconds)
+    if not search.done and (seconds := end - search.elapsed) > 0:
+        _log.info("CP-SAT has the compact model for up to %.3g s", seconds)
+        cpsat.solve_compact(CompactModel(search, LinearModel(), domains()), workers, seconds)
+
+
+def _run_trusted_mip(search: Search, domains: Domains, seconds: float) -> bool:
+    """Returns False, and runs nothing, if the solver's bound would not count."""
+    compact = CompactModel(search, LinearModel(has_elements=False), domains)
+    trust = trust_in_mip(BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS, compact.model)
+    if trust.doubt or search.faults.discredit(trust.solver):
+        return False
+    _log.info("%s has the compact model for up to %.3g s", trust.name, seconds)
+    run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, seconds)
+    return True
+
+
+def _solve_in_coarser_units(search: Search, seconds: float) -> None:
+    """Gives a MIP solver the finest coarsening of Problem 1 on which it is trusted."""
+    instance, tuning = search.instance, tuning_of(search)
+    for load in tuning.coarse_loads:
+        if (unit := unit_for(instance, int(load))) == 1:
+            continue
+        coarsening = coarsen(instance, min(unit, instance.demand), MIP_COST_LIMIT)
+        _log.info("Relaxing the problem by counting in units of %d", coarsening.unit)
+        with search.related(search.policy, seconds, tuning.coarse_gap, coarsening.coarse) as coarse:
+            coarse.offer(coarsening.coarse_plan(search.incumbent[0]))
+            domains = find_domains(coarse.instance, coarse.policy, coarse.cost)
+            has_run = coarse.done or _run_trusted_mip(coarse, domains, coarse.remaining)
+        if has_run:
+            search.offer(coarsening.fine_plan(coarse.incumbent[0]))
+            for source, bound in coarse.bounds.items():
+                search.raise_bound(coarsening.money * bound, source)
+            return

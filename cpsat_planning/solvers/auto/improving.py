@@ -4,12 +4,16 @@ import math
 import time
 
 from cpsat_planning.problem.plan import Plan
+from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import in_plan_order
+from cpsat_planning.solvers.auto.labels.filling import fill_vehicles
 from cpsat_planning.solvers.auto.plans.annealing import Annealer
+from cpsat_planning.solvers.auto.plans.exact_cover import cover_totals
 from cpsat_planning.solvers.auto.plans.matching import match_totals
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.construction import construct
 
 
 class PlanImprover:
@@ -19,12 +23,19 @@ class PlanImprover:
         self.search, self.dual, self.split_plan, self.tuning = dual.search, dual, split_plan, tuning_of(dual.search)
         self.annealer = Annealer(self.search, stream)
         steps = [self._anneal, self._repartition, *([self._match_totals] if split_plan else [])]
+        if self.search.policy is Policy.CONSOLIDATE_NO_SPLIT:
+            steps.append(self._fill_vehicles)
+        self._filling_width = self.tuning.filling_width
+        self._is_cover_due = stream == min(2, self.search.options.workers) and not self.search.policy.splits
         self._seconds_spent = dict.fromkeys(steps, 0.0)
 
     def run(self, seconds: float) -> None:
         """Always takes the step that has had the least time so far."""
         give_up = time.perf_counter() + seconds
         while not self.search.done and (started := time.perf_counter()) < give_up:
+            if self._is_cover_due and self.search.elapsed >= self.tuning.cover_delay_seconds:
+                self._cover_totals()
+                continue
             step = min(self._seconds_spent, key=self._seconds_spent.__getitem__)
             step()
             self._seconds_spent[step] += time.perf_counter() - started
@@ -44,6 +55,16 @@ class PlanImprover:
         found, _ = search_labels(evaluated, extensions, self.tuning.repartition_width, math.inf)
         return self._polish(found or plan)
 
+    def _fill_vehicles(self) -> None:
+        """Builds a plan from the last period back, with a beam that widens from one call to the next."""
+        search, annealer, started = self.search, self.annealer, time.perf_counter()
+        if (evaluated := self.dual.latest) is None:
+            return self._anneal()
+        found = fill_vehicles(evaluated, self._filling_width, annealer.vehicle_cost, annealer.chance)
+        if 2 * (time.perf_counter() - started) < self.tuning.filling_share * search.remaining:
+            self._filling_width *= 2
+        return self._polish(found or search.incumbent[0])
+
     def _match_totals(self) -> None:
         """Makes up the split plan's period totals from whole orders."""
         search, chance, tries = self.search, self.annealer.chance, range(self.tuning.matching_tries)
@@ -51,6 +72,17 @@ class PlanImprover:
         most_bits = self.tuning.matching_bits
         plans = [match_totals(search.instance, search.policy, self.split_plan, chance, most_bits) for _ in tries]
         self._polish(min(plans, key=search.offer))
+
+    def _cover_totals(self) -> None:
+        """Tries once to meet a split plan's totals exactly. With no such plan at hand, it first makes a quick one."""
+        search, split_plan, self._is_cover_due = self.search, self.split_plan, False
+        seconds = self.tuning.cover_share * search.remaining
+        if split_plan is None:
+            with search.related(Policy.CONSOLIDATE_SPLIT, seconds) as split:
+                construct(split)
+                Annealer(split).run_longer(split.incumbent[0])
+            split_plan = split.incumbent[0]
+        cover_totals(search, split_plan, seconds)
 
     def _polish(self, plan: Plan) -> None:
         """Offers the plan, and anneals it briefly at a low temperature."""

@@ -13,7 +13,7 @@ from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.construction import construct
-from cpsat_planning.solvers.domains import find_domains
+from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general import cpsat_jobs, mip
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
@@ -65,8 +65,12 @@ def _await_kernels(search: Search) -> bool:
 def _solve_while_compiling(search: Search, is_ready: Callable[[], bool]) -> None:
     """A general solver takes turns. One that stops early without a proof would only do the same again."""
     seconds = tuning_of(search).compiling_turn_seconds
+
+    def domains() -> Domains:
+        return find_domains(search.instance, search.policy, search.cost)
+
     while not search.done and not is_ready():
-        started, domains = search.elapsed, find_domains(search.instance, search.policy, search.cost)
+        started = search.elapsed
         run_general_solver(search, domains, seconds, search.options.workers)
         if search.elapsed - started < seconds / 2:
             return

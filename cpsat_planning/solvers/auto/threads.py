@@ -52,5 +52,5 @@ class Threads:
         improver.run(min(turn.start, end) - search.elapsed)
         if search.elapsed >= turn.start and not search.done:
             self._turn, share = NO_TURN, self.tuning.solo_turn_share if self._is_alone else 1
-            run_general_solver(search, self.dual.domains(), share * turn.seconds, workers=1)
+            run_general_solver(search, self.dual.domains, share * turn.seconds, workers=1)
         improver.run(end - search.elapsed)

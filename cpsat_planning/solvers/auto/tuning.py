@@ -133,6 +133,15 @@ class Tuning:
     solo_turn_share: float = _share(0.5)
     """Share of its usual turn that the solver gets if there is only one thread, which the bound needs too."""
 
+    coarse_loads: tuple[float, ...] = _choices((1000, 300, 100, 30), "units a vehicle", least=1)
+    """Coarsenings of Problem 1 that are tried in turn, where its own numbers are too large for a MIP solver."""
+
+    coarse_turn_share: float = _share(0.7)
+    """Share of the turn for that coarsening. The rest is for CP-SAT, which can prove the true optimum."""
+
+    coarse_gap: float = _factor(1e-4, "share of the cost", least=0, most=0.5)
+    """The coarsening is solved to this gap only, since rounding has already lost about as much."""
+
     # How finely the Lagrangian relaxation is evaluated. Work is counted in additions
 
     work_per_second: float = _factor(4e9, "additions a second", least=1)
@@ -284,6 +293,36 @@ class Tuning:
 
     repartition_noise: tuple[float, ...] = _choices((0, 0.15, 0.3, 0.5), "periods", least=0)
     """Standard deviations of the noise that reorders that sequence, so that each try sees other neighbours."""
+
+    filling_width: int = _count(100, "labels a period")
+    """Width of the first beam that fills vehicles with whole orders. Later ones double while time allows."""
+
+    filling_share: float = _share(0.1)
+    """Those beams stop growing at this share of the time left, since several narrow ones beat a single wide one."""
+
+    filling_tries: int = _count(6, "tries")
+    """Ways to fill a target that are tried if taking the largest orders first leaves a gap."""
+
+    filling_slack: float = _share(0.005)
+    """A gap of this share of a vehicle is too small to try again for."""
+
+    filling_margin: float = _factor(0.002, "vehicle costs", least=0)
+    """What a label must save to be kept beside one that has shipped more. It keeps near copies out of the beam."""
+
+    bulk_penalties: tuple[float, ...] = _choices((0.02, 0.05, 0.1), "vehicle costs", least=0)
+    """Charged for each load of large orders that a label leaves open, as they are harder to place than small ones."""
+
+    cover_delay_seconds: float = _seconds(0.25)
+    """Head start of the other steps over the exact cover, which few instances need."""
+
+    cover_share: float = _share(0.2)
+    """Share of the time left for the exact cover. It is usually decided at once, or not at all."""
+
+    cover_entries: int = _count(5_000_000, "entries")
+    """The largest table for counting the sets that meet a total. An entry takes eight bytes."""
+
+    most_cover_sets: int = _count(20_000, "sets")
+    """With more sets that meet a period's total, the exact cover is skipped: matching then finds one easily."""
 
     matching_bits: int = _count(50_000_000, "bits")
     """The largest table of subset sums for one period. Beyond it, the period ships all orders that are due."""

@@ -61,12 +61,13 @@ def solve_proto(
     hints: list[int] | None = None,
     gap: float = 0.0,
     keep_log: bool = False,
+    relative_gap: float = 0.0,
 ) -> Answer:
-    """A MIP solver stops when its bound is within `gap` of its best solution."""
+    """A MIP solver stops when its bound is within `gap` of its best solution, or within `relative_gap` as a share."""
     parameters = parameters_pb2.SolveParametersProto(random_seed=seed)
     parameters.time_limit.FromTimedelta(timedelta(seconds=max(seconds, 0.001)))
     if engine != "GLOP":
-        parameters.relative_gap_tolerance = 0
+        parameters.relative_gap_tolerance = relative_gap
         parameters.absolute_gap_tolerance = gap
     else:
         parameters.glop.change_status_to_imprecise = False  # or it withholds its duals wherever numbers are large

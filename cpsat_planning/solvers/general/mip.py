@@ -20,6 +20,7 @@ from cpsat_planning.workers import WorkerFailure
 _ENGINES: dict[BoundSource, Engine] = {BoundSource.HIGHS: "HIGHS", BoundSource.SCIP: "GSCIP"}
 _LATE_SECONDS = 0.25
 _CLOSED_GAP = 0.9  # costs are whole numbers
+_GAP_SHARE = 0.99  # of the caller's gap: the rest covers the allowance that is taken off the solver's bound
 
 
 def prepare() -> None:
@@ -41,7 +42,8 @@ def run_mip(
         return
     trust.declare(search)
     gap = max(0.0, _CLOSED_GAP - trust.error)
-    settings = _ENGINES[trust.solver], search.options.seed, model.hints if hinted else None, gap, log
+    relative_gap = 0.0 if trust.doubt else _GAP_SHARE * search.options.gap
+    settings = _ENGINES[trust.solver], search.options.seed, model.hints if hinted else None, gap, log, relative_gap
     try:
         with processes.solver_process(__name__) as worker:
             seconds = min(seconds, search.remaining)
@@ -74,7 +76,8 @@ def _accept(
     except InvalidPlan as error:
         trust.report_failure(search, f"its plan breaks a rule once rounded to whole units ({error.violation})")
     trust.pass_bound(search, answer.bound, constant)
-    if answer.is_optimal and not search.proved and not trust.doubt and not search.faults.discredit(trust.solver):
+    is_believed = not trust.doubt and not search.faults.discredit(trust.solver)
+    if answer.is_optimal and is_believed and not search.is_within_gap:
         search.faults.doubts[trust.solver] = (
             f"{trust.name} calls its plan optimal, but at these costs its tolerances leave a small gap open."
         )

@@ -20,7 +20,7 @@ from cpsat_planning.workers import python_command
 
 GROUPS = {
     "tables": (".paper.algorithm1_kernel", ".staged.recursion_kernel"),
-    "search": (".auto.plans.annealing_kernel", ".auto.bounds.narrowing_kernel", ".auto.labels.labels_kernel"),
+    "search": (".auto.plans.annealing_kernel", ".auto.bounds.narrowing_kernel", ".auto.labels.filling_kernel"),
 }
 _TRIES_A_FOLDER = 2  # the first may have met someone clearing the cache
 _COMPILING = "This first run is compiling kernels, for up to a minute. Later runs find better plans sooner."

@@ -31,10 +31,11 @@ class Run:
         self.seed, self.workers = search.options.seed, search.options.workers
         self.parameters = dict(search.options.parameters)
         self.counters: Counter[str] = search.counters
+        self.start = search.plan
 
     @property
     def remaining(self) -> float:
-        """The seconds left. It is 0 once the time is up, the best plan is proved optimal, or Ctrl-C is pressed."""
+        """The seconds left. It is 0 once the time is up, the best plan is within the gap, or Ctrl-C is pressed."""
         return 0.0 if self._search.done else self._search.remaining
 
     def offer(self, plan: Plan) -> float:

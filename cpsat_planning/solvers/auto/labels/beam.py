@@ -1,6 +1,7 @@
 """The backward label-setting search: a beam search, which is exact if the beam is wide enough."""
 
 import math
+from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
@@ -20,17 +21,14 @@ def search_labels(
 
     Each period keeps the `width` labels with the least bounds. The least bound that is dropped limits what is proved.
     """
-    relaxation, multipliers, evaluation = evaluated.relaxation, evaluated.multipliers, evaluated.evaluation
+    relaxation, evaluation = evaluated.relaxation, evaluated.evaluation
     search = relaxation.search
     instance, tables = search.instance, relaxation.tables
-    makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.production_capacity))]
-    owed, credits = np.append(0, np.cumsum(multipliers.fleet * relaxation.least_fleet)), multipliers.credits
     labels, bounds = np.zeros((1, FIELDS), np.int64), np.array([evaluation.value])
     labels[0, LEFT] = instance.demand
     pool, pool_bounds = np.empty((3 * width, FIELDS), np.int64), np.empty(3 * width)
     trail, dropped, cutoff = [], math.inf, below - 1 + 2 * evaluation.error
-    for t in reversed(range(instance.periods)):
-        period = Period(t, makeable[t], relaxation.resolution.domains.vehicles[t], owed[t], credits[t])
+    for period in periods_backwards(evaluated):
         count, least = extend(
             relaxation.arrays,
             tables,
@@ -58,3 +56,16 @@ def search_labels(
         keys.append(key)
         type2.append(used)
     return complete_plan(instance, search.policy, extensions.read(keys[::-1]), type2), int(proved)
+
+
+def periods_backwards(evaluated: EvaluatedRelaxation) -> Iterator[Period]:
+    """What a kernel must know of each period to bound its labels, from the last period to the first."""
+    relaxation, multipliers, instance = (
+        evaluated.relaxation,
+        evaluated.multipliers,
+        evaluated.relaxation.search.instance,
+    )
+    makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.production_capacity))]
+    owed, credits = np.append(0, np.cumsum(multipliers.fleet * relaxation.least_fleet)), multipliers.credits
+    for t in reversed(range(instance.periods)):
+        yield Period(t, makeable[t], relaxation.resolution.domains.vehicles[t], owed[t], credits[t])

@@ -78,6 +78,9 @@ class Period(NamedTuple):
     credit: float
 
 
+PERIOD = record(Period, INT, INT, INT, FLOAT, FLOAT)
+
+
 @inlined
 def _next_items(items: ItemList, t: int, key: int, most: int, choices: Ints, multipliers: Floats) -> int:
     """Lists the choices that take the next few items, of at most `most` units. Returns how many there are."""
@@ -151,7 +154,7 @@ def _thin(labels: Ints, bounds: Floats, count: int, width: int) -> tuple[int, fl
     INSTANCE_ARRAYS,
     TABLES,
     record(ItemList, ints(), ints(), floats(), ints(), BOOL, BOOL),
-    record(Period, INT, INT, INT, FLOAT, FLOAT),
+    PERIOD,
     ints(2),
     floats(),
     FLOAT,

@@ -35,7 +35,7 @@ class Annealer:
         self.moves = self.tuning.first_moves * (len(self.orders) + instance.periods)
         self._moves_per_second = _GUESSED_MOVES_PER_SECOND
         costs = instance.whole_costs
-        self._vehicle_cost = max(1.0, statistics.fmean(cost.units(1) - cost.units(0) for cost in costs.type1))
+        self.vehicle_cost = max(1.0, statistics.fmean(cost.units(1) - cost.units(0) for cost in costs.type1))
 
     def run_longer(self, plan: Plan) -> None:
         """One annealing run from this plan. Each is twice as long as the one before, up to a share of the time left."""
@@ -55,8 +55,8 @@ class Annealer:
         moves = int(min(moves, self.tuning.last_run_share * search.remaining * self._moves_per_second))
         current, hot, cold = (
             self._to_arrays(plan),
-            temperature * self._vehicle_cost,
-            self.tuning.final_temperature * self._vehicle_cost,
+            temperature * self.vehicle_cost,
+            self.tuning.final_temperature * self.vehicle_cost,
         )
         best = PlanArrays(*(part.copy() for part in current))
         if anneal(self.arrays, self.order_arrays, current, best, moves, hot, cold, self.seed, search.halt):
