@@ -67,7 +67,7 @@ def judge(about: Statement, cases: Iterable[Case], evidence: str | None = None, 
         reason = next((f": {case.witness['finding']}" for case in tested if case.holds is None and case.witness), "")
         verdict, evidence = Verdict.INCONCLUSIVE, f"Of {len(tested):,} cases, {undecided:,} were left open{reason}."
     elif not non_vacuous:
-        verdict, evidence = Verdict.INCONCLUSIVE, f"None of {len(tested):,} cases met its hypothesis."
+        verdict, evidence = Verdict.INCONCLUSIVE, f"None of {len(tested):,} cases put it to the test."
     else:
         usual = f"It holds on all {len(tested):,} instances, of which {non_vacuous:,} are non-vacuous."
         verdict, evidence = Verdict.CONFIRMED, evidence or usual

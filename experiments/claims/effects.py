@@ -76,7 +76,8 @@ def examine_effects(records: Sequence[Record]) -> Claim:
     about = Statement(
         "section-6-speed",
         "paper",
-        "The properties of Section 3 make Algorithm 1 faster.",
+        "The properties of Section 3 “reduced the size of the input significantly”. "
+        "We read that as less work and less time.",
         "paired runs with and without Theorems 1–4; the 95% intervals of both ratios must lie below 1",
         ("theorem-effects",),
     )

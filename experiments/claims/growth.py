@@ -40,15 +40,21 @@ def _unpruned(problem: int) -> Callable[[Instance], int]:
 _LEMMA_1 = Growth("lemma-1", "algorithm1", 1, _unpruned(1), work_bounds.LEMMA_1)
 _PRUNED = partial(algorithm1_transitions, policy=Policy(1), theorems=(1, 2, 3, 4))
 _CLAIMS: list[tuple[Growth, Any, str, tuple[str, ...]]] = [
-    (_LEMMA_1, "paper", "Algorithm 1 solves Problem 1 in O({}) time.", ("count-over-bound", "counted", "seconds")),
+    (
+        _LEMMA_1,
+        "paper",
+        "Algorithm 1, as corrected, solves Problem 1 in O({}) time.",
+        ("count-over-bound", "counted", "seconds"),
+    ),
     (
         Growth("section-5.1", "algorithm1", 5, _unpruned(5), work_bounds.SECTION_5_1),
-        *("paper", "Its variant solves Problem 5 in O({}) time.", ("count-over-bound", "counted")),
+        *("paper", "Its variant, as corrected, solves Problem 5 in O({}) time.", ("count-over-bound", "counted")),
     ),
     (
         Growth("section-6", "algorithm1-pruned", 1, _PRUNED, work_bounds.PRUNED),
         "paper",
-        "With Section 3's properties, Algorithm 1's work grows by less than the worst case implies. We test O({}).",
+        "With Section 3's properties, Algorithm 1's average time grows by less than the worst case implies. The paper "
+        "gives no bound, so we test one of our own that implies this: O({}), for linear, stationary costs.",
         ("other-bounds", "seconds"),
     ),
     (

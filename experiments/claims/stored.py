@@ -14,7 +14,7 @@ FORMAT = 1
 FILE_NAME = "claims.json"
 KINDS = {"paper": "The paper's claims", "ours": "Our results", "control": "Controls"}
 CAVEAT = (
-    "Confirmed means that no case contradicted the claim, and that at least one met its hypothesis. Experiments can "
+    "Confirmed means that no case contradicted the claim, and that at least one put it to the test. Experiments can "
     "check a construction on instances; they cannot prove NP-hardness, or any other theorem."
 )
 

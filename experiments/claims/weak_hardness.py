@@ -31,6 +31,7 @@ def examine_subset_sums(most_items: int, largest: int) -> Iterator[Claim]:
     sources = all_subset_sums(most_items, largest)
     checked = in_parallel(_equivalence, map(reduce_subset_sum, sources))
     yes = sum(answer == "yes" for _, answer in checked)
+    planless = sum(not case.non_vacuous for case, _ in checked)
     yield judge(
         Statement(
             "subset-sum",
@@ -40,7 +41,8 @@ def examine_subset_sums(most_items: int, largest: int) -> Iterator[Claim]:
         ),
         (case for case, _ in checked),
         f"Both directions hold on every instance of up to {most_items} items with sizes up to {largest}: "
-        f"{yes:,} yes- and {len(checked) - yes:,} no-instances.",
+        f"{yes:,} yes- and {len(checked) - yes - planless:,} no-instances, and {planless:,} more whose target is too "
+        "large for any plan.",
     )
     caught: dict[str, bool] = {}
     for source in sources:

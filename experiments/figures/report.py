@@ -138,6 +138,8 @@ def _pages(
         "expected": _EXPECTED if any(_is_expected(record) for record in failures.failed_runs(records)) else "",
         "caveat": CAVEAT,
         "vacuous": verdicts.NON_VACUOUS,
+        "source": verdicts.SOURCE,
+        "terms": verdicts.TERMS,
         "examples": list(verdicts.examples(claims)),
         "contradictions": list(contradictions(records)),
         "tables": [(_without_empty_groups(table), _EXPLANATIONS[table.title]) for table in tables if table.rows],

@@ -6,7 +6,22 @@ from typing import Any, NamedTuple
 from experiments.claims.stored import KINDS, claim_title, tally
 
 Claim = dict[str, Any]
-NON_VACUOUS = "A case is non-vacuous if it meets the claim's hypothesis: for Theorem 1, if its plan holds a vehicle."
+NON_VACUOUS = "A case is non-vacuous if it puts the claim to the test: for Theorem 1, if its plan holds a vehicle."
+SOURCE = (
+    "The paper is U. Koc, A. Toptal and I. Sabuncuoglu, “A class of joint production and transportation planning "
+    "problems under different delivery policies”, Operations Research Letters, doi:10.1016/j.orl.2012.11.002. The "
+    "manual's page of corrections lists where we depart from its text. The terms used here are explained at the end."
+)
+TERMS = {
+    "T, D, K, W": "The periods, the units ordered, a vehicle's capacity, and the most Type II vehicles held.",
+    "Type I, Type II": "The costly unlimited vehicles, and the cheap scarce ones.",
+    "FTL": "Full truckloads: every vehicle leaves full, as in Problems 5 and 6.",
+    "m, B, z*": "3-Partition asks for m triples that each sum to B. Its planning instance then has a plan of cost z*.",
+    "Decider": "A program that answers 3-Partition directly, and shares no code with the planning models.",
+    "Transition": "One evaluation of the expression that a dynamic program minimises.",
+    "model1, cpsat, dp": "The paper's Model 1 in CP-SAT, our compact model in CP-SAT, and our staged recursion.",
+    "Non-vacuous": NON_VACUOUS,
+}
 _INTRODUCTIONS = {
     "paper": "",
     "ours": "The paper does not claim these. The manual proves each one.",

@@ -40,7 +40,8 @@ def counted_figure(claims: Claims) -> tuple[Figure, str]:
     ax.legend()
     equal = sum(point["counted"] == point["predicted"] for point in shown)
     return figure, (
-        "Transitions counted in each run, against a formula that shares no code with the programs. A point on the "
+        "Transitions counted in each run, against a formula that shares no code with the programs' loops. For dp, "
+        "both take the tables' extents from the same domains. A point on the "
         f"diagonal is predicted exactly. The two are equal to the last digit in {equal} of {len(shown)} runs."
     )
 
@@ -49,19 +50,19 @@ def bound_figure(claims: Claims) -> tuple[Figure, str]:
     titles = {"lemma-1": "Lemma 1", "section-5.1": "Section 5.1", "low-bound": "Control, one power of D too low"}
     return _ratio_panels(claims, titles), (
         "Each count divided by its bound, constant included, so a true bound keeps everything below the red line. "
-        "Dots are runs, in which T, D, K and W all vary. At the larger D only a large K is within reach, and that "
-        "raises the ratio. Lines are predicted by the exact formula, at T = K = 4. At W = D/K the first two ratios "
-        "level off, so neither bound's power of D can be lowered. The control's ratio rises in proportion to D, so "
-        "it would cross the line whatever its constant."
+        "Dots are runs, in which T, D, K and W all vary; at the larger D, only a large K is within reach. Lines are "
+        "predicted by the exact formula, at T = K = 4. At W = D/K the first two ratios level off, so with K fixed "
+        "each bound is attained up to a constant. Along that line the control's ratio rises in proportion to D, so "
+        "it would cross the red line whatever its constant."
     )
 
 
 def other_bounds_figure(claims: Claims) -> tuple[Figure, str]:
     titles = {"section-6": "Algorithm 1, pruned", "sharper-count": "Algorithm 1", "staged-recursion": "Staged (dp)"}
     return _ratio_panels(claims, titles), (
-        "Counts divided by three bounds that are lower than Lemma 1's. Dots are runs, and lines are predicted at T = "
-        "K = 4. Everything must stay below the red line. A line that levels off shows that the bound is tight along "
-        "it."
+        "Counts divided by three bounds of no higher order than Lemma 1's. Dots are runs, and lines are predicted at "
+        "T = K = 4. Everything must stay below the red line. A line that levels off shows that the bound is tight "
+        "along it."
     )
 
 
@@ -107,6 +108,7 @@ def seconds_figure(records: Sequence[Record]) -> tuple[Figure, str]:
         )
     longest = sorted((run for run in runs if run["method"] == "algorithm1"), key=lambda run: run["seconds"])[-10:]
     pace = statistics.median(run["seconds"] / run["counters"]["transitions"] for run in longest)
+    most = max(run["counters"]["transitions"] for run in longest)
     ends = [min(map(bound, runs)), max(map(bound, runs))]
     ax.plot(ends, [pace * end for end in ends], color=RED)
     ax.set(xscale="log", yscale="log", xlabel=f"Lemma 1's bound for the instance, {LEMMA_1}", ylabel="Time (s)")
@@ -115,6 +117,7 @@ def seconds_figure(records: Sequence[Record]) -> tuple[Figure, str]:
     return figure, (
         f"Seconds that four methods take on the same {len({run['fingerprint'] for run in runs})} instances of Problem "
         f"1. The red line is Lemma 1's bound at {pace * 1e9:.1f} ns a transition, the pace of Algorithm 1's ten "
-        "longest runs. Algorithm 1 climbs with it, and the other three far more slowly. The floor of a few "
-        "milliseconds is the fixed cost of a solve, which the bound does not count."
+        "longest runs. Algorithm 1 climbs with it, and the other three far more slowly. It levels off at the right "
+        f"only because the instances were drawn to need at most {most / 1e6:,.0f} million transitions. "
+        "The floor of a few milliseconds is the fixed cost of a solve, which the bound does not count."
     )

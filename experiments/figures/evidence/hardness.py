@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Any
@@ -16,7 +17,8 @@ from experiments.figures.evidence.column import column_figure
 from experiments.figures.summaries import grouped, is_solved
 from experiments.sweeps.store import Record
 
-_PROBLEMS = {1: (BLUE, "o"), 5: (GREEN, "s"), 2: (RED, "v"), 3: (ORANGE, "D"), 4: (PURPLE, "P"), 6: ("black", "X")}
+_PROBLEMS = {1: (BLUE, "o"), 5: (GREEN, "s"), 2: (RED, "v"), 3: (SKY, "D"), 4: (PURPLE, "P"), 6: ("black", "X")}
+_CENSORED_STEP = 1.3  # markers at one size are stacked, so that none hides another
 _SET_COLOURS = (SKY, ORANGE, "#8FD3B6", PURPLE)
 
 
@@ -43,14 +45,15 @@ def divide_figure(more_items: Sequence[Record], larger_numbers: Sequence[Record]
         "Problems 1 and 5 get the constructions of Problems 3 and 6, with splitting allowed. Above, CP-SAT's time "
         "stays flat on those two, and climbs steeply on the four strongly NP-hard problems although every number "
         "stays small. Below, larger numbers hardly slow CP-SAT, but they stop the pseudo-polynomial recursion dp. "
-        "Its time is a polynomial in mB, of higher degree on Problem 5 because K = 1 there. A median is censored if "
-        f"most runs passed {limit:g} s or the memory limit. Its true value lies above, and its line ends there."
+        "Its time is a polynomial in mB, so it climbs in both panels, and faster on Problem 5 because K = 1 there. "
+        "Problems 1 and 5 are weakly NP-hard, but these instances are easy for them. A median is censored if most "
+        f"runs passed {limit:g} s or the memory limit. Its line then ends, with a marker above the limit."
     )
 
 
 def plot_medians(records: Sequence[Record], size_of: Callable[[Record], int], ax: Axes) -> Axes:
     """A run that did not finish counts as longer than any that did, so a finite median is exact."""
-    limit = max(run["time_limit"] for run in records)
+    limit, censored_at = max(run["time_limit"] for run in records), Counter[int]()
     for (problem, method), runs in grouped(records, lambda run: (int(run["problem"]), str(run["method"]))).items():
         by_size = sorted(grouped(runs, size_of).items())
         medians = [
@@ -67,16 +70,12 @@ def plot_medians(records: Sequence[Record], size_of: Callable[[Record], int], ax
             marker=marker,
             markevery=range(finite),
         )
-        ax.plot(
-            sizes[finite : finite + 1],
-            shown[finite:],
-            "^",
-            color=colour,
-            markerfacecolor="white",
-            markersize=5.5,
-            zorder=3,
-        )
+        for size in sizes[finite : finite + 1]:
+            censored_at[size] += 1
+            height = limit * _CENSORED_STEP ** censored_at[size]
+            ax.plot(size, height, "^", color=colour, markerfacecolor="white", markersize=5)
     ax.axhline(limit, color=GREY, linewidth=0.6, linestyle=":", zorder=0)
+    ax.annotate("time limit", (1, limit), (0, 2), ax.get_yaxis_transform(), "offset points", ha="right", color=GREY)
     ax.set(yscale="log", ylabel="Median time (s)")
     ax.yaxis.set_major_formatter("{x:g}")
     return ax
