@@ -47,6 +47,7 @@ $(BIN)/pip:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/cpsat-planning compile --background || true
 	touch $@
 
 $(VENV)/.developing: pyproject.toml | $(BIN)/pip

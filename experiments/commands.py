@@ -97,7 +97,8 @@ def run(
         limits = [each.options.time_limit for each in experiment.runs]
         seconds = min(sum(limits), sum(limits) / jobs + max(limits) * (1 - 1 / jobs))
         line = (
-            f"{len(limits)} runs, {jobs} at a time: at worst {seconds:,.0f} s ({seconds / 60:,.1f} min), plus start-up."
+            f"{wording.counted(len(limits), 'run')}, {jobs} at a time: "
+            f"at worst {seconds:,.0f} s ({seconds / 60:,.1f} min), plus start-up."
         )
         terminal.print_json(summary | {"worst_case_seconds": seconds}) if as_json else terminal.print_lines(line)
         return
@@ -110,7 +111,9 @@ def run(
         terminal.print_json(summary | facts | {"contradictions": outcome.contradictions, "folder": str(folder)})
     else:
         terminal.print_table(methods_table(records))
-        terminal.print_lines("", f"{len(records)} runs, {outcome.new} of them new: {status_counts(records)}.")
+        terminal.print_lines(
+            "", f"{wording.counted(len(records), 'run')}, {outcome.new} of them new: {status_counts(records)}."
+        )
         terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")
     if printing := sum(bool(record.get("output")) for record in records):
         terminal.tell(f"{wording.counted(printing, 'run')} printed or logged something; it is in {folder / 'logs'}.")
@@ -180,7 +183,8 @@ def diff(
         terminal.print_lines("", f"{wording.counted(found.compared, 'run')} compared: {tally}.")
     if found.only_in_first or found.only_in_second:
         terminal.tell(
-            f"Not compared: {found.only_in_first} runs only in {first}, and {found.only_in_second} only in {second}. "
+            f"Not compared: {wording.counted(found.only_in_first, 'run')} only in {first}, "
+            f"and {found.only_in_second} only in {second}. "
             "Runs match if their instance, problem, method, options, seed and time limit do."
         )
     _fail_on(found.contradictions)

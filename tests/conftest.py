@@ -8,13 +8,18 @@ from cpsat_planning.solvers.kernels import compiling
 from experiments import cli
 
 matplotlib.use("Agg")
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+
+
+@pytest.fixture(autouse=True)
+def usual_ctrl_c():
+    """A background job starts with Ctrl-C ignored, and a plain `CpSolver` leaves it fatal."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    compiling.load("tables", wait=False)
-    for group in ("search", "tables"):
+    compiling.start(compiling.GROUPS)
+    for group in compiling.GROUPS:
         compiling.load(group)
 
 

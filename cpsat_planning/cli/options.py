@@ -50,7 +50,7 @@ Problem = Annotated[
     Option(metavar="1..6", help="The delivery policy, by the paper's problem number. Give this or --policy."),
 ]
 PolicyName = Annotated[str | None, Option(metavar="NAME", help=_POLICIES)]
-TimeLimit = Annotated[float, Option(metavar="S", help="The most seconds to search for. Ctrl-C stops sooner.")]
+TimeLimit = Annotated[float, Option(metavar="S", help="The most seconds to take. Ctrl-C stops sooner.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Threads to use.", show_default="the available cores")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
 Out = Annotated[

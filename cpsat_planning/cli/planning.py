@@ -1,5 +1,6 @@
 """The commands `solve`, `check` and `compare`."""
 
+import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -27,7 +28,7 @@ from cpsat_planning.solvers import compare as comparing
 from cpsat_planning.solvers import solve as solving
 from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
 from cpsat_planning.solvers.methods import METHODS, find_method
-from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS
+from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS, parse_time_limit
 from cpsat_planning.solvers.starting import checked_start
 
 _METHODS = f"One of {', '.join(METHODS)}. Or a function of your own, as FILE.py:NAME or MODULE:NAME."
@@ -73,7 +74,7 @@ def solve(
 
     For example: cpsat-planning solve instance.toml --orders orders.csv --problem 1
     """
-    chosen = options.chosen_policy(problem, policy)
+    chosen, started = options.chosen_policy(problem, policy), time.perf_counter()
     _check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     with located(instance):
@@ -85,7 +86,7 @@ def solve(
     with contained(found), terminal.live_progress(is_wanted=not log) as show:
         found.prepare(compile_kernels=False)
         result = solving.solve(
-            *(loaded, chosen, found, time_limit),
+            *(loaded, chosen, found, _time_left(time_limit, started)),
             parameters=parameters,
             log=log,
             gap=gap,
@@ -122,11 +123,14 @@ def compare(
     decimal: options.DecimalMark = None,
 ) -> None:
     """Show what each delivery policy costs, and what joint planning saves."""
+    started = time.perf_counter()
     _check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     METHODS["auto"].prepare(compile_kernels=False)
     with terminal.live_progress() as show:
-        comparison = comparing.compare(loaded, time_limit, workers=workers, seed=seed, on_progress=show)
+        comparison = comparing.compare(
+            loaded, _time_left(time_limit, started), workers=workers, seed=seed, on_progress=show
+        )
     with saved_first(partial(_save, comparison, output, comparison.baseline is not None) for output in out or []):
         if as_json:
             terminal.print_json(results.comparison_document(comparison))
@@ -172,6 +176,12 @@ def check(
         verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
         terminal.print_lines("", *map(str, report.violations), f"For Problem {chosen.value} the plan is {verdict}.")
     raise Exit(0 if report.valid else 1)
+
+
+def _time_left(time_limit: float, started: float) -> float:
+    """Reading and starting up count against the limit, but leave the search at least half of it."""
+    limit = parse_time_limit(time_limit)
+    return max(limit / 2, limit - (time.perf_counter() - started))
 
 
 def _read_start(path: Path, instance: Instance, policy: Policy) -> Plan:

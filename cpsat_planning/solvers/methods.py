@@ -10,6 +10,7 @@ from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.general import processes
 from cpsat_planning.solvers.own.running import OwnFunction, run_own
 from cpsat_planning.solvers.own.sources import MethodSource, read_source
 from cpsat_planning.solvers.search import Search
@@ -34,7 +35,7 @@ class Method:
     pooled_only: bool = False
     parallel: bool = False
     compact: bool = False
-    kernels: str | None = None
+    kernels: tuple[str, ...] = ()
     scales: bool = True
     parameters: str | None = None
     own: OwnFunction | MethodSource | None = None
@@ -58,7 +59,10 @@ class Method:
         return function
 
     def prepare(self, compile_kernels: bool = True) -> None:
-        """Do the imports, and any compiling, that would otherwise count against the first solve's time."""
+        """Do the imports, and any compiling, that would otherwise count against the first solve's time.
+
+        The general solvers' process starts meanwhile. If there is no waiting for kernels, there is none for it either.
+        """
         self.load()
         if self.own:
             import_module("ortools.graph.python.min_cost_flow")  # for complete_plan
@@ -67,7 +71,11 @@ class Method:
         if self.kernels:
             from cpsat_planning.solvers.kernels import compiling
 
-            compiling.load(self.kernels, wait=compile_kernels)
+            compiling.start(self.kernels)
+            for group in self.kernels:
+                compiling.load(group, wait=compile_kernels)
+        if compile_kernels or not self.kernels:
+            processes.await_prepared()
 
 
 def _module(name: str) -> Any:
@@ -77,22 +85,36 @@ def _module(name: str) -> Any:
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "auto.schedule", "run", constructs=True, parallel=True, kernels="search", parameters=_TUNING),
+        Method(
+            "auto",
+            "auto.schedule",
+            "run",
+            constructs=True,
+            parallel=True,
+            kernels=("annealing", "search"),
+            parameters=_TUNING,
+        ),
         Method("cpsat", "compact.cpsat", "run", constructs=True, parallel=True, compact=True, parameters=_CPSAT),
         Method("model1", "paper.model1", "run", parallel=True, parameters=_CPSAT),
-        Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels="tables", scales=False),
+        Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels=("tables",), scales=False),
         Method(
             "algorithm1-pruned",
             "paper.algorithm1",
             "algorithm1_pruned",
             pooled_only=True,
-            kernels="tables",
+            kernels=("tables",),
             scales=False,
             parameters="paper.algorithm1",
         ),
-        Method("dp", "staged.method", "run", pooled_only=True, kernels="tables", scales=False),
+        Method("dp", "staged.method", "run", pooled_only=True, kernels=("tables",), scales=False),
         Method(
-            "heuristic", "auto.heuristic", "run", constructs=True, parallel=True, kernels="search", parameters=_TUNING
+            "heuristic",
+            "auto.heuristic",
+            "run",
+            constructs=True,
+            parallel=True,
+            kernels=("annealing",),
+            parameters=_TUNING,
         ),
         Method("highs", "compact.mip", "highs", compact=True),
         Method("scip", "compact.mip", "scip", compact=True),

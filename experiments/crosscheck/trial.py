@@ -22,7 +22,7 @@ from experiments.crosscheck.enumeration import optimum
 
 CHECKED_METHODS = {
     **METHODS,
-    "auto without kernels": replace(METHODS["auto"], function="run_without_kernels", kernels=None),
+    "auto without kernels": replace(METHODS["auto"], function="run_without_kernels", kernels=()),
 }
 # A run that its limit ends is judged like any other. The heuristic always runs until then.
 _SECONDS = {"heuristic": 0.01, "auto": 0.15}

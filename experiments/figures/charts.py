@@ -130,7 +130,7 @@ def _caption(data: Points, shown: int, panels: int) -> str:
     if any(point.unproved and point.mean is not None for point in points):
         sentences.append("A hollow point has a run that was not proved optimal.")
     if missing := sum(point.missing for point in points):
-        sentences.append(f"{missing:,} runs have no {y}, and are left out.")
+        sentences.append(f"Runs with no {y} are left out: {missing:,}.")
     if shown < panels:
         sentences.append(f"These are the first {shown} of {panels} panels; the CSV file has them all.")
     return " ".join(sentences)

@@ -185,4 +185,4 @@ def _setting(records: Sequence[Record]) -> Iterator[str]:
     settings = Counter(map(describe, records))
     if len(settings) > 1:
         yield "These runs come from different code, solver versions or machines: compare their times with care."
-    yield from (f"{count} runs: {setting}." for setting, count in settings.items())
+    yield from (f"{counted(count, 'run')}: {setting}." for setting, count in settings.items())

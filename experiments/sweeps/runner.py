@@ -65,7 +65,7 @@ def run_experiment(
     outdated = sum(record["versions"] != versions() for record in records)
     if outdated:
         terminal.tell(
-            f"Warning: {outdated} runs in {folder} are from other code or solver versions. A new --out redoes them."
+            f"Warning: {folder} has runs from other code or solver versions: {outdated}. A new --out redoes them."
         )
     return Outcome(records, len(left), outdated, list(contradictions(stored)))
 

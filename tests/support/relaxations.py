@@ -32,9 +32,9 @@ def feasible(count):
             yield started(instance, problem), round(optimum * 10**instance.decimals)
 
 
-def relax(dual, tracks_held, cell=1, grain=0):
+def relax(dual, tracks_held, cell=1, grain=0, folds=False):
     domains = find_domains(dual.search.instance, dual.search.policy)
-    resolution = Resolution(domains, tracks_held, cell, 0 if dual.search.policy.splits else grain)
+    resolution = Resolution(domains, tracks_held, cell, 0 if dual.search.policy.splits else grain, folds)
     return Relaxation(dual.search, dual.arrays, dual.items, resolution)
 
 

@@ -3,16 +3,18 @@
 import logging
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
+from cpsat_planning.solvers.auto.item_model import item_model_size, ship_items
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.compact import cpsat
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
-from cpsat_planning.solvers.general.mip import run_mip
+from cpsat_planning.solvers.general.mip import run_mip, solve_relaxation, solve_restriction
 from cpsat_planning.solvers.general.trust import MIP_COST_LIMIT, trust_in_mip
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
@@ -50,6 +52,8 @@ def choose_turn(search: Search) -> Turn:
         is_needed_soon = is_convex and not labels_can_prove(search)
         delay = tuning.convex_delay_seconds if is_needed_soon else tuning.small_delay_seconds
         return Turn(delay, tuning.small_turn_share * limit)
+    if _suits_item_models(search):
+        return Turn(tuning.convex_delay_seconds, tuning.small_turn_share * limit)
     if size <= tuning.medium_model and is_convex:
         return Turn(tuning.medium_delay_share * limit, tuning.medium_turn_share * limit)
     return NO_TURN
@@ -73,10 +77,22 @@ def _has_convex_costs(search: Search) -> bool:
     return all(cost.is_convex for costs in search.instance.costs for cost in costs)
 
 
+def _suits_item_models(search: Search) -> bool:
+    """They are small where the orders' last loads take few values."""
+    if search.policy is not Policy.NO_CONSOLIDATE_SPLIT or not _has_convex_costs(search):
+        return False
+    return item_model_size(search) <= tuning_of(search).medium_model
+
+
 def run_general_solver(search: Search, domains: Callable[[], Domains], seconds: float, workers: int) -> None:
     """Starts from the best plan so far. A MIP solver is used where it is the quicker and is trusted, else CP-SAT."""
     end = search.elapsed + seconds
-    if (search.policy.pools_orders or _has_convex_costs(search)) and _run_trusted_mip(search, domains(), seconds):
+    if _suits_item_models(search):
+        _solve_item_models(search, domains, seconds)
+        if search.done or model_size(search) > tuning_of(search).medium_model:
+            return
+    is_for_mip = search.policy.pools_orders or _has_convex_costs(search)
+    if is_for_mip and _run_trusted_mip(search, domains(), end - search.elapsed):
         return
     if search.policy is Policy.CONSOLIDATE_SPLIT:
         _solve_in_coarser_units(search, tuning_of(search).coarse_turn_share * seconds)
@@ -94,6 +110,26 @@ def _run_trusted_mip(search: Search, domains: Domains, seconds: float) -> bool:
     _log.info("%s has the compact model for up to %.3g s", trust.name, seconds)
     run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, seconds)
     return True
+
+
+def _solve_item_models(search: Search, domains: Callable[[], Domains], seconds: float) -> None:
+    """Problem 2's bound from divisible items, and then, unless the compact model is small, a plan from whole ones."""
+    tuning, end = tuning_of(search), search.elapsed + seconds
+
+    def item_model(are_divisible: bool) -> CompactModel:
+        ship = partial(ship_items, search, are_divisible)
+        return CompactModel(search, LinearModel(has_elements=False), domains(), ship=ship)
+
+    divisible = item_model(are_divisible=True).model
+    trust = trust_in_mip(BoundSource.HIGHS, divisible)
+    if trust.doubt or search.faults.discredit(trust.solver):
+        return
+    _log.info("HiGHS has the model with divisible items")
+    solve_relaxation(search, divisible, trust, tuning.divisible_turn_share * seconds)
+    if not search.done and model_size(search) > tuning.small_model:
+        _log.info("HiGHS has the model with whole items")
+        whole = item_model(are_divisible=False)
+        solve_restriction(search, whole.model, trust, whole.read_plan, end - search.elapsed)
 
 
 def _solve_in_coarser_units(search: Search, seconds: float) -> None:

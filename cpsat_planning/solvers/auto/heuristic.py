@@ -12,7 +12,7 @@ def run(search: Search) -> None:
     """The linear bound is worked out first, so that the result has a gap."""
     tuning = tuning_of(search)
     raise_linear_bound(search, tuning.linear_bound_share * search.remaining, tuning)
-    if not search.done and compiling.load_for(search, "search"):
+    if not search.done and compiling.load_for(search, "annealing"):
         search.together([partial(_anneal, search, stream) for stream in range(search.options.workers)])
 
 

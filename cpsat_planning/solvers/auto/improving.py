@@ -1,17 +1,21 @@
-"""Work on the best plan: simulated annealing, and two neighbourhoods that are searched by dynamic programming."""
+"""Work on the best plan: simulated annealing, and larger steps by dynamic and linear programming."""
 
 import math
 import time
+from collections.abc import Sequence
 
-from cpsat_planning.problem.plan import Plan
+from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
+from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.item_model import item_model_size
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import in_plan_order
 from cpsat_planning.solvers.auto.labels.filling import fill_vehicles
 from cpsat_planning.solvers.auto.plans.annealing import Annealer
 from cpsat_planning.solvers.auto.plans.exact_cover import cover_totals
 from cpsat_planning.solvers.auto.plans.matching import match_totals
+from cpsat_planning.solvers.auto.plans.reassigning import reassign_items
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.construction import construct
 
@@ -22,9 +26,12 @@ class PlanImprover:
     def __init__(self, dual: LagrangianDual, stream: int, split_plan: Plan | None) -> None:
         self.search, self.dual, self.split_plan, self.tuning = dual.search, dual, split_plan, tuning_of(dual.search)
         self.annealer = Annealer(self.search, stream)
-        steps = [self._anneal, self._repartition, *([self._match_totals] if split_plan else [])]
-        if self.search.policy is Policy.CONSOLIDATE_NO_SPLIT:
+        steps = [*([self._match_totals] if split_plan else []), self._anneal, self._repartition]
+        if self.search.policy in (Policy.CONSOLIDATE_NO_SPLIT, Policy.FTL_NO_SPLIT):
             steps.append(self._fill_vehicles)
+        elif not self.search.policy.pools_orders and item_model_size(self.search) <= self.tuning.large_model:
+            steps.append(self._reassign)
+        self._followed: EvaluatedRelaxation | None = None
         self._filling_width = self.tuning.filling_width
         self._is_cover_due = stream == min(2, self.search.options.workers) and not self.search.policy.splits
         self._seconds_spent = dict.fromkeys(steps, 0.0)
@@ -46,14 +53,34 @@ class PlanImprover:
 
     def _repartition(self) -> None:
         """Lines up the best plan's shipments, with some noise, and divides that sequence among the periods anew."""
-        search, chance, evaluated = self.search, self.annealer.chance, self.dual.latest
-        if evaluated is None or search.policy.pools_orders:
+        if self.dual.latest is None or self.search.policy.pools_orders:
             return self._anneal()
-        plan, noise = search.incumbent[0], chance.choice(self.tuning.repartition_noise)
-        multipliers = self.dual.items, evaluated.multipliers.items
-        extensions = in_plan_order(search.instance, search.policy, *multipliers, plan, chance, noise)
-        found, _ = search_labels(evaluated, extensions, self.tuning.repartition_width, math.inf)
-        return self._polish(found or plan)
+        plan, noise = self.search.incumbent[0], self.annealer.chance.choice(self.tuning.repartition_noise)
+        return self._polish(self._divide(self.dual.latest, plan.shipments, noise) or plan)
+
+    def _reassign(self) -> None:
+        """Takes turns at reassigning items and repartitioning them, for as long as that lowers the cost.
+
+        It starts from the path of a relaxation that is new, and otherwise from the best plan.
+        """
+        search, evaluated = self.search, self.dual.latest
+        if evaluated is None:
+            return self._anneal()
+        best, least, relaxation = search.incumbent[0], math.inf, evaluated.relaxation
+        amounts = _amounts_of(best) if evaluated is self._followed else relaxation.path_amounts()
+        self._followed, domains, share = evaluated, relaxation.resolution.domains, self.tuning.reassigning_share
+        while not search.done and (plan := reassign_items(search, amounts, domains, share * search.remaining)):
+            plan = min(plan, self._divide(evaluated, plan.shipments, 0) or plan, key=search.offer)
+            if (cost := search.offer(plan)) >= least:
+                break
+            best, least, amounts = plan, cost, _amounts_of(plan)
+        return self._polish(best)
+
+    def _divide(self, evaluated: EvaluatedRelaxation, shipments: Sequence[Shipment], noise: float) -> Plan | None:
+        """The best plan found that ships these in about their order."""
+        search, multipliers = self.search, (self.dual.items, evaluated.multipliers.items)
+        extensions = in_plan_order(search.instance, search.policy, *multipliers, shipments, self.annealer.chance, noise)
+        return search_labels(evaluated, extensions, self.tuning.repartition_width, math.inf)[0]
 
     def _fill_vehicles(self) -> None:
         """Builds a plan from the last period back, with a beam that widens from one call to the next."""
@@ -88,3 +115,7 @@ class PlanImprover:
         """Offers the plan, and anneals it briefly at a low temperature."""
         self.search.offer(plan)
         self.annealer.run(plan, self.annealer.moves // 2, self.tuning.polishing_temperature)
+
+
+def _amounts_of(plan: Plan) -> list[Sequence[int]]:
+    return [(row.type1, row.type2, row.inventory, row.held) for row in plan.periods]

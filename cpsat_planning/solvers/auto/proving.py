@@ -16,8 +16,9 @@ _log = logging.getLogger(__name__)
 
 
 def run_round(dual: LagrangianDual, base_seconds: float) -> None:
-    """Takes about `Tuning.round_time` times `base_seconds` at most."""
+    """Takes about `Tuning.round_time` times `base_seconds` at most. Time saved goes to the label search."""
     search, tuning = dual.search, tuning_of(dual.search)
+    end = search.elapsed + tuning.round_time * base_seconds
     _log.info("A round on the bound, of up to %.3g s", tuning.round_time * base_seconds)
     dual.improve_multipliers(tuning.multiplier_time * base_seconds)
     if dual.latest and not dual.latest.covers_all_plans:
@@ -25,8 +26,9 @@ def run_round(dual: LagrangianDual, base_seconds: float) -> None:
     if not search.done:
         dual.narrow_domains(tuning.narrowing_time * base_seconds)
     bound_time = tuning.dual_bound_time + (0 if labels_can_prove(search) else tuning.all_label_time)
-    if not search.done and (evaluated := dual.raise_dual_bound(bound_time * base_seconds)):
-        _search_labels(dual, evaluated, tuning.label_time * base_seconds)
+    bound_seconds = min(bound_time * base_seconds, tuning.last_pass_share * search.remaining)
+    if not search.done and (evaluated := dual.raise_dual_bound(bound_seconds)):
+        _search_labels(dual, evaluated, max(tuning.label_time * base_seconds, end - search.elapsed))
 
 
 def _search_labels(dual: LagrangianDual, evaluated: EvaluatedRelaxation, seconds: float) -> None:

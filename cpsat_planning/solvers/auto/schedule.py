@@ -18,6 +18,7 @@ from cpsat_planning.solvers.general import cpsat_jobs, mip
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
+_KERNELS = "annealing", "search"
 _log = logging.getLogger(__name__)
 
 
@@ -43,7 +44,7 @@ def prepare() -> None:
     """Starts the general solvers' processes and does the imports, so that neither counts against a solve's time."""
     mip.prepare()
     cpsat_jobs.prepare()
-    if compiling.is_compiled("search"):
+    if all(map(compiling.is_compiled, _KERNELS)):
         import_module("cpsat_planning.solvers.auto.threads")
 
 
@@ -56,24 +57,36 @@ def _find_linear_bound(search: Search) -> LinearBound:
 
 def _await_kernels(search: Search) -> bool:
     """Step 2, which takes time only on a machine's first run. Returns whether there is still work for the kernels."""
-    is_too_large = model_size(search) > tuning_of(search).large_model
-    if not search.done and not compiling.load_for(search, "search", wait=is_too_large):
-        _solve_while_compiling(search, is_ready=lambda: compiling.is_compiled("search"))
-    return not search.done and compiling.load_for(search, "search")
+    if not search.done and compiling.start(_KERNELS):
+        is_small = model_size(search) <= tuning_of(search).large_model
+        if not compiling.load_for(search, "search", wait=False) and is_small:
+            _solve_while_compiling(search, is_ready=lambda: compiling.is_compiled("annealing"))
+        if compiling.load_for(search, "annealing"):
+            _anneal_while_compiling(search)
+    return not search.done and all(compiling.load_for(search, group) for group in _KERNELS)
 
 
 def _solve_while_compiling(search: Search, is_ready: Callable[[], bool]) -> None:
-    """A general solver takes turns. One that stops early without a proof would only do the same again."""
+    """A general solver takes at least one turn. One that stops early without a proof would only do the same again."""
     seconds = tuning_of(search).compiling_turn_seconds
 
     def domains() -> Domains:
         return find_domains(search.instance, search.policy, search.cost)
 
-    while not search.done and not is_ready():
+    while not search.done:
         started = search.elapsed
         run_general_solver(search, domains, seconds, search.options.workers)
-        if search.elapsed - started < seconds / 2:
+        if is_ready() or search.elapsed - started < seconds / 2:
             return
+
+
+def _anneal_while_compiling(search: Search) -> None:
+    """Annealing's kernel is ready well before the others."""
+    from cpsat_planning.solvers.auto.plans.annealing import Annealer
+
+    annealer = Annealer(search)
+    while not search.done and not compiling.load_for(search, "search", wait=False) and compiling.is_under_way("search"):
+        annealer.run_longer(search.incumbent[0])
 
 
 def _anneal_briefly(search: Search) -> None:

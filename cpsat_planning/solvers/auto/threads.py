@@ -23,7 +23,8 @@ class Threads:
         self.search, self.tuning, self.dual = search, tuning_of(search), LagrangianDual(search, linear)
         streams = range(1, search.options.workers + 1)
         self.improvers = [PlanImprover(self.dual, stream, split_plan) for stream in streams]
-        self._is_alone, self._turn = len(streams) == 1, choose_turn(search)
+        self._is_alone, turn = len(streams) == 1, choose_turn(search)
+        self._turn = turn._replace(start=search.elapsed + turn.start) if split_plan else turn
 
     def run(self) -> None:
         """Returns when the search is done."""

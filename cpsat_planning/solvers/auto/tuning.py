@@ -51,7 +51,7 @@ class Tuning:
     carrying_periods: int = _count(40, "periods")
     """How far back reduced costs are added up to limit stock and held vehicles. Earlier periods seldom add any."""
 
-    compiling_turn_seconds: float = _seconds(15)
+    compiling_turn_seconds: float = _seconds(8)
     """Length of a general solver's turn while the kernels compile. Between turns, auto looks whether they are ready."""
 
     relaxation_share: float = _share(0.5)
@@ -76,6 +76,9 @@ class Tuning:
 
     dual_bound_time: float = _factor(0.6, "base times")
     """For the pass over all states that gives the dual bound. Where labels cannot prove, it gets their time too."""
+
+    last_pass_share: float = _share(0.6)
+    """No such pass is planned for more than this share of the time left: one that is cut off proves nothing."""
 
     label_time: float = _factor(0.5, "base times")
     """For the label search that can close the gap."""
@@ -133,6 +136,9 @@ class Tuning:
     solo_turn_share: float = _share(0.5)
     """Share of its usual turn that the solver gets if there is only one thread, which the bound needs too."""
 
+    divisible_turn_share: float = _share(0.5)
+    """Share of the turn for Problem 2's relaxation with divisible items. The rest is for finding plans."""
+
     coarse_loads: tuple[float, ...] = _choices((1000, 300, 100, 30), "units a vehicle", least=1)
     """Coarsenings of Problem 1 that are tried in turn, where its own numbers are too large for a MIP solver."""
 
@@ -185,6 +191,15 @@ class Tuning:
 
     likely_margin: float = _factor(1.3, "times", least=1)
     """The likely states also reach this far beyond what the best plan, or a path of the relaxation, has used."""
+
+    held_lots: int = _count(12, "lots")
+    """While the multipliers improve, held vehicles are counted in about this many lots, for more evaluations."""
+
+    overflow_penalties: tuple[float, ...] = _choices((3, 2, 1.3), "losses of a period")
+    """Tables with an overflow state reach to where a period costs the first of these that there is time for."""
+
+    overflow_prices: int = _count(12, "values", least=2)
+    """Values tried for each of the overflow state's two prices."""
 
     table_bytes: int = _count(200_000_000, "bytes")
     """The most memory for one relaxation's tables. A few exist at once, and a solve should stay under 1 GB."""
@@ -293,6 +308,9 @@ class Tuning:
 
     repartition_noise: tuple[float, ...] = _choices((0, 0.15, 0.3, 0.5), "periods", least=0)
     """Standard deviations of the noise that reorders that sequence, so that each try sees other neighbours."""
+
+    reassigning_share: float = _share(0.3)
+    """Share of the time left that the linear program over all items may take. It gives nothing if it is cut off."""
 
     filling_width: int = _count(100, "labels a period")
     """Width of the first beam that fills vehicles with whole orders. Later ones double while time allows."""

@@ -1,6 +1,8 @@
 """Ways to put a tabulated cost into the objective."""
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 from cpsat_planning.errors import TooLargeError
 from cpsat_planning.problem.cost import Cost
@@ -10,8 +12,23 @@ SHORT_TABLE = 24
 LONGEST_ELEMENT = 20_000
 
 
-def charge(model: LinearModel, amount: Variable, cost: Cost, encoding: str) -> str:
-    """Add `cost(amount)` to the objective. Returns the encoding used: `segments` where the one asked for cannot fit."""
+class Tier(NamedTuple):
+    """If `reached` is 1, the amount is `start` plus the sum of `beyond`. Otherwise those are all 0."""
+
+    start: int
+    reached: Variable
+    beyond: Sequence[Variable]
+
+
+class Charged(NamedTuple):
+    """The encoding used, which is `segments` where the one asked for cannot fit, and the tiers that have a switch."""
+
+    encoding: str
+    tiers: Sequence[Tier] = ()
+
+
+def charge(model: LinearModel, amount: Variable, cost: Cost, encoding: str) -> Charged:
+    """Adds `cost(amount)` to the objective."""
     corners = cost.corners(0, model.highs[amount])
     lengths = [end - start for start, end in pairwise(corners)]
     rates = cost.rates[: len(lengths)]
@@ -19,18 +36,18 @@ def charge(model: LinearModel, amount: Variable, cost: Cost, encoding: str) -> s
     model.constant += cost.values[0]
     if encoding == "element" or (encoding == "auto" and corners[-1] <= SHORT_TABLE and 3 <= drops >= corners[-1] / 4):
         _element(model, amount, cost)
-        return "element"
+        return Charged("element")
     if len(lengths) <= 1 and encoding in ("auto", "linear"):
         model.objective[amount] += rates[0] if rates else 0
-        return "linear"
+        return Charged("linear")
     convex = not drops and encoding in ("auto", "convex")
-    _pieces(model, amount, corners, rates, ordered_by_cost=encoding == "auto" or convex)
-    return "convex" if convex else "segments"
+    tiers = _pieces(model, amount, corners, rates, ordered_by_cost=encoding == "auto" or convex)
+    return Charged("convex" if convex else "segments", tiers)
 
 
 def _pieces(
     model: LinearModel, amount: Variable, corners: list[int], rates: tuple[int, ...], ordered_by_cost: bool
-) -> None:
+) -> list[Tier]:
     """The amount is the sum of its pieces. Rising rates fill in order by themselves; elsewhere a switch enforces it."""
     hint = model.hints[amount]
     parts = [
@@ -39,13 +56,15 @@ def _pieces(
     ]
     model.equal({amount: -1, **dict.fromkeys(parts, 1)}, 0)
     breaks = [k for k in range(1, len(parts)) if rates[k] < rates[k - 1] or not ordered_by_cost]
-    edges = [0, *breaks, len(parts)]
+    edges, tiers = [0, *breaks, len(parts)], []
     for start, middle, end in zip(edges, edges[1:], edges[2:], strict=False):
         reached = model.variable(1, int(hint >= corners[middle]))
         for part in parts[start:middle]:
             model.at_least({part: 1, reached: -model.highs[part]}, 0)
         for part in parts[middle:end]:
             model.at_most({part: 1, reached: -model.highs[part]}, 0)
+        tiers.append(Tier(corners[middle], reached, parts[middle:]))
+    return tiers
 
 
 def _element(model: LinearModel, amount: Variable, cost: Cost) -> None:

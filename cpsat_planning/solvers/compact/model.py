@@ -1,13 +1,14 @@
 """The compact model: period totals, a policy's shipping rules, and encoded costs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.conditions import applicable_theorems
+from cpsat_planning.problem.instance import Components
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.compact import shipping
-from cpsat_planning.solvers.compact.encodings import charge
+from cpsat_planning.solvers.compact import inequalities, shipping
+from cpsat_planning.solvers.compact.encodings import Tier, charge
 from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.paper import model2
@@ -19,10 +20,16 @@ class CompactModel:
     """Starts from the search's best plan, if it has one, as a complete hint.
 
     With `allows_waste`, and domains that allow it too, no plan is left out for being needlessly dear.
+    `ship` takes the place of the policy's own shipping rules.
     """
 
     def __init__(
-        self, search: Search, model: LinearModel, domains: Domains | None = None, allows_waste: bool = False
+        self,
+        search: Search,
+        model: LinearModel,
+        domains: Domains | None = None,
+        allows_waste: bool = False,
+        ship: Callable[[LinearModel, Sequence[model2.Period]], shipping.Shipping] | None = None,
     ) -> None:
         instance, policy = search.instance, search.policy
         hint, cost, _ = search.snapshot()
@@ -39,15 +46,21 @@ class CompactModel:
             model2.fit_loads(model, self.periods, instance.vehicle_capacity, policy.full_loads)
         if policy.consolidates:
             model.begin("enough_vehicles")
-            shipping.hire_enough(model, self.periods, instance)
+            inequalities.hire_enough(model, self.periods, instance)
+            model.begin("part_loads")
+            inequalities.round_production(model, self.periods, instance)
         shipments = hint.shipments if hint else ()
-        if policy.pools_orders:
+        if ship:
+            self.shipping, self.is_hinted = ship(model, self.periods), False
+        elif policy.pools_orders:
             self.shipping = shipping.ship_pooled(model, instance, self.periods)
         elif policy.splits:
             self.shipping = shipping.ship_separately(model, instance, self.periods, shipments, allows_waste)
         else:
             self.shipping = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
-        self._charge_costs()
+        tiers = self._charge_costs()
+        model.begin("tier_supply")
+        inequalities.supply_tiers(model, self.periods, instance, policy, tiers, allows_waste)
         if search.options.theorems:
             self._add_theorems()
         search.counters["variables"], search.counters["constraints"] = len(model.highs), len(model.rows)
@@ -56,14 +69,19 @@ class CompactModel:
         type2 = [round(values[period.type2]) for period in self.periods]
         return complete_plan(self.search.instance, self.search.policy, self.shipping.read(values), type2)
 
-    def _charge_costs(self) -> None:
+    def _charge_costs(self) -> Components[list[Sequence[Tier]]]:
+        """Returns each cost's tiers, by period."""
         used, costs = Counter[str](), self.search.instance.whole_costs
+        tiers = Components[list[Sequence[Tier]]]([], [], [], [])
         for t, period in enumerate(self.periods):
-            for name, amount, by_period in zip(costs._fields, period.charged, costs, strict=True):
+            for name, amount, by_period, found in zip(costs._fields, period.charged, costs, tiers, strict=True):
                 self.model.begin(f"{name}_cost_{t + 1}")
-                used[charge(self.model, amount, by_period[t], self.search.options.encoding)] += 1
+                charged = charge(self.model, amount, by_period[t], self.search.options.encoding)
+                used[charged.encoding] += 1
+                found.append(charged.tiers)
         for encoding, count in used.items():
             self.search.counters[f"{encoding}_costs"] = count
+        return tiers
 
     def _add_theorems(self) -> None:
         asked = self.search.options.theorems

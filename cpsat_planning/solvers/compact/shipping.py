@@ -9,11 +9,11 @@ from cpsat_planning.problem.completion import allocate_by_deadline
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.compact.inequalities import stock_large_orders
 from cpsat_planning.solvers.general.linear_model import LinearModel, Terms, Variable
 from cpsat_planning.solvers.paper.model2 import Period, meet_deadlines
 
 _FEW_ORDER_PERIODS = 500
-_LONGEST_ROW = 64
 _NAMED_CHARACTERS = 20
 
 
@@ -27,18 +27,6 @@ class Shipping(NamedTuple):
 
     read: Callable[[Sequence[float]], list[Shipment]]
     by_size: Sequence[Mapping[int, Variable]] = ()
-
-
-def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
-    """Implied, but not by the linear relaxation: what is due by a period takes a whole number of vehicles."""
-    so_far: dict[Variable, int] = {}
-    for period, due in zip(periods, instance.due_by, strict=True):
-        so_far = so_far | {period.vehicles: 1}
-        if len(so_far) > _LONGEST_ROW:
-            total = model.variable(model.largest(so_far), model.hinted(so_far))
-            model.equal(so_far | {total: -1}, 0)
-            so_far = {total: 1}
-        model.at_least(so_far, instance.vehicles_for(due))
 
 
 def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> Shipping:
@@ -74,6 +62,8 @@ def ship_whole_orders(
             open_orders -= due[t + 1]
         model.begin(f"deadline_size_{size}")
         meet_deadlines(model, counts[size], due, [made // size for made in makeable[: orders[-1].deadline]])
+    model.begin("large_orders")
+    stock_large_orders(model, periods, instance, counts)
     _add_up(model, "shipped_total", units)
     if not (policy.consolidates or policy.full_loads):
         _add_up(model, "vehicle_total", vehicles)
@@ -116,6 +106,8 @@ def ship_separately(
             quantities[quantity] = hires[hired] = units[t][quantity] = vehicles[t][hired] = 1
             parts[order.id][t + 1], hired_for[order.id][t] = quantity, hired
         model.equal(quantities, order.size)
+        if least > 1 and order.size % capacity:
+            _place_empty_room(model, capacity, -order.size % capacity, quantities, hires)
         if least == 1 and len(instance.orders) * instance.periods <= _FEW_ORDER_PERIODS:
             _whole_on_one_vehicle(model, order.size, quantities, hires)
         else:
@@ -148,6 +140,17 @@ def _whole_on_one_vehicle(model: LinearModel, size: int, quantities: Terms, hire
     model.equal({**hires, spare: -1}, 1)
     for quantity, hired in zip(quantities, hires, strict=True):
         model.at_least({quantity: 1, hired: -size, spare: size}, 0)
+
+
+def _place_empty_room(model: LinearModel, capacity: int, room: int, quantities: Terms, hires: Terms) -> None:
+    """Implied: the `room` that an order leaves empty is in vehicles that it takes, not in a small fraction of one."""
+    shares, unplaced = {}, room
+    for quantity, hired in zip(quantities, hires, strict=True):
+        hint = min(unplaced, capacity * model.hints[hired] - model.hints[quantity])
+        shares[share := model.variable(room, hint)], unplaced = 1, unplaced - hint
+        model.at_most({quantity: 1, share: 1, hired: -capacity}, 0)
+        model.at_most({share: 1, hired: -room}, 0)
+    model.equal(shares, room)
 
 
 def _whole_amounts(amounts: Iterable[float]) -> list[int]:

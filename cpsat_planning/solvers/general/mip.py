@@ -37,9 +37,38 @@ def run_mip(
     log: bool = False,
 ) -> None:
     """Gives the search the plan and the bound with which `trust.solver` ends."""
+    if (answer := _ask(search, model, trust, hinted, seconds, log)) is None:
+        return
+    _take_plan(search, answer, trust, read_plan)
+    _take_bound(search, answer, trust, model.constant)
+    is_believed = not trust.doubt and not search.faults.discredit(trust.solver)
+    if answer.is_optimal and is_believed and not search.is_within_gap:
+        search.faults.doubts[trust.solver] = (
+            f"{trust.name} calls its plan optimal, but at these costs its tolerances leave a small gap open."
+        )
+
+
+def solve_relaxation(search: Search, model: LinearModel, trust: Trust, seconds: float) -> None:
+    """For a model that holds more than the plans. Only its bound is of use."""
+    if answer := _ask(search, model, trust, False, seconds):
+        _take_bound(search, answer, trust, model.constant)
+
+
+def solve_restriction(
+    search: Search, model: LinearModel, trust: Trust, read_plan: Callable[[Sequence[float]], Plan], seconds: float
+) -> None:
+    """For a model that leaves out some plans. Only its plan is of use, and it may have none."""
+    if answer := _ask(search, model, trust, False, seconds):
+        _take_plan(search, answer, trust, read_plan)
+
+
+def _ask(
+    search: Search, model: LinearModel, trust: Trust, hinted: bool, seconds: float, log: bool = False
+) -> Answer | None:
+    """None if the solver fails, or does not answer in time."""
     proto = to_proto(model).SerializeToString()
     if search.done:
-        return
+        return None
     trust.declare(search)
     gap = max(0.0, _CLOSED_GAP - trust.error)
     relative_gap = 0.0 if trust.doubt else _GAP_SHARE * search.options.gap
@@ -47,7 +76,7 @@ def run_mip(
     try:
         with processes.solver_process(__name__) as worker:
             seconds = min(seconds, search.remaining)
-            answer = worker.call(
+            answer: Answer = worker.call(
                 _solve,
                 *(proto, time.time() + seconds, *settings),
                 seconds=seconds + _LATE_SECONDS,
@@ -56,31 +85,27 @@ def run_mip(
     except WorkerFailure as failure:
         if failure.kind in ("crashed", "memory"):
             trust.report_failure(search, str(failure))
-    else:
-        for line in answer.log:
-            solver_log.info(line)
-        _accept(search, answer, trust, read_plan, model.constant)
-
-
-def _accept(
-    search: Search, answer: Answer, trust: Trust, read_plan: Callable[[Sequence[float]], Plan], constant: int
-) -> None:
+        return None
+    for line in answer.log:
+        solver_log.info(line)
     search.counters["nodes"] += answer.nodes
-    if answer.is_infeasible:
-        trust.report_falsehood(search, "found no plan, although the capacities show that there is one")
-    elif answer.failure:
-        trust.report_failure(search, answer.failure)
+    return answer
+
+
+def _take_plan(search: Search, answer: Answer, trust: Trust, read_plan: Callable[[Sequence[float]], Plan]) -> None:
     try:
         if answer.values:
             search.offer(read_plan(answer.values))
     except InvalidPlan as error:
         trust.report_failure(search, f"its plan breaks a rule once rounded to whole units ({error.violation})")
+
+
+def _take_bound(search: Search, answer: Answer, trust: Trust, constant: int) -> None:
+    if answer.is_infeasible:
+        trust.report_falsehood(search, "found no plan, although the capacities show that there is one")
+    elif answer.failure:
+        trust.report_failure(search, answer.failure)
     trust.pass_bound(search, answer.bound, constant)
-    is_believed = not trust.doubt and not search.faults.discredit(trust.solver)
-    if answer.is_optimal and is_believed and not search.is_within_gap:
-        search.faults.doubts[trust.solver] = (
-            f"{trust.name} calls its plan optimal, but at these costs its tolerances leave a small gap open."
-        )
 
 
 def _solve(model: bytes, deadline: float, engine: Engine, *settings: Any) -> Answer:

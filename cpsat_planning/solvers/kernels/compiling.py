@@ -8,7 +8,7 @@ import subprocess
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from cpsat_planning.errors import SolverError
@@ -20,10 +20,11 @@ from cpsat_planning.workers import python_command
 
 GROUPS = {
     "tables": (".paper.algorithm1_kernel", ".staged.recursion_kernel"),
-    "search": (".auto.plans.annealing_kernel", ".auto.bounds.narrowing_kernel", ".auto.labels.filling_kernel"),
+    "annealing": (".auto.plans.annealing_kernel",),
+    "search": (".auto.bounds.narrowing_kernel", ".auto.labels.filling_kernel"),
 }
 _TRIES_A_FOLDER = 2  # the first may have met someone clearing the cache
-_COMPILING = "This first run is compiling kernels, for up to a minute. Later runs find better plans sooner."
+_COMPILING = "This first run is compiling kernels, for about half a minute. Later runs find better plans sooner."
 _NOWHERE = (
     "No folder can hold compiled kernels, so each run does without them or spends a minute compiling them. "
     "Set CPSAT_PLANNING_CACHE to a folder that you may write to."
@@ -63,6 +64,16 @@ def load(group: str, wait: bool = True, cancelled: Callable[[], bool] = lambda: 
     compiler.import_kernels(GROUPS[group])
     _imported.add(group)
     return True
+
+
+def start(groups: Iterable[str]) -> list[str]:
+    """Starts to compile, side by side, those of these groups that need it. Returns them."""
+    return [group for group in groups if not is_compiled(group) and not load(group, wait=False)]
+
+
+def is_under_way(group: str) -> bool:
+    """Whether a child process has been asked to compile the group."""
+    return (folders().current, group) in _compilers
 
 
 def load_for(search: Search, group: str, wait: bool = True) -> bool:

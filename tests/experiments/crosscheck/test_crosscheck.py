@@ -57,9 +57,9 @@ def test_each_kind_of_fault_is_seen(changes, words):
 
 
 def test_it_catches_a_solver_that_is_trusted_too_far(monkeypatch):
-    monkeypatch.setattr(trial, "draw_case", lambda seed: (load_instance(LARGE / "cpsat-1.json"), Policy(4)))
+    monkeypatch.setattr(trial, "draw_case", lambda seed: (load_instance(LARGE / "cpsat-3.json"), Policy(4)))
     monkeypatch.setattr(trial, "CHECKED_METHODS", {"cpsat": trial.CHECKED_METHODS["cpsat"]})
     monkeypatch.setattr(trial, "_draw_options", lambda *_: parse_options(workers=1))
     monkeypatch.setattr(trust, "_excess", lambda *_: None)
     monkeypatch.setattr(trust, "_CPSAT_PRECAUTION", 2**62)
-    assert "above the optimum 232006310899" in trial.run_trial(0)["faults"][0]
+    assert "1,615,190,706, above" in trial.run_trial(0)["faults"][0]

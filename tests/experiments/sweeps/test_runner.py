@@ -77,4 +77,4 @@ def test_the_run_folder_of_each_release_still_resumes_and_plots(command, stored)
     shutil.copytree(stored, "old")
     assert json.loads(command("run", "old/config.toml", "--out", "old", "--json")[1])["new"] == 0
     assert len(load_runs("old")) == len(lines(stored))
-    assert command("plot", "old")[0] == 0 and "theorem-1" in Path("old/README.md").read_text()
+    assert command("plot", "old")[0] == 0 and "| Theorem 1 | 18 | 13 |" in Path("old/README.md").read_text()

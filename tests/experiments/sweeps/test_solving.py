@@ -66,7 +66,7 @@ def test_each_kind_of_misbehaviour_is_recorded_and_the_sweep_goes_on(command, co
     Path("mine.py").write_text("raise SystemExit('this must not run')")
     assert command("plot", "out")[0] == 0
     page = Path("out/report.html").read_text()
-    assert "RuntimeError: my &lt;b&gt;bug&lt;/b&gt; (mine.py, line 6, in raises)" in page and "<b>" not in page
+    assert "RuntimeError: my &lt;b&gt;bug&lt;/b&gt; (mine.py, line 6, in raises)" in page and "<b>bug" not in page
 
 
 def test_an_edit_repeats_that_methods_runs_alone_and_figures_follow_the_current_version(command, config):

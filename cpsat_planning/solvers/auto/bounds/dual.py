@@ -11,7 +11,8 @@ from cpsat_planning.solvers.auto.bounds import volume
 from cpsat_planning.solvers.auto.bounds.items import items_of
 from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation, Multipliers, Relaxation
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound
-from cpsat_planning.solvers.auto.bounds.loads_kernel import VEHICLES
+from cpsat_planning.solvers.auto.bounds.loads_kernel import SENT
+from cpsat_planning.solvers.auto.bounds.overflow import PricedPeriods
 from cpsat_planning.solvers.auto.bounds.paths_kernel import CELL, HELD
 from cpsat_planning.solvers.auto.bounds.resolution import Resolution
 from cpsat_planning.solvers.auto.tuning import tuning_of
@@ -42,7 +43,8 @@ class LagrangianDual:
         self._visited = np.zeros((3, instance.periods), np.int64)  # the most stock, held and vehicles on any path
         self._narrowed = find_domains(instance, search.policy, search.incumbent[1])
         self._work_per_second, self._step_size = tuning.work_per_second, tuning.first_step_size
-        self._tracked_held = False
+        self._tracked_held = self._narrowed_untracked = False
+        self._visits_all_states = False  # once a pass does, its path shows which large fleets are likely
 
     def domains(self) -> Domains:
         """They hold every plan without waste that is as good as the best so far."""
@@ -54,7 +56,7 @@ class LagrangianDual:
         search, tuning, everything = self.search, self.tuning, self.domains()
         likely, work = self._likely_domains(everything), seconds * tuning.work_per_second / tuning.evaluations_a_round
         resolution = self._affordable_resolution(everything, likely, work, seconds > tuning.long_round_seconds)
-        self._tracked_held = bool(resolution and resolution.tracks_held)
+        self._tracked_held = bool(resolution and resolution.tracks_held and resolution.lot == 1)
         if resolution is None:
             return
         _log.debug("Improving the multipliers, with %s", resolution)
@@ -62,19 +64,22 @@ class LagrangianDual:
         self.multipliers, step_size = volume.improve_multipliers(relaxation, self.multipliers, seconds, self._step_size)
         restart = max(tuning.least_restart_step_size, tuning.restart_growth * step_size)
         self._step_size = min(tuning.first_step_size, restart)
-        if not resolution.tracks_held:
+        if not self._tracked_held:
             once = Resolution(likely, tracks_held=True)
             if (fitting := once.fitted(search, tuning.single_pass_work * work, self._coarsest_cell)) is None:
                 return
             relaxation = self._relax(fitting)
-        self.latest = relaxation.frozen_at(self.multipliers, relaxation.resolution.domains == everything)
+        self.latest = self._freeze(relaxation, relaxation.resolution.domains == everything)
 
     def narrow_domains(self, seconds: float) -> None:
         """Reduced-cost fixing: drops the amounts that lie on no path as cheap as the best plan."""
         search, cost = self.search, self.search.incumbent[1]
-        resolution = Resolution(self.domains(), self._tracked_held)
+        if self._narrowed_untracked and not self._tracked_held:
+            return  # a second pass of that weak kind drops next to nothing
+        resolution = Resolution(self.domains(), self._tracked_held, folds=False)
         if fitting := resolution.fitted(search, self._slow_work(seconds), self._coarsest_cell):
             evaluation, domains = self._relax(fitting).narrow(self.multipliers, cost)
+            self._narrowed_untracked = not self._tracked_held and self.latest is not None
             self._narrowed = propagate(search.instance, search.policy, domains)
             search.raise_bound(evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
 
@@ -87,11 +92,25 @@ class LagrangianDual:
             search.raise_bound(evaluated.evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
             self.latest = self.latest or evaluated
             return evaluated
-        untracked = Resolution(self.domains(), tracks_held=False)
-        if fitting := untracked.fitted(search, self._slow_work(seconds), self._coarsest_cell):
-            bound = self._relax(fitting).evaluate(self.multipliers).bound
-            search.raise_bound(bound, BoundSource.LAGRANGIAN_RELAXATION)
+        if self.latest:
+            self._bound_with_overflow(self.latest, seconds)
         return None
+
+    def _bound_with_overflow(self, likely: EvaluatedRelaxation, seconds: float) -> None:
+        """For where all states are too many. The tables reach as far as the time allows, or as is of any use."""
+        search, tuning, multipliers = self.search, self.tuning, likely.multipliers
+        periods = PricedPeriods(search, self.items, multipliers, self.domains())
+        prices = periods.best_prices()
+        path_cost = likely.relaxation.tables.values[-1]
+        loss = max(0.0, path_cost - periods.steps(*prices).sum()) / search.instance.periods
+        for penalty in tuning.overflow_penalties:
+            within, overflow = periods.capped(*prices, penalty * loss)
+            resolution = Resolution(within, tracks_held=True)
+            if fitting := resolution.fitted(search, seconds * self._work_per_second, self._coarsest_cell):
+                _log.debug("Evaluating the dual bound, with an overflow state and %s", fitting)
+                bound = self._relax(fitting).evaluate(multipliers, overflow=overflow).bound
+                search.raise_bound(bound, BoundSource.LAGRANGIAN_RELAXATION)
+                return
 
     def _evaluate_all_plans(self, seconds: float) -> EvaluatedRelaxation | None:
         """With held vehicles tracked; None if even the coarsest cells would take too long."""
@@ -100,11 +119,18 @@ class LagrangianDual:
         if resolution is None:
             return None
         _log.debug("Evaluating the dual bound, with %s", resolution)
-        started, relaxation = time.perf_counter(), self._relax(resolution)
-        evaluated, path = relaxation.frozen_at(self.multipliers, covers_all_plans=True), relaxation.path
+        evaluated = self._freeze(self._relax(resolution), covers_all_plans=True)
+        path = evaluated.relaxation.path
+        self._visited = np.maximum(self._visited, [path[:, CELL] * resolution.cell, path[:, HELD], path[:, SENT]])
+        self._visits_all_states = True
+        return evaluated
+
+    def _freeze(self, relaxation: Relaxation, covers_all_plans: bool) -> EvaluatedRelaxation:
+        """Evaluates it for the last time, and learns the machine's speed from that."""
+        started = time.perf_counter()
+        evaluated = relaxation.frozen_at(self.multipliers, covers_all_plans)
         if (spent := time.perf_counter() - started) > self.tuning.measurable_seconds:
-            self._work_per_second = resolution.work(search) / spent
-        self._visited = np.maximum(self._visited, [path[:, CELL] * resolution.cell, path[:, HELD], path[:, VEHICLES]])
+            self._work_per_second = relaxation.resolution.work(self.search) / spent
         return evaluated
 
     def _affordable_resolution(
@@ -113,11 +139,16 @@ class LagrangianDual:
         """The first that fits the work: all states exactly, the likely states, or those without held vehicles."""
         search, tuning, coarsest = self.search, self.tuning, self._coarsest_cell
         tracked_work = tuning.long_round_work * work if is_long_round else work
+        shares = search.policy.consolidates or search.policy.full_loads
+        is_confined = shares or likely == everything or self._visits_all_states
+        beyond = None if is_confined else np.minimum(everything.vehicles, likely.shipped).tolist()
+        lot = max(1, round(np.mean(likely.held) / tuning.held_lots))
+        in_lots = Resolution(likely, tracks_held=True, lot=lot, fleet_beyond=beyond)
         untracked = Resolution(replace(likely, held=everything.held), tracks_held=False)
         return (
             Resolution(everything, tracks_held=True).fitted(search, max(work, tuning.free_work), coarsest=1)
-            or Resolution(likely, tracks_held=True).fitted(search, work, coarsest)
-            or Resolution(likely, tracks_held=True).fitted(search, tracked_work, coarsest)
+            or in_lots.fitted(search, work, coarsest)
+            or in_lots.fitted(search, tracked_work, coarsest)
             or untracked.fitted(search, work, coarsest, finest=1 + coarsest // tuning.untracked_cell_range)
         )
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpsat_planning.problem.cost import Cost
 from cpsat_planning.solvers.auto.arrays_kernel import InstanceArrays
 from cpsat_planning.solvers.auto.bounds.items import Items
 from cpsat_planning.solvers.auto.bounds.loads_kernel import (
-    VEHICLES,
+    SENT,
     Arcs,
     Limits,
     count_shipped,
@@ -19,7 +20,7 @@ from cpsat_planning.solvers.auto.bounds.loads_kernel import (
     rank_items,
 )
 from cpsat_planning.solvers.auto.bounds.narrowing_kernel import narrow
-from cpsat_planning.solvers.auto.bounds.paths_kernel import USED, Tables, cheapest_path
+from cpsat_planning.solvers.auto.bounds.paths_kernel import CELL, HELD, USED, Overflow, Tables, cheapest_path
 from cpsat_planning.solvers.auto.bounds.reduced_costs import ReducedCost, most_carried
 from cpsat_planning.solvers.auto.bounds.resolution import Resolution
 from cpsat_planning.solvers.auto.tuning import tuning_of
@@ -84,28 +85,33 @@ class Relaxation:
         self.search, self.items, self.resolution, self.arrivals = search, items, resolution, arrays.arrivals
         self.arrays = arrays if resolution.tracks_held else arrays._replace(arrivals=np.array(domains.type2, np.int64))
         shared, step = policy.consolidates or policy.full_loads, arrays.load if policy.full_loads else 1
-        shipped, vehicles = np.array(domains.shipped, np.int64), np.array(domains.vehicles, np.int64)
+        shipped, vehicles = np.array(domains.shipped, np.int64), np.array(resolution.most_vehicles, np.int64)
+        folding = resolution.fold(search), np.array([cost.rates[-1] for cost in instance.whole_costs.type1], np.int64)
         self.limits = Limits(
-            arrays.capacity, shipped, vehicles, arrays.load, step, resolution.cell, resolution.grain, shared
+            arrays.capacity, shipped, vehicles, *folding, arrays.load, step, resolution.cell, resolution.grain, shared
         )
         self.chosen = np.zeros(resolution.knapsack_shape(search), bool)
         count = int(resolution.arc_counts(search).sum())
-        self.arcs = Arcs(np.zeros((horizon, 2), np.int64), np.empty((count, 3), np.int64), np.empty(count))
-        held = np.array([0, *(domains.held if resolution.tracks_held else [0] * horizon)], np.int64)
+        self.arcs = Arcs(np.zeros((horizon, 2), np.int64), np.empty((count, SENT + 1), np.int64), np.empty(count))
+        held = np.array([0, *(domains.held if resolution.tracks_held else [0] * horizon)], np.int64) // resolution.lot
         cells = np.array([0, *domains.stock], np.int64) // resolution.cell + 1
         starts = np.concatenate([[0], np.cumsum((held + 1) * cells)])
-        self.tables = Tables(starts, held, cells, resolution.cell, np.empty(starts[-1]), np.zeros(horizon))
-        self.path = np.zeros((horizon, 6), np.int64)
+        self.tables = Tables(
+            starts, held, cells, resolution.cell, resolution.lot, np.empty(starts[-1]), np.zeros(horizon)
+        )
+        self.path = np.zeros((horizon, HELD + 1), np.int64)
+        self._no_overflow = Overflow(np.zeros(horizon), np.full(horizon, np.inf), 0.0, 0.0)
         self.least_fleet = np.array(
             [instance.vehicles_for(due) * policy.consolidates for due in instance.due_by], float
         )
         self._least_rates = [np.array([min(cost.rates) for cost in costs], float) for costs in instance.whole_costs]
-        self._waiting = None if resolution.tracks_held else _waiting_corners(search, domains.held)
+        self._waiting = None if resolution.tracks_held else corner_tables(instance.whole_costs.waiting, domains.held)
 
-    def evaluate(self, multipliers: Multipliers, thin: bool = True) -> Evaluation:
+    def evaluate(self, multipliers: Multipliers, thin: bool = True, overflow: Overflow | None = None) -> Evaluation:
         """Leaves the tables and the cheapest path for these multipliers in place.
 
         With `thin`, arcs are left out that an arc on fewer vehicles dominates. That does not change the value.
+        With an `overflow`, the value is also at most the cost of the plans that it stands in for.
         """
         items, surcharges = self.items, self.tables.surcharges
         surcharges[:] = 0 if self.resolution.tracks_held else multipliers.type2
@@ -114,19 +120,28 @@ class Relaxation:
         knapsack = items, multipliers.items, self.limits, unit_charges
         ranks = rank_items(*knapsack)
         list_arcs(*knapsack, ranks, multipliers.credits, least_rates, self.arcs, self.chosen)
-        value = cheapest_path(self.arrays, self.tables, self.arcs, self.path, self.search.halt)
+        value = cheapest_path(
+            self.arrays, self.tables, self.arcs, overflow or self._no_overflow, self.path, self.search.halt
+        )
         short = items.counts - count_shipped(*knapsack, ranks, self.path, self.chosen)
         owed = float(multipliers.items @ items.counts + multipliers.fleet @ self.least_fleet)
         magnitude, overdrawn = abs(value) + owed * len(surcharges), np.zeros(len(surcharges))
+        if overflow:
+            magnitude += float(np.abs(overflow.steps).sum()) * len(surcharges)
         if self._waiting:
             amounts, net = self._waiting[0], self._net_waiting()
             held = np.take_along_axis(amounts, net.argmin(axis=1)[:, None], axis=1)[:, 0]
             value += float(net.min(axis=1).sum() - surcharges @ self.arrivals)
             overdrawn = self.path[:, USED] + held - np.append(0, held[:-1]) - self.arrivals
             magnitude += float(surcharges @ (self.arrivals + amounts[:, -1]))
-        unhired = (self.least_fleet - np.cumsum(self.path[:, VEHICLES])) * (self.least_fleet > 0)
+        unhired = (self.least_fleet - np.cumsum(self.path[:, SENT])) * (self.least_fleet > 0)
         self.search.counters["relaxations"] += 1
         return Evaluation(value + owed, 1e-6 + 1e-12 * magnitude, np.concatenate([short, overdrawn, unhired]))
+
+    def path_amounts(self) -> list[Sequence[int]]:
+        """For each period of the cheapest path: its Type I and Type II vehicles, its stock and its held vehicles."""
+        sent, used, cells, held = self.path[:, [SENT, USED, CELL, HELD]].T
+        return list(np.transpose([sent - used, used, cells * self.resolution.cell, held]).tolist())
 
     def frozen_at(self, multipliers: Multipliers, covers_all_plans: bool) -> EvaluatedRelaxation:
         """The last use of this relaxation. Other threads may then read its tables."""
@@ -135,6 +150,7 @@ class Relaxation:
     def narrow(self, multipliers: Multipliers, cost_at_most: int) -> tuple[Evaluation, Domains]:
         """Evaluates the relaxation, and drops the amounts that it shows to cost more than `cost_at_most`."""
         domains, instance = self.resolution.domains, self.search.instance
+        assert not self.resolution.folds
         evaluation = self.evaluate(multipliers, thin=False)
         if self.search.halt[0]:
             return evaluation, domains
@@ -155,6 +171,7 @@ class Relaxation:
         """Each period's waiting cost at each of its corners, with the multipliers of Constraint (1) added."""
         assert self._waiting is not None
         (amounts, costs), multipliers = self._waiting, self.tables.surcharges
+        costs = costs - costs[:, :1]  # the path pays the cost of holding none
         net: Floats = costs + amounts * (multipliers - np.append(multipliers[1:], 0))[:, None]
         return net
 
@@ -167,12 +184,10 @@ class Relaxation:
         return np.append(0.0, lowest * (highest / lowest) ** np.linspace(0, 1, tuning_of(self.search).unit_charges))
 
 
-def _waiting_corners(search: Search, most_held: Sequence[int]) -> tuple[Floats, Floats]:
-    """A row for each period: the amounts between which the waiting cost is linear, and the costs there."""
-    costs = search.instance.whole_costs.waiting
-    corners = [cost.corners(0, most) for cost, most in zip(costs, most_held, strict=True)]
+def corner_tables(costs: Sequence[Cost], highs: Sequence[int]) -> tuple[Floats, Floats]:
+    """A row for each period: the amounts up to its limit between which its cost is linear, and the costs there."""
+    corners = [cost.corners(0, most) for cost, most in zip(costs, highs, strict=True)]
     width = max(map(len, corners))
     padded = [row + row[-1:] * (width - len(row)) for row in corners]
-    # The path pays the cost of holding none.
-    values = [[cost.units(amount) - cost.values[0] for amount in row] for cost, row in zip(costs, padded, strict=True)]
+    values = [list(map(cost.units, row)) for cost, row in zip(costs, padded, strict=True)]
     return np.array(padded, float), np.array(values, float)

@@ -11,12 +11,15 @@ few `unit_charges`; the least of those profits is still no less than the true on
 Stock is counted in cells of `cell` units, rounded down. An arc's shift is the number of cells by which its shipment
 exceeds the period's capacity, and so how much more stock the period before must end with.
 
+From `fold[t]` vehicles on, each further one costs the last Type I rate. Of the arcs with that many or more, only the
+best of each shift is listed, as an arc with `fold[t]` vehicles whose profit has paid for the others.
+
     multipliers[i]   the multiplier of item class i
     ranks[k]         the item classes, best first, at unit charge k
     credits[t]       what each vehicle sent in t earns from the multipliers on cumulative vehicles
     best[v, g]       the knapsack's value with v vehicles and g grains, over the items added so far
     chosen[c, v, g]  whether item copy c is in that best packing
-    arcs.rows[a]     arc a's VEHICLES, SHIFT and units SHIPPED; arcs.profits[a] is its profit
+    arcs.rows[a]     arc a's VEHICLES, SHIFT, units SHIPPED and all vehicles SENT; arcs.profits[a] is its profit
 """
 
 from typing import NamedTuple
@@ -39,7 +42,7 @@ from cpsat_planning.solvers.kernels.decorators import (
     record,
 )
 
-VEHICLES, SHIFT, SHIPPED = range(3)
+VEHICLES, SHIFT, SHIPPED, SENT = range(4)
 
 
 class Limits(NamedTuple):
@@ -51,6 +54,8 @@ class Limits(NamedTuple):
     capacity: Ints
     shipped: Ints
     vehicles: Ints
+    fold: Ints
+    last_rates: Ints
     load: int
     step: int
     cell: int
@@ -67,7 +72,7 @@ class Arcs(NamedTuple):
 
 
 ITEMS = record(Items, *[ints()] * 4)
-LIMITS = record(Limits, *[ints()] * 3, *[INT] * 4, BOOL)
+LIMITS = record(Limits, *[ints()] * 5, *[INT] * 4, BOOL)
 ARCS = record(Arcs, ints(2), ints(2), floats())
 
 
@@ -193,6 +198,7 @@ def list_arcs(
     width = limits.shipped.max() // limits.cell + 3 if limits.step == 1 else 1
     rooms, shifts = np.empty(width, np.int64), np.empty(width, np.int64)
     profits, fewer = np.empty(width), np.empty(width)
+    folded, sent = np.empty(width), np.empty((width, 2), np.int64)
     fleet = np.arange(limits.vehicles.max() + 1)
     lines = np.empty((len(unit_charges), len(fleet)))
     first = copy = count = 0
@@ -213,6 +219,7 @@ def list_arcs(
                 )
         arcs.spans[t, 0] = count
         fewer[:], lowest, smaller = -np.inf, -limits.capacity[t] // limits.cell, -np.inf
+        folded[:] = -np.inf
         for vehicles in range(limits.vehicles[t] + 1):
             found = _candidates(limits, t, vehicles, rooms, shifts)
             if limits.grain:
@@ -235,12 +242,21 @@ def list_arcs(
                 shift = shifts[r]
                 slot = shift - lowest if limits.step == 1 else 0
                 profits[r] += credits[t] * vehicles
-                if profits[r] > smaller and profits[r] > fewer[slot] + least_rates[t]:
+                if vehicles >= limits.fold[t]:
+                    net = profits[r] - float(limits.last_rates[t]) * (vehicles - limits.fold[t])
+                    if net > folded[slot]:
+                        folded[slot], sent[slot, 0], sent[slot, 1] = net, vehicles, rooms[r]
+                elif profits[r] > smaller and profits[r] > fewer[slot] + least_rates[t]:
                     arcs.rows[count, VEHICLES], arcs.rows[count, SHIFT] = vehicles, shift
                     arcs.rows[count, SHIPPED], arcs.profits[count] = rooms[r], profits[r]
-                    count += 1
+                    arcs.rows[count, SENT], count = vehicles, count + 1
                 smaller = max(smaller, profits[r])
                 fewer[slot] = max(profits[r], fewer[slot])
+        for slot in range(width):
+            if folded[slot] > -np.inf:
+                arcs.rows[count, VEHICLES], arcs.rows[count, SHIFT] = limits.fold[t], lowest + slot
+                arcs.rows[count, SENT], arcs.rows[count, SHIPPED] = sent[slot, 0], sent[slot, 1]
+                arcs.profits[count], count = folded[slot], count + 1
         arcs.spans[t, 1] = count
 
 
@@ -266,7 +282,7 @@ def count_shipped(
     """How many of each item the arcs in `path` ship. It steers the multipliers; no bound depends on it."""
     taken = np.zeros(len(multipliers))
     for t in range(len(path)):
-        vehicles, units = path[t, VEHICLES], path[t, SHIPPED]
+        vehicles, units = path[t, SENT], path[t, SHIPPED]
         if limits.grain:
             _unpack(items, limits, chosen, t, 0 if limits.shared else vehicles, units // limits.grain, taken)
         elif limits.shared:

@@ -6,10 +6,11 @@ F_t(w, s) is the least cost, net of the arcs' profits, of periods 1 to t if t en
                 C1_t(v − x) + C2_t(x) − profit + F_{t−1}(max(0, w + x − A_t), max(0, s + shift)).
 
 The period before carries exactly what this one lacks, as in Theorems 1 and 3. The path ends in F_T(0, 0).
+The states beyond the tables may be stood in for by one more state, which `overflow` describes.
 
     tables.values   all of F, one table after another; see `Tables`
     fleet[v, s]     for the current t and w: the least over x of C1_t(v − x) + C2_t(x) + F_{t−1}(·, s)
-    path[t]         the cheapest path's VEHICLES, SHIFT, SHIPPED, USED (x), CELL and HELD in period t
+    path[t]         the cheapest path's VEHICLES, SHIFT, SHIPPED, SENT, USED (x), CELL and HELD in period t
 """
 
 from typing import NamedTuple, TypeAlias
@@ -25,8 +26,9 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, SHIFT, SHIPPED, VEHICLES, Arcs
+from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, SENT, SHIFT, SHIPPED, VEHICLES, Arcs
 from cpsat_planning.solvers.kernels.decorators import (
+    FLOAT,
     HALT,
     INT,
     Floats,
@@ -42,12 +44,13 @@ from cpsat_planning.solvers.kernels.decorators import (
 )
 
 Three: TypeAlias = tuple[float, float, float]
-USED, CELL, HELD = 3, 4, 5
+USED, CELL, HELD = 4, 5, 6
 
 
 class Tables(NamedTuple):
     """Table t, which follows period t counted from 1, has `held[t] + 1` rows of `cells[t]` values from `starts[t]`.
 
+    Row j is for j times `lot` held vehicles. With a lot above 1, which only `cheapest_path` takes, they are rounded up.
     `surcharges` are the multipliers of Constraint (1), where that is relaxed. They add to the Type II rate.
     """
 
@@ -55,11 +58,26 @@ class Tables(NamedTuple):
     held: Ints
     cells: Ints
     cell: int
+    lot: int
     values: Floats
     surcharges: Floats
 
 
-TABLES = record(Tables, ints(), ints(), ints(), INT, floats(), floats())
+class Overflow(NamedTuple):
+    """Bounds from below the paths that leave the tables, by pricing held vehicles and stock instead of tracking them.
+
+    Period t adds at least `steps[t]` to a path's cost net of those prices. It adds `penalties[t]` more if it ends
+    beyond the tables, which is infinite where no plan can.
+    """
+
+    steps: Floats
+    penalties: Floats
+    vehicle_price: float
+    unit_price: float
+
+
+TABLES = record(Tables, ints(), ints(), ints(), INT, INT, floats(), floats())
+OVERFLOW = record(Overflow, floats(), floats(), FLOAT, FLOAT)
 
 
 @inlined
@@ -105,6 +123,12 @@ def _line_at(pieces: Ints, piece: int, amount: int) -> float:
     return float(pieces[piece, 1] + float(pieces[piece, 2]) * (amount - pieces[piece, 0]))
 
 
+@inlined
+def _row_for(held: int, lot: int) -> int:
+    """The first row that has this many held vehicles."""
+    return (max(0, held) + lot - 1) // lot
+
+
 @helper
 def fleet_costs(
     arrays: InstanceArrays, tables: Tables, t: int, held: int, most: int, out: Floats, lines: Floats
@@ -122,14 +146,14 @@ def fleet_costs(
     first = last
     while first > max(spans[TYPE1, t, 0], last - 2) and pieces[first - 1, 2] >= pieces[first, 2]:
         first -= 1
-    middle, bend, most_used = (first + last) // 2, pieces[first, 0], tables.held[t] + spare
+    middle, bend, most_used = (first + last) // 2, pieces[first, 0], tables.held[t] * tables.lot + spare
     rates = float(pieces[first, 2]), float(pieces[middle, 2]), float(pieces[last, 2])
     at_bend = _line_at(pieces, first, bend), _line_at(pieces, middle, bend), _line_at(pieces, last, bend)
     _fill(lines, 0, 3 * cells, np.inf)
     for vehicles in range(most + 1):
         row, used, source, hire = vehicles * cells, vehicles - bend, tables.starts[t], np.inf
         if 0 <= used <= most_used:
-            source += max(0, used - spare) * cells
+            source += _row_for(used - spare, tables.lot) * cells
             hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
         _extend(
             out,
@@ -144,7 +168,7 @@ def fleet_costs(
         for used in range(max(0, vehicles - bend + 1), min(vehicles, most_used) + 1):
             hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
             hire += cost_at(spans, pieces, TYPE1, t, vehicles - used)
-            _lower(out, row, tables.values, tables.starts[t] + max(0, used - spare) * cells, cells, hire)
+            _lower(out, row, tables.values, tables.starts[t] + _row_for(used - spare, tables.lot) * cells, cells, hire)
 
 
 @helper
@@ -161,7 +185,7 @@ def _trace(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints) -> No
         last_vehicles = -1
         for arc in range(arcs.spans[t, 0], arcs.spans[t, 1]):
             vehicles, before = arcs.rows[arc, VEHICLES], max(0, cell + arcs.rows[arc, SHIFT])
-            most_used = min(vehicles, tables.held[t] + spare)
+            most_used = min(vehicles, tables.held[t] * tables.lot + spare)
             if before >= tables.cells[t]:
                 continue
             if last_vehicles != vehicles:
@@ -171,18 +195,25 @@ def _trace(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints) -> No
                         cheapest, lowest = used, type1[vehicles - used] + type2[used]
             for draw in range(max(-1, min(spare, most_used) - 1), most_used):
                 used = cheapest if draw < spare else draw + 1
-                value = tables.values[tables.starts[t] + max(0, used - spare) * tables.cells[t] + before]
+                value = tables.values[tables.starts[t] + _row_for(used - spare, tables.lot) * tables.cells[t] + before]
                 value += type1[vehicles - used] + type2[used] - arcs.profits[arc]
                 if value < least:
                     least = value
                     path[t, VEHICLES], path[t, SHIFT] = vehicles, arcs.rows[arc, SHIFT]
                     path[t, SHIPPED], path[t, USED] = arcs.rows[arc, SHIPPED], used
-        cell, held = max(0, cell + path[t, SHIFT]), max(0, path[t, USED] - spare)
+                    path[t, SENT] = arcs.rows[arc, SENT]
+        cell, held = max(0, cell + path[t, SHIFT]), _row_for(path[t, USED] - spare, tables.lot) * tables.lot
 
 
-@kernel(INSTANCE_ARRAYS, TABLES, ARCS, ints(2), HALT)
-def cheapest_path(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints, halt: Halt) -> float:
-    """Fills the tables and the path, and returns its net cost; minus infinity if halted."""
+@kernel(INSTANCE_ARRAYS, TABLES, ARCS, OVERFLOW, ints(2), HALT)
+def cheapest_path(
+    arrays: InstanceArrays, tables: Tables, arcs: Arcs, overflow: Overflow, path: Ints, halt: Halt
+) -> float:
+    """Fills the tables and the path, and returns its net cost; minus infinity if halted.
+
+    `inside` and `outside` are the least cost, net of the overflow's prices, of a state within and beyond the tables.
+    """
+    inside, outside, cell_price = 0.0, np.inf, overflow.unit_price * tables.cell
     values, widest = tables.values, tables.cells.max()
     values[0], lines = 0.0, np.empty(3 * widest)
     for t in range(len(path)):
@@ -192,10 +223,12 @@ def cheapest_path(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints
         for cell in range(cells):
             stock[cell] = cost_at(arrays.spans, arrays.pieces, HOLDING, t, cell * tables.cell)
         idle = np.empty(cells + 1)
-        for held in range(tables.held[t + 1] + 1):
+        returning = outside + overflow.steps[t]
+        inside, outside = np.inf, min(inside, outside) + overflow.steps[t] + overflow.penalties[t]
+        for lots in range(tables.held[t + 1] + 1):
             if halted(halt):
                 return -np.inf
-            row = tables.starts[t + 1] + held * cells
+            row, held = tables.starts[t + 1] + lots * cells, lots * tables.lot
             fleet_costs(arrays, tables, t, held, most, fleet, lines)
             _fill(values, row, cells, np.inf)
             _fill(idle, 0, cells + 1, np.inf)
@@ -209,6 +242,8 @@ def cheapest_path(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints
             least, waiting = np.inf, cost_at(arrays.spans, arrays.pieces, WAITING, t, held)
             for cell in range(cells - 1, -1, -1):
                 least = min(least, idle[cell + 1])
-                values[row + cell] = min(values[row + cell], least) + stock[cell] + waiting
+                worth = overflow.vehicle_price * held + cell_price * cell
+                values[row + cell] = min(values[row + cell], least, returning + worth) + stock[cell] + waiting
+                inside = min(inside, values[row + cell] - worth - cell_price + overflow.unit_price)
     _trace(arrays, tables, arcs, path)
     return float(values[tables.starts[len(path)]])

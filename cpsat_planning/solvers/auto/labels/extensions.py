@@ -9,7 +9,7 @@ import numpy as np
 
 from cpsat_planning.problem.completion import allocate_by_deadline
 from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.plan import Plan, Shipment
+from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.items import Items, parts_of
 from cpsat_planning.solvers.auto.labels.labels_kernel import ItemList
@@ -101,11 +101,11 @@ def in_plan_order(
     policy: Policy,
     items: Items,
     multipliers: Floats,
-    plan: Plan,
+    shipments: Sequence[Shipment],
     chance: random.Random,
     noise: float,
 ) -> Extensions:
-    """The plan's shipments in about their order, to be divided among the periods anew. `noise` is in periods."""
+    """These shipments in about their order, to be divided among the periods anew. `noise` is in periods."""
     deadlines = {order.id: order.deadline for order in instance.orders}
     multiplier_of = dict(
         zip(zip(items.deadlines.tolist(), items.loads.tolist(), strict=True), multipliers.tolist(), strict=True)
@@ -118,8 +118,8 @@ def in_plan_order(
         for order in instance.orders
     }
     capacity, pieces = instance.vehicle_capacity, []
-    for order, period, quantity in plan.shipments:
-        chunk = capacity * -(-instance.vehicles_for(quantity) // 4) if policy.splits else quantity
+    for order, period, quantity in shipments:
+        chunk = capacity * -(-instance.vehicles_for(quantity) // 4) if policy.splits and noise else quantity
         for start in range(0, quantity, chunk):
             place = period + chance.uniform(-0.5, 0.5) + chance.gauss(0, noise)
             latest = deadlines[order] + 0.5 - (chance.random() if deadlines[order] == period else 0)

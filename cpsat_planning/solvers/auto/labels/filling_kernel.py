@@ -27,7 +27,7 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     cost_at,
 )
 from cpsat_planning.solvers.auto.bounds.paths_kernel import TABLES, Tables
-from cpsat_planning.solvers.auto.labels.labels_kernel import PERIOD, Period
+from cpsat_planning.solvers.auto.labels.labels_kernel import PERIOD, Period, enter, least_up_to
 from cpsat_planning.solvers.kernels.decorators import (
     FLOAT,
     INT,
@@ -107,18 +107,16 @@ def _thin(
     labels: Ints, ranks: Floats, count: int, width: int, tables: Tables, t: int, margin: float
 ) -> tuple[int, float]:
     """Keeps the `width` undominated labels of least priority. Returns how many, and a priority too high to be kept."""
-    least = np.full((tables.held[t] + 1, tables.cells[t] + 1), np.inf)
+    tree = np.full((tables.held[t] + 1, tables.cells[t] + 1), np.inf)
     keys, priorities = np.empty(count), np.empty(count)
     for i in range(count):
         keys[i] = labels[i, LEFT] + 1 - 1 / (1 + np.log1p(ranks[i, SCORE]))  # by units left, and then by score
     for i in np.argsort(keys, kind="mergesort"):
         held, cell, score = labels[i, HELD], (labels[i, STOCK] + tables.cell - 1) // tables.cell, ranks[i, SCORE]
-        priorities[i] = ranks[i, PRIORITY] if score < least[held, cell] - margin else np.inf
-        for more_held in range(held, least.shape[0] if priorities[i] < np.inf else 0):
-            for more_stock in range(cell, least.shape[1]):
-                if least[more_held, more_stock] <= score:
-                    break
-                least[more_held, more_stock] = score
+        priorities[i] = np.inf
+        if score < least_up_to(tree, held, cell) - margin:
+            priorities[i] = ranks[i, PRIORITY]
+            enter(tree, held, cell, score)
     limit, kept = priorities[np.argsort(priorities, kind="mergesort")[width]] if count > width else np.inf, 0
     for i in range(count):
         if priorities[i] < np.inf and priorities[i] <= limit and kept < width:

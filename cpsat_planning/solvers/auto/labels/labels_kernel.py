@@ -8,6 +8,7 @@ x are of Type II, gives a label with
 
 Its bound is COST', plus the multipliers of all that is left to ship, plus F_{t−1}(HELD', STOCK') from `paths_kernel`.
 A label is dropped if its bound reaches the cutoff, or if another with the same KEY has no more STOCK, HELD and COST.
+Where items ship in a fixed order, the other may also have less LEFT, since shipping less never costs a period more.
 
     labels[i]   KEY (what the later periods ship; see `ItemList`), units LEFT to ship, the STOCK and HELD vehicles that
                 they need carried in, their COST, the PARENT label's row, and the Type II vehicles USED
@@ -50,6 +51,7 @@ KEY, LEFT, STOCK, HELD, COST, PARENT, USED = range(7)
 FIELDS = 7
 _UNITS, _VEHICLES = 1, 2
 _MOST_CHOICES = 1 << 16
+_STATES_A_LABEL = 50  # with more, filling a table of the states takes longer than comparing across keys saves
 
 
 class ItemList(NamedTuple):
@@ -124,13 +126,58 @@ def _subsets(items: ItemList, t: int, key: int, most: int, choices: Ints, multip
     return count
 
 
+@inlined
+def least_up_to(tree: Floats, held: int, cell: int) -> float:
+    """The least value entered at no more held vehicles and stock cells. `tree` is a two-dimensional Fenwick tree."""
+    least = np.inf
+    while held >= 0:
+        column = cell
+        while column >= 0:
+            least, column = min(least, tree[held, column]), (column & column + 1) - 1
+        held = (held & held + 1) - 1
+    return least
+
+
+@inlined
+def enter(tree: Floats, held: int, cell: int, value: float) -> None:
+    """Enters a value for `least_up_to`."""
+    while held < tree.shape[0]:
+        column = cell
+        while column < tree.shape[1]:
+            tree[held, column], column = min(tree[held, column], value), column | column + 1
+        held |= held + 1
+
+
 @helper
-def _thin(labels: Ints, bounds: Floats, count: int, width: int) -> tuple[int, float]:
+def _strike_outshipped(labels: Ints, bounds: Floats, count: int, tables: Tables, t: int) -> None:
+    """Gives an infinite bound to each label that one with no more units left dominates.
+
+    A label's stock is rounded down to whole cells, and its rivals' up. Costs are below 2 ** 53, so exact as floats.
+    """
+    tree, lefts = np.full((tables.held[t] + 1, tables.cells[t] + 1), np.inf), np.empty(count)
+    for i in range(count):
+        lefts[i] = labels[i, LEFT]
+    for i in np.argsort(lefts, kind="mergesort"):
+        held, stock, cost = labels[i, HELD], labels[i, STOCK], float(labels[i, COST])
+        if least_up_to(tree, held, stock // tables.cell) <= cost:
+            bounds[i] = np.inf
+        else:
+            enter(tree, held, (stock + tables.cell - 1) // tables.cell, cost)
+
+
+@helper
+def _thin(
+    labels: Ints, bounds: Floats, count: int, width: int, items: ItemList, tables: Tables, t: int
+) -> tuple[int, float]:
     """Keeps, best bound first, up to `width` labels that no other dominates. Returns the best bound among the rest."""
+    if not items.subsets and (tables.held[t] + 1) * tables.cells[t] <= _STATES_A_LABEL * count:
+        _strike_outshipped(labels, bounds, count, tables, t)
     old, old_bounds = labels[:count].copy(), bounds[:count].copy()
     buckets = 2 * min(count, width) + 1
     heads, links, kept = np.full(buckets, -1), np.empty(min(count, width), np.int64), 0
     for i in np.argsort(old_bounds, kind="mergesort"):
+        if old_bounds[i] == np.inf:
+            break
         bucket = (old[i, KEY] * 0x2545F4914F6CDD1D >> 20 & 0xFFFFFFFFFF) % buckets
         rival = heads[bucket]
         while rival >= 0 and not (
@@ -199,12 +246,17 @@ def extend(
             found = _next_items(items, t, key, most, choices, multipliers)
         if found == _MOST_CHOICES:
             dropped = min(dropped, label_bounds[parent])
-        for choice in range(found):
+        fuller = -1  # the vehicles of the last shipment that needed no stock
+        for choice in range(found - 1, -1, -1):
             units = choices[choice, _UNITS]
             vehicles = (units + load - 1) // load if items.shared else choices[choice, _VEHICLES]
             before = max(0, stock + units - arrays.capacity[t])
             if vehicles > period.most_vehicles or units > most or left - units + before > period.makeable:
                 continue
+            if before == 0 and not items.subsets:
+                if vehicles == fuller:
+                    continue
+                fuller = vehicles
             cell = before // tables.cell
             rest = multipliers[choice] + period.owed + period.credit * ((left - units + load - 1) // load)
             if cost + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
@@ -220,7 +272,7 @@ def extend(
                     out[count, HELD], out[count, COST], out[count, PARENT], out[count, USED] = kept, total, parent, used
                     bounds[count], count = bound, count + 1
                     if count == len(out):
-                        count, least = _thin(out, bounds, count, width)
+                        count, least = _thin(out, bounds, count, width, items, tables, t)
                         dropped = min(dropped, least)
-    count, least = _thin(out, bounds, count, width)
+    count, least = _thin(out, bounds, count, width, items, tables, t)
     return count, min(dropped, least)

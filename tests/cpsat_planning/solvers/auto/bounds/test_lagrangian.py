@@ -71,3 +71,14 @@ def test_narrowing_that_is_halted_half_way_drops_nothing(monkeypatch):
     relaxation = relax(dual, True)
     monkeypatch.setattr(lagrangian, "narrow", lambda *arguments: dual.search.stop())
     assert relaxation.narrow(dual.multipliers, dual.search.cost)[1] == relaxation.resolution.domains
+
+
+@pytest.mark.parametrize("tracks_held", [True, False])
+def test_folding_large_fleets_changes_no_value(tracks_held):
+    chance, fewer = random.Random(7), 0
+    for dual, _ in feasible(120):
+        multipliers, cell = shaken(dual.multipliers, chance), chance.randint(1, 3)
+        plain, folded = (relax(dual, tracks_held, cell, folds=folds) for folds in (False, True))
+        assert folded.evaluate(multipliers).value == pytest.approx(plain.evaluate(multipliers).value)
+        fewer += folded.arcs.spans.max() < plain.arcs.spans.max()
+    assert fewer > 20
