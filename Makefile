@@ -10,7 +10,7 @@ reproduce: install
 	$(BIN)/cpsat-planning reproduce
 
 test: $(VENV)/.developing
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .

@@ -84,6 +84,7 @@ GUARDS = [
         "general/test_trust.py",
         ("OPTIMAL and not trust.doubt", "OPTIMAL"),
         ("INFEASIBLE and not trust.doubt", "INFEASIBLE"),
+        ("if trust.needs_safe_presolve:", "if False:"),
     ),
     *guards_in("general/cpsat_jobs.py", "general/test_trust.py", ("if trust.needs_safe_presolve:", "if False:")),
     *guards_in(
@@ -99,6 +100,31 @@ GUARDS = [
         "compact/model.py",
         "compact/test_model.py",
         (" & applicable_theorems(self.search.instance, self.search.policy)", ""),
+    ),
+    *guards_in("compact/inequalities.py", "compact/test_inequalities.py", ("None if allows_waste else ", "")),
+    *guards_in(
+        "general/mip.py",
+        "auto/test_item_model.py",
+        (
+            "        _take_plan(search, answer, trust, read_plan)",
+            "        _take_bound(search, answer, trust, model.constant)",
+        ),
+    ),
+    *guards_in(
+        "auto/bounds/coarsening.py",
+        "auto/bounds/test_coarsening.py",
+        ("-(-instance.vehicle_capacity // unit)", "max(1, instance.vehicle_capacity // unit)"),
+        ("[-(-capacity // unit) for", "[capacity // unit for"),
+        ("max(0, (stock - 1) * unit + 1)", "stock * unit"),
+    ),
+    *guards_in(
+        "auto/bounds/overflow.py",
+        "auto/bounds/test_overflow.py",
+        ("np.minimum(stocked + idle_fleet, waited + idle_stock)", "stocked + idle_fleet"),
+        ("np.minimum(stocked + idle_fleet, waited + idle_stock)", "waited + idle_stock"),
+    ),
+    *guards_in(
+        "auto/bounds/resolution.py", "auto/bounds/test_lagrangian.py", ("np.add(at_hand, last_knots)", "last_knots")
     ),
     *guards_in(
         "paper/algorithm1.py",
@@ -124,6 +150,8 @@ GUARDS = [
         "auto/test_proving.py",
         ("relaxation.resolution.domains == everything", "True"),
         ("evaluated.covers_all_plans and ", ""),
+        (" and resolution.lot == 1", ""),
+        (", overflow=overflow)", ")"),
     ),
     *guards_in(
         "auto/labels/extensions.py",
@@ -153,6 +181,12 @@ GUARDS = [
         ("whole_bound(dropped, evaluation.error)", "whole_bound(dropped, 0)"),
         (" + 2 * evaluation.error", ""),
         ("proved = min(proved, labels[index, COST])", "pass"),
+    ),
+    *guards_in(
+        "auto/labels/labels_kernel.py",
+        "auto/labels/test_labels_kernel.py",
+        ("(stock + tables.cell - 1) // tables.cell", "stock // tables.cell"),
+        ("if not items.subsets and (", "if ("),
     ),
     # Each of these compiles the kernels again.
     *guards_in("auto/bounds/paths_kernel.py", "auto/bounds/test_lagrangian.py", ("return -np.inf", "return 0.0")),

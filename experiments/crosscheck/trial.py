@@ -18,12 +18,10 @@ from cpsat_planning.solvers.methods import METHODS, Method
 from cpsat_planning.solvers.options import ENCODINGS, Options, parse_options
 from cpsat_planning.solvers.solve import new_search, run_search
 from experiments.crosscheck.cases import draw_case
+from experiments.crosscheck.engine import OVERFLOW_BOUND, WITHOUT_KERNELS, draw_tuning
 from experiments.crosscheck.enumeration import optimum
 
-CHECKED_METHODS = {
-    **METHODS,
-    "auto without kernels": replace(METHODS["auto"], function="run_without_kernels", kernels=()),
-}
+CHECKED_METHODS = {**METHODS, "auto without kernels": WITHOUT_KERNELS, "auto's overflow bound": OVERFLOW_BOUND}
 # A run that its limit ends is judged like any other. The heuristic always runs until then.
 _SECONDS = {"heuristic": 0.01, "auto": 0.15}
 _USUAL_SECONDS = 0.3
@@ -61,6 +59,8 @@ def _draw_options(chance: random.Random, name: str, method: Method) -> Options:
     if method.compact and chance.random() < 0.3:
         encoding = chance.choice([encoding for encoding in ENCODINGS if encoding != "element"])
         return parse_options(options.time_limit, workers, options.seed, encoding, chance.choice(((), "all")))
+    if method.name == "auto" and chance.random() < 0.5:
+        return replace(options, parameters=draw_tuning(chance))
     return options
 
 

@@ -102,8 +102,7 @@ def _add_sweep(experiment: Experiment, sweep: Mapping[str, Any], folder: Path) -
         group = as_text(sweep["group"])
     with located("problems"):
         policies = [parse_policy(problem) for problem in values_of(sweep["problems"])]
-    with located("methods"):
-        variants = read_variants(sweep, folder)
+    variants = read_variants(sweep, folder)
     with located("seeds"):
         seeds = [whole_number(seed, 0, 2**31 - 1) for seed in values_of(sweep["seeds"])]
     with located("memory_limit_mb"):

@@ -86,13 +86,14 @@ def tiny(seed):
 
 
 @cache
-def enumerated(count):
+def _enumerated(seed, problem):
+    instance = tiny(seed)
+    return instance, problem, optimum(instance, problem)
+
+
+def enumerated(count, problems=range(1, 7)):
     """(instance, problem, optimum) for `count` seeds."""
-    return [
-        (instance, problem, optimum(instance, problem))
-        for instance, last in ((tiny(seed), 6 if seed % 2 else 4) for seed in range(count))
-        for problem in range(1, last + 1)
-    ]
+    return [_enumerated(seed, problem) for seed in range(count) for problem in problems if problem <= 4 or seed % 2]
 
 
 HOSTILE = [

@@ -26,8 +26,8 @@ def started(instance, problem):
     )
 
 
-def feasible(count):
-    for instance, problem, optimum in enumerated(count):
+def feasible(count, problems=range(1, 7)):
+    for instance, problem, optimum in enumerated(count, problems):
         if optimum:  # at 0 the search is over before it starts
             yield started(instance, problem), round(optimum * 10**instance.decimals)
 

@@ -32,9 +32,9 @@ def solve_compact(
 
 
 def _portfolio(workers: int, parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """With few workers the default portfolio leaves out max_lp, the subsolver whose full relaxation gives the bound."""
+    """With few workers CP-SAT leaves out max_lp, the subsolver with the full linear relaxation. This puts it first."""
     if workers == 1:
         return {"linearization_level": 2}
     if workers < _FULL_PORTFOLIO_WORKERS and not _PORTFOLIO_PARAMETERS & parameters.keys():
-        return {"subsolvers": ["max_lp"]}
+        return {"extra_subsolvers": ["max_lp"]}
     return {}

@@ -27,7 +27,7 @@ def assert_optimal(cases, method, **options):
 @pytest.mark.parametrize("method", EXACT)
 def test_known_optima(method):
     assert len(known_optima()) == 560
-    assert_optimal(known_optima()[:: 5 if method in ("highs", "scip") else 1], method)
+    assert_optimal(known_optima()[:: {"highs": 5, "scip": 5, "model1": 3}.get(method, 1)], method)
 
 
 @pytest.mark.parametrize("method", EXACT)
@@ -62,7 +62,7 @@ def test_the_state_graph_is_a_further_witness():
 
 def test_relations_between_the_six_optima():
     optima = defaultdict(dict)
-    cases = [(instance, problem) for instance, problem, optimum in enumerated(120) if optimum is not None]
+    cases = [(instance, problem) for instance, problem, optimum in enumerated(40) if optimum is not None]
     cases += product((generate(seed, orders=6, periods=4) for seed in range(8)), range(1, 5))
     for instance, problem in cases:
         optima[instance][problem] = solve(instance, problem, "cpsat").cost

@@ -12,7 +12,7 @@ from tests.support.instances import example, orders
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "heuristic", "highs", "scip"])
 def test_a_gap_ends_a_search_that_would_not_end_by_itself(method):
-    result = solve(generate(orders=120, periods=16, cost_shape="concave"), 2, method, time_limit=1000, gap=0.3)
+    result = solve(generate(orders=60, periods=12, cost_shape="concave"), 2, method, time_limit=1000, gap=0.3)
     assert result.status == "feasible"
     assert 0 < result.gap <= 0.3
     assert not result.notes

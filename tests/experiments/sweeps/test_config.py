@@ -20,7 +20,7 @@ def test_shipped_configs_load_and_fit_the_cores(name):
     [
         ("method = 'dp'\ngenerate = {}", "did you mean 'methods'"),
         ("generate = { period = 3 }", "generate: .*did you mean 'periods'"),
-        ("[[sweeps]]\ngenerate = {}\nmethods = ['dq']", "sweep 1: methods"),
+        ("[[sweeps]]\ngenerate = {}\nmethods = ['dq']", "sweep 1: method: unknown"),
         ("instances = ['none/*.json']", "no file matches"),
         ("problems = []\ngenerate = {}", "empty"),
         ("time_limit = 'long'\ngenerate = {}", "time_limit"),

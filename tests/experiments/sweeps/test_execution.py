@@ -69,8 +69,8 @@ def test_only_a_clean_attempt_is_stored_and_repeats_end(config, monkeypatch, att
 
 def test_a_contradicted_solver_is_recorded_with_the_plan_that_survives_it(config, monkeypatch):
     (run,) = load_config(config("problems = 4\nmethods = 'highs'\ngenerate = { orders = 4, periods = 3 }")).runs
-    sound, accept = solving.solve(run), mip._accept
-    monkeypatch.setattr(mip, "_accept", lambda search, answer, *rest: accept(search, replace(answer, bound=1e8), *rest))
+    sound, ask = solving.solve(run), mip._ask
+    monkeypatch.setattr(mip, "_ask", lambda *arguments: replace(ask(*arguments), bound=1e8))
     record = execution.make_record(run, solving.solve(run)) | {"key": run.key}
     assert (sound["status"], sound["bound_source"]) == ("optimal", "highs")
     assert (record["status"], record["cost"], record["bound_source"]) == ("wrong", sound["cost"], "linear-relaxation")

@@ -93,10 +93,10 @@ class LagrangianDual:
             self.latest = self.latest or evaluated
             return evaluated
         if self.latest:
-            self._bound_with_overflow(self.latest, seconds)
+            self.bound_with_overflow(self.latest, seconds)
         return None
 
-    def _bound_with_overflow(self, likely: EvaluatedRelaxation, seconds: float) -> None:
+    def bound_with_overflow(self, likely: EvaluatedRelaxation, seconds: float) -> None:
         """For where all states are too many. The tables reach as far as the time allows, or as is of any use."""
         search, tuning, multipliers = self.search, self.tuning, likely.multipliers
         periods = PricedPeriods(search, self.items, multipliers, self.domains())

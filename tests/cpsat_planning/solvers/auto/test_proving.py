@@ -58,12 +58,28 @@ def test_a_relaxation_of_the_likely_states_says_that_it_is_one(monkeypatch):
     assert not dual.latest.covers_all_plans
 
 
+def test_tables_that_count_held_vehicles_in_lots_are_not_kept_for_bounds(monkeypatch):
+    dual, optimum = needs_a_held_vehicle()
+    monkeypatch.setattr(dual, "_affordable_resolution", lambda *_: Resolution(dual.domains(), True, lot=3))
+    dual.improve_multipliers(0.05)
+    dual.raise_dual_bound(60)
+    assert dual.latest.relaxation.resolution.lot == 1 and dual.search.bound <= optimum
+
+
+def test_tables_that_stop_short_give_a_bound_only_with_their_overflow_state():
+    dual, optimum = needs_a_held_vehicle()
+    dual.multipliers = replace(dual.multipliers, items=dual.multipliers.items + 1000)
+    dual.search.options = replace(dual.search.options, parameters={"overflow_penalties": [1e-6]})
+    dual.bound_with_overflow(without_stock_or_held(dual).frozen_at(dual.multipliers, covers_all_plans=False), 60)
+    assert 0 < dual.search.bound <= optimum
+
+
 def test_labels_in_one_sequence_of_the_orders_raise_no_bound():
     chance, short = random.Random(6), 0
     for dual, optimum in feasible(60):
         search, evaluated = dual.search, relax(dual, True).frozen_at(dual.multipliers, True)
         sequence = in_plan_order(
-            search.instance, search.policy, dual.items, dual.multipliers.items, search.plan, chance, 1
+            search.instance, search.policy, dual.items, dual.multipliers.items, search.plan.shipments, chance, 1
         )
         if not search.policy.pools_orders:
             widen_beam(search, evaluated, sequence, 60)

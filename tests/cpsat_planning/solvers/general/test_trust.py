@@ -120,8 +120,8 @@ def assert_survives(method, words):
     ],
 )
 def test_a_mip_solvers_fault_leaves_a_plan_a_bound_and_a_warning(monkeypatch, fault, words):
-    accept = mip._accept
-    monkeypatch.setattr(mip, "_accept", lambda search, answer, *rest: accept(search, replace(answer, **fault), *rest))
+    ask = mip._ask
+    monkeypatch.setattr(mip, "_ask", lambda *arguments: replace(ask(*arguments), **fault))
     assert_survives("highs", words)
 
 
@@ -169,3 +169,10 @@ def test_a_cpsat_bound_that_is_high_by_rounding_gains_no_unit():
     search = Search(example(), Policy(1), parse_options())
     trust.trust_in_cpsat(model_with()).pass_bound(search, 50.000001)
     assert search.bound == 50
+
+
+@pytest.mark.parametrize(("cost", "is_safe"), [(1, False), (2**31, True)])
+def test_a_claims_own_model_gets_the_safe_presolve_too(cost, is_safe):
+    solver = new_solver(60, workers=1, seed=0)
+    settle(solver, to_cp_model(model_with(cost=cost), hinted=False))
+    assert (solver.parameters.presolve_inclusion_work_limit == 0) is is_safe

@@ -11,7 +11,8 @@ from experiments import generate
 from tests.support.instances import example, example_costs
 
 
-def test_a_large_state_graph_is_refused():
+def test_a_large_state_graph_is_refused(monkeypatch):
+    monkeypatch.setattr("cpsat_planning.solvers.paper.state_graph.MOST_TRANSITIONS", 5000)
     with pytest.raises(TooLargeError, match="dp"):
         state_graph(generate(orders=400, periods=40))
 

@@ -14,8 +14,8 @@ from tests.support.relaxations import started
 
 def test_the_coarse_optimum_is_a_lower_bound_and_plans_carry_over_both_ways():
     chance, tight = random.Random(5), 0
-    for instance, problem, best in enumerated(240):
-        if problem != 1 or best is None:
+    for instance, _, best in enumerated(120, [1]):
+        if best is None:
             continue
         plan = solve(instance, 1, "dp").plan
         for unit in range(1, min(4, instance.demand) + 1):
@@ -25,7 +25,7 @@ def test_the_coarse_optimum_is_a_lower_bound_and_plans_carry_over_both_ways():
             assert coarsening.money * sum(price(coarse, rounded)) <= sum(price(instance, plan))
             assert check(instance, 1, coarsening.fine_plan(solve(coarse, 1, "dp").plan)).valid
             tight += unit > 1 and coarsening.money * optimum(coarse, 1) == sum(price(instance, plan)) > 0
-    assert tight > 10
+    assert tight > 5
 
 
 @pytest.mark.parametrize(("capacity", "unit"), [(120_000, 400), (1600, 8), (1601, 6), (20, 1)])

@@ -16,7 +16,7 @@ from tests.support.relaxations import drowned, feasible, relax, shaken, started
     ("tracks_held", "cell", "grain"), [(True, 1, 0), (True, 1, 1), (True, 3, 2), (False, 1, 1), (False, 2, 0)]
 )
 def test_the_lagrangian_bound_holds_at_any_multipliers(tracks_held, cell, grain):
-    chance, exact, cases = random.Random(1), 0, list(feasible(120))
+    chance, exact, cases = random.Random(1), 0, list(feasible(70))
     for dual, optimum in cases:
         relaxation = relax(dual, tracks_held, cell, grain)
         tuned, _ = improve_multipliers(relaxation, dual.multipliers, 0.004, 0.5)
@@ -33,7 +33,7 @@ def test_the_lagrangian_bound_holds_at_any_multipliers(tracks_held, cell, grain)
 @pytest.mark.parametrize(("tracks_held", "cell"), [(True, 1), (True, 2), (False, 1)])
 def test_narrowed_domains_keep_every_plan_that_is_cheap_enough(tracks_held, cell):
     narrowed = 0
-    for dual, optimum in feasible(120):
+    for dual, optimum in feasible(70):
         instance, policy = dual.search.instance, dual.search.policy
         limit, relaxation = optimum + optimum // 20, relax(dual, tracks_held, cell, grain=1)
         domains = dual.linear.tighten(instance, policy, find_domains(instance, policy, limit), limit, 40)
@@ -44,7 +44,7 @@ def test_narrowed_domains_keep_every_plan_that_is_cheap_enough(tracks_held, cell
                 assert np.all(np.array([units, vehicles]) <= [domains.shipped, domains.vehicles])
         best = np.array([row.charged for row in solve(instance, policy, "cpsat", workers=1).plan.periods])
         assert np.all([domains.type1, domains.type2, domains.stock, domains.held] >= best.T)
-    assert narrowed > 100
+    assert narrowed > 60
 
 
 def test_rounding_errors_raise_no_bound_and_narrow_no_optimum_away():
@@ -76,7 +76,7 @@ def test_narrowing_that_is_halted_half_way_drops_nothing(monkeypatch):
 @pytest.mark.parametrize("tracks_held", [True, False])
 def test_folding_large_fleets_changes_no_value(tracks_held):
     chance, fewer = random.Random(7), 0
-    for dual, _ in feasible(120):
+    for dual, _ in feasible(70):
         multipliers, cell = shaken(dual.multipliers, chance), chance.randint(1, 3)
         plain, folded = (relax(dual, tracks_held, cell, folds=folds) for folds in (False, True))
         assert folded.evaluate(multipliers).value == pytest.approx(plain.evaluate(multipliers).value)

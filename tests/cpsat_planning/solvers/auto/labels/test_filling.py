@@ -1,6 +1,6 @@
 import random
 
-from cpsat_planning import Policy, check, solve
+from cpsat_planning import check, solve
 from cpsat_planning.problem.checker import price
 from cpsat_planning.solvers.auto.labels.filling import fill_vehicles
 from experiments import generate
@@ -13,7 +13,7 @@ def filled(dual, width, cell=1):
 
 
 def test_its_plans_are_valid_and_nearly_always_optimal_on_tiny_instances():
-    cases = [(dual, optimum) for dual, optimum in feasible(200) if dual.search.policy is Policy(3)]
+    cases = list(feasible(200, [3]))
     optimal = 0
     for dual, optimum in cases:
         plan = filled(dual, 50)

@@ -1,0 +1,25 @@
+from cpsat_planning import check
+from cpsat_planning.problem.checker import price
+from cpsat_planning.solvers.auto.plans.reassigning import convex_majorant, reassign_items
+from cpsat_planning.solvers.domains import find_domains
+from experiments import generate
+from tests.support.instances import tiny
+from tests.support.relaxations import started
+
+
+def test_the_majorant_is_convex_touches_the_cost_and_is_nowhere_below_it():
+    for cost in (cost for seed in range(30) for costs in tiny(seed).whole_costs for cost in costs):
+        for amount in range(9):
+            majorant = convex_majorant(cost, amount)
+            shift = cost.units(amount) - majorant.units(amount)
+            assert majorant.is_convex
+            assert all(majorant.units(other) + shift >= cost.units(other) for other in range(12))
+
+
+def test_reassigning_gives_valid_plans_that_beat_the_constructed_ones():
+    for seed, problem in enumerate((2, 4, 2, 4)):
+        search = started(generate(seed, orders=120, periods=10, cost_shape="concave"), problem).search
+        amounts, domains = [row.charged for row in search.plan.periods], find_domains(search.instance, search.policy)
+        plan = reassign_items(search, amounts, domains, 60)
+        assert check(search.instance, problem, plan).valid
+        assert sum(price(search.instance, plan)) < search.cost
