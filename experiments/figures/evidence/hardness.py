@@ -75,7 +75,7 @@ def plot_medians(records: Sequence[Record], size_of: Callable[[Record], int], ax
             height = limit * _CENSORED_STEP ** censored_at[size]
             ax.plot(size, height, "^", color=colour, markerfacecolor="white", markersize=5)
     ax.axhline(limit, color=GREY, linewidth=0.6, linestyle=":", zorder=0)
-    ax.annotate("time limit", (0, limit), (2, 2), ax.get_yaxis_transform(), "offset points", color=GREY)
+    ax.annotate("limit", (0, limit), (2, 2), ax.get_yaxis_transform(), "offset points", color=GREY)
     ax.set(yscale="log", ylabel="Median time (s)")
     ax.yaxis.set_major_formatter("{x:g}")
     return ax
