@@ -76,7 +76,8 @@ def run(
         bool, Option("--dry-run", help="Count the runs and their worst-case time; run nothing.")
     ] = False,
     strict: Annotated[
-        bool, Option("--strict", help="Exit with 1 if any run was killed, crashed, was refused or is wrong.")
+        bool,
+        Option("--strict", help="Exit with 1 if any run was killed, crashed, was too large or gave a false answer."),
     ] = False,
     as_json: options.AsJson = False,
 ) -> None:

@@ -47,7 +47,12 @@ Pick = Annotated[
 @app.command("3-partition", cls=Command)
 def three_partition(
     file: Annotated[Path, Argument(metavar="FILE", help="An instance of 3-Partition.")],
-    problem: Annotated[str | None, Option(metavar="2|3|4|6", help="The planning problem to reduce to.")] = None,
+    problem: Annotated[
+        str | None,
+        Option(
+            metavar="2|3|4|6", help="The problem to reduce to, by Theorem 6, 7, 8 or 11 in turn. Give this or --policy."
+        ),
+    ] = None,
     policy: PolicyName = None,
     pick: Pick = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
@@ -56,7 +61,8 @@ def three_partition(
 ) -> None:
     """Check the construction of Theorem 6, 7, 8 or 11 on an instance of 3-Partition.
 
-    The file is in BPPLIB's layout (the number of items, B, then a size on each line) or in OR-Library's.
+    The file is in BPPLIB's layout (the number of items, B, then a size on each line) or in OR-Library's. See
+    docs/hardness.md.
     """
     chosen, source = options.chosen_policy(problem, policy), _pick(read_three_partitions(file), pick, file)
     with located(file):
@@ -106,7 +112,9 @@ def _pick(sources: list[ThreePartition], wanted: str | None, file: Path) -> Thre
 @app.command(cls=Command)
 def knapsack(
     file: Annotated[Path, Argument(metavar="FILE", help="An instance of 0/1 knapsack.")],
-    problem: Annotated[str | None, Option(metavar="1|5", help="The planning problem to reduce to.")] = None,
+    problem: Annotated[
+        str | None, Option(metavar="1|5", help="The problem to reduce to. Give this or --policy.")
+    ] = None,
     policy: PolicyName = None,
     pick: Pick = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
@@ -115,7 +123,7 @@ def knapsack(
 ) -> None:
     """Solve a 0/1 knapsack as Problem 1 or 5, and read the best packing back from the plan.
 
-    The file has a line `items capacity`, then `profit weight` for each item. Two other public layouts are read too.
+    The file has a line `items capacity`, then `profit weight` for each item. docs/hardness.md has two more layouts.
     """
     chosen, source = options.chosen_policy(problem, policy), read_knapsack(file, pick)
     with located(file):

@@ -2,6 +2,7 @@
 
 import warnings
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,8 +23,9 @@ def read_knapsack(path: PathLike, instance: str | int | None = None) -> Knapsack
     """The first lines tell the layout. Of a file with several, `instance` picks one by name or number."""
     with located(path):
         text = read_text(path)
-        if Lines(text).peek(1)[:1] == ["n"]:
-            lines, found = Lines(text, separator=","), list[_Written]()
+        lines = Lines(text, partial(_words_of_cells, ";" if ";" in text else ","))
+        if lines.peek(1)[:1] == ["n"]:
+            found = list[_Written]()
             while lines:
                 found.append(_named_block(lines))
         else:
@@ -36,6 +38,12 @@ def read_knapsack(path: PathLike, instance: str | int | None = None) -> Knapsack
             if instance is None or str(instance) in (written.name, str(number)):
                 return _in_whole_numbers(written)
         raise InputError(f"there is no instance {quote(instance)}; give a name, or a number up to {len(found)}")
+
+
+def _words_of_cells(separator: str, line: str) -> list[str]:
+    """A spreadsheet may have quoted the cells and padded the row. An empty cell inside it keeps its place."""
+    row = line.replace('"', "").rstrip(f"{separator} \t\r")
+    return [word for cell in row.split(separator) for word in cell.split() or ["(empty)"]] if row else []
 
 
 def _plain(lines: Lines, name: str) -> _Written:

@@ -1,6 +1,7 @@
 """Reads a text file of numbers line by line, and names the line in every error."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
 from cpsat_planning.errors import InputError, located, quote
@@ -12,11 +13,9 @@ _NUMBER = re.compile(r"[+-]?\d{1,15}(\.\d{0,15})?", re.ASCII)
 class Lines:
     """The non-blank lines, read in turn."""
 
-    def __init__(self, text: str, separator: str = " ") -> None:
+    def __init__(self, text: str, split: Callable[[str], list[str]] = str.split) -> None:
         lines = text.rstrip().split("\n")
-        self._left = [
-            (number, line.replace(separator, " ").split()) for number, line in enumerate(lines, start=1) if line.strip()
-        ][::-1]
+        self._left = [(number, words) for number, words in enumerate(map(split, lines), start=1) if words][::-1]
         self._last, self.place = len(lines), "line 1"
 
     def __bool__(self) -> bool:

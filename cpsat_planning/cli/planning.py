@@ -31,8 +31,15 @@ from cpsat_planning.solvers.methods import METHODS, find_method
 from cpsat_planning.solvers.options import DEFAULT_TIME_LIMIT, ENCODINGS, parse_time_limit
 from cpsat_planning.solvers.starting import checked_start
 
-_METHODS = f"One of {', '.join(METHODS)}. Or a function of your own, as FILE.py:NAME or MODULE:NAME."
-_PARAMETER = "For the method: one of CP-SAT's for cpsat and model1, or a tuning number for auto. May be repeated."
+_METHODS = (
+    f"One of {', '.join(METHODS)}, which docs/methods.md describes. "
+    f"For Problems 1 and 5 only: {', '.join(name for name, method in METHODS.items() if method.pooled_only)}. "
+    "Or a function of your own, as FILE.py:NAME or MODULE:NAME."
+)
+_PARAMETER = (
+    "A setting of the method, such as linearization_level=2 for cpsat. "
+    "docs/extending.md lists what each method takes. May be repeated."
+)
 _GAP = "Stop once no plan can save more than this share of the cost, such as 0.01 for 1%."
 _START = "Begin from the plan in this result. The answer is never worse."
 _MODEL = "The model that cpsat, highs and scip solve"
@@ -122,7 +129,10 @@ def compare(
     date_order: options.DateOrder = None,
     decimal: options.DecimalMark = None,
 ) -> None:
-    """Show what each delivery policy costs, and what joint planning saves."""
+    """Show what each delivery policy costs, and what planning saves.
+
+    The saving is against making and shipping each order at its deadline.
+    """
     started = time.perf_counter()
     _check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
@@ -148,7 +158,10 @@ def check(
         Path, Argument(metavar="RESULT.json", help="A plan, as `solve --out` saved it.", show_default=False)
     ],
     orders: options.OrdersFile = None,
-    problem: options.Problem = None,
+    problem: Annotated[
+        str | None,
+        Option(metavar="1..6", help="The delivery policy, by the paper's problem number.", show_default="the result's"),
+    ] = None,
     policy: options.PolicyName = None,
     as_json: options.AsJson = False,
     sheet: options.Sheet = None,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from cpsat_planning import cost_conditions, solve
+from cpsat_planning import InputError, cost_conditions, solve
 from reductions import Knapsack, read_knapsack, reduce_knapsack
 from tests.support.instances import PUBLIC_DATA, ROOT, needs_public_data
 
@@ -66,3 +66,18 @@ def test_published_optima(command, name, problem):
         int((PUBLIC_DATA / "knapsack" / f"{name}.optimum").read_text()),
         True,
     )
+
+
+@pytest.mark.parametrize("row", ["{},{},{},0", "{};{};{};0", '"{}","{}","{}","0"', "{},{},{},0,,\n,,,"])
+def test_a_named_block_is_read_as_a_spreadsheet_saves_it(tmp_path, row):
+    (path := tmp_path / "block.csv").write_text(
+        "\n".join(["one", "n 2", "c 9", row.format(1, 5, 4), row.format(2, 7, 6)])
+    )
+    knapsack = read_knapsack(path)
+    assert (knapsack.capacity, knapsack.profits, knapsack.weights) == (9, (5, 7), (4, 6))
+
+
+def test_an_empty_cell_does_not_shift_its_row(tmp_path):
+    (path := tmp_path / "block.csv").write_text("one\nn 1\nc 9\n1,,4,1\n")
+    with pytest.raises(InputError, match=r"line 4: .*\(empty\)"):
+        read_knapsack(path)
