@@ -87,7 +87,8 @@ def run(
     from experiments.sweeps.config import load_config
     from experiments.sweeps.labels import tell_resources_apart
     from experiments.sweeps.measures import with_measures
-    from experiments.sweeps.runner import default_jobs, run_experiment
+    from experiments.sweeps.runner import default_jobs, run_experiment, runs_left
+    from experiments.sweeps.store import FILE_NAME, read_records
 
     experiment = load_config(config)
     folder, jobs = out or Path("runs") / experiment.name, jobs or default_jobs(experiment)
@@ -102,6 +103,8 @@ def run(
             f"at worst {seconds:,.0f} s ({seconds / 60:,.1f} min), plus start-up."
         )
         terminal.print_json(summary | {"worst_case_seconds": seconds}) if as_json else terminal.print_lines(line)
+        if (folder / FILE_NAME).exists():
+            terminal.tell(f"Still to do in {folder}: {len(runs_left(experiment, read_records(folder)))} of them.")
         return
     with _resumable():
         outcome = run_experiment(experiment, folder, jobs, scheduler)
@@ -117,7 +120,7 @@ def run(
         )
         terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")
     if printing := sum(bool(record.get("output")) for record in records):
-        terminal.tell(f"{wording.counted(printing, 'run')} printed or logged something; it is in {folder / 'logs'}.")
+        terminal.tell(f"{wording.counted(printing, 'run')} printed or logged something. See {folder / 'logs'}.")
     if failures:
         _tell_failures(records)
     _fail_on(outcome.contradictions)
@@ -170,7 +173,7 @@ def diff(
     if as_json:
         terminal.print_json(asdict(found))
     else:
-        columns = ("method", "instance", "problem", "seed", "measure", "before", "after", "key")
+        columns = ("method", "instance", "varied", "problem", "seed", "measure", "before", "after", "key")
         for title, changes in (("Regressions", found.regressions), ("Improvements", found.improvements)):
             if rows := [[change[column] for column in columns] for change in changes[:_CHANGES_SHOWN]]:
                 cut = f" (the first {len(rows)}; --json has all)" if len(rows) < len(changes) else ""
@@ -186,7 +189,7 @@ def diff(
         terminal.tell(
             f"Not compared: {wording.counted(found.only_in_first, 'run')} only in {first}, "
             f"and {found.only_in_second} only in {second}. "
-            "Runs match if their instance, problem, method, options, seed and time limit do."
+            "Runs match if their instance, problem, method, parameters, other options, seed and time limit do."
         )
     _fail_on(found.contradictions)
 

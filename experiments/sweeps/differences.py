@@ -1,13 +1,16 @@
 """Compares two run folders, by their `runs.jsonl` alone."""
 
 import json
+import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cpsat_planning.errors import InputWarning
 from experiments.sweeps.consistency import brief_error, contradictions
-from experiments.sweeps.labels import method_label
+from experiments.sweeps.labels import as_written, method_label
 from experiments.sweeps.store import FAILED, Record, read_records
 from experiments.sweeps.view import View
 
@@ -41,7 +44,7 @@ class Differences:
 
 
 def compare_folders(first: Path, second: Path, noise: Noise) -> Differences:
-    runs = [[run | {"folder": str(folder)} for run in View().of(read_records(folder))] for folder in (first, second)]
+    runs = [_last_runs(folder) for folder in (first, second)]
     before, after = ({_identity(run): run for run in each} for each in runs)
     common = [identity for identity in after if identity in before]
     found = Differences(len(common), len(before) - len(common), len(after) - len(common))
@@ -52,6 +55,16 @@ def compare_folders(first: Path, second: Path, noise: Noise) -> Differences:
             if measure := next(_losses(worse, better, noise), None):
                 changes.append(_change(measure, old, new))
     return found
+
+
+def _last_runs(folder: Path) -> list[Record]:
+    records = read_records(folder)
+    versions = {(run["method"], run["method_version"]) for run in records if "method_version" in run}
+    for method, count in sorted(Counter(method for method, _ in versions).items()):
+        if count > 1:
+            text = f"{folder} has {count} versions of {method}. The one stored last is compared, even if it was undone."
+            warnings.warn(text, InputWarning, 2)
+    return [run | {"folder": str(folder)} for run in View().of(records)]
 
 
 def _identity(run: Record) -> str:
@@ -78,9 +91,12 @@ def _losses(run: Record, other: Record, noise: Noise) -> Iterator[str]:
 
 
 def _change(measure: str, old: Record, new: Record) -> dict[str, Any]:
+    varied = [f"{key}={as_written(value)}" for key, value in new.get("vary", {}).items()]
+    varied += [f"{key}×{factor}" for key, factor in new.get("scale", {}).items()]
     return {
         **{key: new[key] for key in ("key", "group", "instance", "problem", "seed")},
         "method": method_label(new),
+        "varied": " ".join(varied),
         "measure": measure,
         "before": old[measure],
         "after": new[measure],

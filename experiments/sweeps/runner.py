@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,7 @@ from experiments.sweeps.config import Experiment
 from experiments.sweeps.consistency import contradictions
 from experiments.sweeps.environment import versions
 from experiments.sweeps.executors import run_locally, run_on_cluster
+from experiments.sweeps.runs import Run
 from experiments.sweeps.store import Record, open_store
 from experiments.sweeps.view import DamagedView, View
 
@@ -40,13 +42,18 @@ def default_jobs(experiment: Experiment) -> int:
     return max(1, jobs)
 
 
+def runs_left(experiment: Experiment, stored: Sequence[Record]) -> list[Run]:
+    """A run that crashed is tried again."""
+    finished = {record["run"] for record in stored if record["status"] != "crashed"}
+    return [run for run in experiment.runs if run.key not in finished]
+
+
 def run_experiment(
     experiment: Experiment, folder: Path, jobs: int | None = None, scheduler: str | None = None
 ) -> Outcome:
     with open_store(folder, lambda: terminal.tell(f"Another sweep is writing to {folder}; waiting for it.")) as store:
         view = _updated_view(folder, experiment)
-        finished = {record["run"] for record in store.records if record["status"] != "crashed"}
-        left = [run for run in experiment.runs if run.key not in finished]
+        left = runs_left(experiment, store.records)
         results = run_on_cluster(left, scheduler) if scheduler else run_locally(left, jobs or default_jobs(experiment))
         columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
         bar = Progress(

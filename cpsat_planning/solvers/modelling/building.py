@@ -8,11 +8,13 @@ from itertools import accumulate, pairwise
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
-from cpsat_planning.errors import InputError, SolverWarning, located, quote, suggest
+from cpsat_planning.errors import InputError, SolverError, SolverWarning, located, quote, suggest
+from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments
 from cpsat_planning.problem.policy import Policy, applicable_policy
+from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import whole_number
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains, vehicles_due
@@ -21,6 +23,7 @@ from cpsat_planning.solvers.general.linear_model import Family, LinearModel
 from cpsat_planning.solvers.general.trust import trust_in_cpsat
 from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.paper.model1 import Model1
+from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
 FORMULATIONS = ("compact", "model1")
@@ -45,7 +48,34 @@ class PlanningModel:
     held: list[IntVar]
     cost: LinearExpr
     deliveries: Mapping[str, list[LinearExpr]] | None
+    _instance: Instance = field(repr=False)
+    _policy: Policy = field(repr=False)
     _read_shipments: Callable[[Sequence[int]], Sequence[Shipment]] = field(repr=False)
+
+    @property
+    def cost_scale(self) -> int:
+        """What one unit of money is in `cost`."""
+        return int(10**self._instance.decimals)
+
+    def read_result(self, solver: CpSolver) -> Result:
+        """The plan, checked, as a result to save or draw. The solver's bound is left out: it is for another problem."""
+        plan = self.read_plan(solver)
+        report = check(self._instance, self._policy, plan)
+        if not report.valid:
+            raise SolverError(f"the solver's plan fails the checker ({report.violations[0]})")
+        return Result(
+            instance=self._instance,
+            problem=self._policy,
+            method="build_model",
+            status=Status.FEASIBLE if report.cost else Status.OPTIMAL,
+            seconds=solver.wall_time,
+            cost=report.cost,
+            lower_bound=0.0,
+            bound_source=BoundSource.TRIVIAL.value,
+            plan=plan,
+            breakdown=report.breakdown,
+            trace=(Progress(solver.wall_time, report.cost, 0.0),),
+        )
 
     def read_plan(self, solver: CpSolver) -> Plan:
         """The plan in the solver's solution, exactly as it stands."""
@@ -130,6 +160,8 @@ def _compact(instance: Instance, policy: Policy, domains: Domains) -> PlanningMo
         held=[variables[period.held] for period in periods],
         cost=cost,
         deliveries=None,
+        _instance=instance,
+        _policy=policy,
         _read_shipments=compact.shipping.read,
     )
 
@@ -148,6 +180,8 @@ def _model1(instance: Instance, policy: Policy, domains: Domains) -> PlanningMod
         held=paper.held,
         cost=paper.cost,
         deliveries={order.id: [row[i] for row in paper.delivered] for i, order in enumerate(instance.orders)},
+        _instance=instance,
+        _policy=policy,
         _read_shipments=lambda values: paper.read_plan(values).shipments,
     )
 

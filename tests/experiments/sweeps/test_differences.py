@@ -46,3 +46,17 @@ def test_a_regression_one_way_is_an_improvement_the_other(command, before, after
 def test_two_optima_contradict_each_other_whatever_the_methods(command):
     code, out, err = diff(command, PROVED, PROVED | {"cost": 990, "lower_bound": 990, "method": "other"})
     assert code == 1 and "1 contradiction" in out and "in a) has a lower bound of 1000" in err and "Not compared" in err
+
+
+def test_a_row_names_what_was_varied(command):
+    changed = {"vary": {"costs.waiting": 30}, "scale": {"costs.type1": 2}}
+    out = diff(command, PROVED | changed, OPEN | changed, "--json")[1]
+    assert json.loads(out)["regressions"][0]["varied"] == "costs.waiting=30 costs.type1×2"
+
+
+def test_several_versions_of_an_own_method_are_told(command):
+    diff(command, PROVED | {"method_version": "1"}, PROVED | {"method_version": "1"})
+    with Path("b", "runs.jsonl").open("a") as file:
+        file.write(json.dumps(RUN | OPEN | {"run": "edited", "method_version": "2"}) + "\n")
+    _, out, err = command("diff", "a", "b")
+    assert "1 regression" in out and "b has 2 versions" in err and "a has" not in err

@@ -21,6 +21,14 @@ def test_a_dry_run_writes_nothing(command, config):
     assert not Path("runs").exists()
 
 
+def test_a_dry_run_says_how_many_runs_a_folder_lacks(command):
+    stored = ROOT / "tests" / "stored" / "v1"
+    assert "Still to do" not in command("run", "tour", "--dry-run")[2]
+    Path("out").mkdir()
+    Path("out", "runs.jsonl").write_text((stored / "runs.jsonl").read_text().partition("\n")[2])
+    assert "Still to do in out: 1 of them" in command("run", stored / "config.toml", "--out", "out", "--dry-run")[2]
+
+
 def test_a_sweep_resumes_retries_and_flags(command, config):
     arguments = "run", config(QUICK), "--out", "out", "--jobs", 1
     assert command(*arguments, "--strict")[0] == 0

@@ -1,7 +1,9 @@
+import json
+
 import pytest
 from ortools.sat.python import cp_model
 
-from cpsat_planning import InputError, SolverWarning, build_model, check
+from cpsat_planning import InputError, SolverWarning, build_model, check, save_result
 from tests.support.instances import enumerated, example, orders
 
 FORMULATIONS = ["compact", "model1"]
@@ -75,3 +77,16 @@ def test_bad_arguments_and_large_numbers_are_told():
         build_model(example(production_capacity=1), 1)
     with pytest.warns(SolverWarning, match="too large"):
         build_model(example(vehicle_capacity=10**9, production_capacity=10**10, orders=orders((10**9 + 1, 4))), 3)
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_a_constrained_plan_is_saved_as_a_result_that_claims_no_optimum(formulation, tmp_path):
+    built, solver = build_model(PLAIN, 3, formulation), cp_model.CpSolver()
+    built.model.add(built.cost >= 90 * built.cost_scale)
+    built.model.add(built.type2[0] == 0)
+    solver.solve(built.model)
+    result = built.read_result(solver)
+    assert (result.status, result.cost, result.lower_bound, built.cost_scale) == ("feasible", 100, 0, 10)
+    for name in ("plan.json", "plan.xlsx", "plan.html"):
+        save_result(result, tmp_path / name)
+    assert json.loads((tmp_path / "plan.json").read_text())["cost"] == 100
