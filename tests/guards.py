@@ -95,7 +95,12 @@ GUARDS = [
         ("all_due_last and ", ""),
         (" and all(len(set(values)) == 1 for values in by_period)", ""),
     ),
-    *guards_in("general/mathopt.py", "general/test_trust.py", (" if ended_well else -math.inf", "")),
+    *guards_in(
+        "general/mathopt.py",
+        "general/test_trust.py",
+        (" if ended_well else -math.inf", ""),
+        ('["presolve"] = "off"', '["presolve"] = "choose"'),
+    ),
     *guards_in(
         "compact/model.py",
         "compact/test_model.py",

@@ -95,11 +95,11 @@ def find_plans(
 def _run(search: Search, job: Job, listeners: Mapping[str, Callable[[Any], None]]) -> Outcome:
     try:
         with processes.solver_process(_SOLVING_MODULE) as worker:
-            seconds = min(job.seconds, search.remaining)
+            # CP-SAT gives up a little before its own limit, so that lies beyond the moment at which we stop it.
             return worker.call(
                 _do_job,
-                *(job, time.time() + seconds),
-                seconds=seconds + _LATE_SECONDS,
+                *(job, time.time() + min(job.seconds, search.remaining + _LATE_SECONDS / 2)),
+                seconds=min(job.seconds, search.remaining) + _LATE_SECONDS,
                 should_stop=lambda: search.done,
                 on_news=lambda news: listeners[news[0]](news[1]),
             )

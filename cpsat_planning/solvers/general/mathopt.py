@@ -73,6 +73,9 @@ def solve_proto(
         parameters.glop.change_status_to_imprecise = False  # or it withholds its duals wherever numbers are large
     if engine == "HIGHS":
         parameters.highs.int_options["threads"] = 1
+        # Its presolve can cut off the optimum even where numbers are small:
+        # https://github.com/ERGO-Code/HiGHS/issues/3094
+        parameters.highs.string_options["presolve"] = "off"
     start = model_parameters_pb2.ModelSolveParametersProto()
     if hints:
         hinted = start.solution_hints.add().variable_values

@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
+from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.plan import Plan
@@ -21,7 +22,10 @@ from cpsat_planning.solvers.search import Search
 
 
 def reassign_items(search: Search, amounts: Iterable[Sequence[int]], domains: Domains, seconds: float) -> Plan | None:
-    """`amounts` has what each period's four costs are charged on. There is no plan if the time runs out."""
+    """`amounts` has what each period's four costs are charged on.
+
+    There is no plan if the time runs out, or if loads are so large that the program's tolerance hides whole units.
+    """
     instance, model = search.instance, LinearModel(has_elements=False)
     periods = model2.add_periods(model, instance, domains, None)
     model2.limit_type2_supply(model, periods, instance.type2_availability)
@@ -35,7 +39,8 @@ def reassign_items(search: Search, amounts: Iterable[Sequence[int]], domains: Do
     if not answer.is_optimal:
         return None
     type2 = [int(answer.values[period.type2] + COUNT_TOLERANCE) for period in periods]
-    return complete_plan(instance, search.policy, shipping.read(answer.values), type2)
+    plan = complete_plan(instance, search.policy, shipping.read(answer.values), type2)
+    return plan if check(instance, search.policy, plan).valid else None
 
 
 def convex_majorant(cost: Cost, amount: int) -> Cost:

@@ -154,6 +154,12 @@ def test_the_caller_outlives_a_presolve_that_aborts():
     assert solve(example(), 2, "cpsat").cost == OPTIMUM
 
 
+def test_highs_runs_without_the_presolve_that_cuts_off_an_optimum():
+    instance = load_instance(ROOT / "tests/data/highs-presolve.json")
+    result = solve(instance, 1, "highs", encoding="convex", theorems="all")
+    assert result.lower_bound == result.cost == optimum(instance, Policy(1))
+
+
 def test_a_solver_that_ends_badly_gives_no_bound():
     answer = solve_proto(to_proto(model_with(side=5)), "GSCIP", 60)
     assert answer.is_infeasible and answer.bound == -float("inf")
