@@ -178,6 +178,11 @@ GUARDS = [
         ("thin=False", "thin=True"),
         ("domains if self.search.halt[0] else narrowed", "narrowed"),
     ),
+    *guards_in(
+        "auto/plans/reassigning.py",
+        "auto/plans/test_reassigning.py",
+        (" if check(instance, search.policy, plan).valid else None", ""),
+    ),
     *guards_in("auto/bounds/resolution.py", "auto/bounds/test_resolution.py", (" and not search.policy.splits", "")),
     *guards_in(
         "auto/labels/beam.py",

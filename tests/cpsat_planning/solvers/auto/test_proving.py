@@ -69,7 +69,7 @@ def test_tables_that_count_held_vehicles_in_lots_are_not_kept_for_bounds(monkeyp
 def test_tables_that_stop_short_give_a_bound_only_with_their_overflow_state():
     dual, optimum = needs_a_held_vehicle()
     dual.multipliers = replace(dual.multipliers, items=dual.multipliers.items + 1000)
-    dual.search.options = replace(dual.search.options, parameters={"overflow_penalties": [1e-6]})
+    dual.tuning = Tuning(overflow_penalties=(1e-6,))
     dual.bound_with_overflow(without_stock_or_held(dual).frozen_at(dual.multipliers, covers_all_plans=False), 60)
     assert 0 < dual.search.bound <= optimum
 

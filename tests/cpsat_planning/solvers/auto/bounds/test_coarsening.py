@@ -8,7 +8,7 @@ from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
 from cpsat_planning.solvers.auto.general_solver import _solve_in_coarser_units
 from experiments import generate
 from tests.support.enumeration import optimum
-from tests.support.instances import enumerated, example
+from tests.support.instances import enumerated, example, orders
 from tests.support.relaxations import started
 
 
@@ -26,6 +26,13 @@ def test_the_coarse_optimum_is_a_lower_bound_and_plans_carry_over_both_ways():
             assert check(instance, 1, coarsening.fine_plan(solve(coarse, 1, "dp").plan)).valid
             tight += unit > 1 and coarsening.money * optimum(coarse, 1) == sum(price(instance, plan)) > 0
     assert tight > 5
+
+
+def test_one_unit_in_stock_is_not_charged_as_a_whole_coarse_unit():
+    costs = {"type1": 0, "type2": 0, "holding": 10, "waiting": 0}
+    supplies = {"periods": 2, "production_capacity": [4, 0], "type2_availability": 0}
+    instance = example(**supplies, orders=orders((3, 1), (1, 2)), costs=costs)
+    assert optimum(coarsen(instance, 4, 10**6).coarse, 1) == optimum(instance, 1) == 10
 
 
 @pytest.mark.parametrize(("capacity", "unit"), [(120_000, 400), (1600, 8), (1601, 6), (20, 1)])
