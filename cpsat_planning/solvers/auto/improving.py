@@ -11,7 +11,7 @@ from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.item_model import item_model_size
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import in_plan_order
-from cpsat_planning.solvers.auto.labels.filling import fill_vehicles
+from cpsat_planning.solvers.auto.labels.filling import fill_vehicles, numbers_a_label
 from cpsat_planning.solvers.auto.plans.annealing import Annealer
 from cpsat_planning.solvers.auto.plans.exact_cover import cover_totals
 from cpsat_planning.solvers.auto.plans.matching import match_totals
@@ -88,7 +88,8 @@ class PlanImprover:
         if (evaluated := self.dual.latest) is None:
             return self._anneal()
         found = fill_vehicles(evaluated, self._filling_width, annealer.vehicle_cost, annealer.chance)
-        if 2 * (time.perf_counter() - started) < self.tuning.filling_share * search.remaining:
+        has_time = 2 * (time.perf_counter() - started) < self.tuning.filling_share * search.remaining
+        if has_time and 2 * self._filling_width * numbers_a_label(search.instance) <= self.tuning.filling_numbers:
             self._filling_width *= 2
         return self._polish(found or search.incumbent[0])
 

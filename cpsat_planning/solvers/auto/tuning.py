@@ -318,6 +318,9 @@ class Tuning:
     filling_share: float = _share(0.1)
     """Those beams stop growing at this share of the time left, since several narrow ones beat a single wide one."""
 
+    filling_numbers: int = _count(30_000_000, "numbers of 8 bytes")
+    """They also stop at arrays of this size. On a tiny instance a wider beam takes no longer, so time sets no limit."""
+
     filling_tries: int = _count(6, "tries")
     """Ways to fill a target that are tried if taking the largest orders first leaves a gap."""
 

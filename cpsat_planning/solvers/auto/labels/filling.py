@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 from cpsat_planning.problem.completion import complete_plan
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.labels.beam import periods_backwards
@@ -18,6 +19,13 @@ from cpsat_planning.solvers.auto.labels.filling_kernel import (
     fill_period,
 )
 from cpsat_planning.solvers.auto.tuning import tuning_of
+
+_CANDIDATES_A_LABEL = 5
+
+
+def numbers_a_label(instance: Instance) -> int:
+    """How much the arrays of `fill_vehicles` grow with each unit of width."""
+    return _CANDIDATES_A_LABEL * (FIELDS + RANKS) + 2 * (len(instance.orders) + instance.periods)
 
 
 def fill_vehicles(
@@ -48,7 +56,8 @@ def fill_vehicles(
         np.full((1, len(orders) + instance.periods), UNSHIPPED, np.int64),
     )
     labels[0, LEFT] = instance.demand
-    pool, ranks = np.empty((5 * width, FIELDS), np.int64), np.empty((5 * width, RANKS))
+    candidates = _CANDIDATES_A_LABEL * width
+    pool, ranks = np.empty((candidates, FIELDS), np.int64), np.empty((candidates, RANKS))
     buffers = np.empty((2, width, decisions.shape[1]), np.int64)
     for period in periods_backwards(evaluated):
         extended, seed = buffers[period.t % 2], chance.getrandbits(30)

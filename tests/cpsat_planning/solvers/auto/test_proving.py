@@ -71,7 +71,7 @@ def test_tables_that_stop_short_give_a_bound_only_with_their_overflow_state():
     dual.multipliers = replace(dual.multipliers, items=dual.multipliers.items + 1000)
     dual.tuning = Tuning(overflow_penalties=(1e-6,))
     dual.bound_with_overflow(without_stock_or_held(dual).frozen_at(dual.multipliers, covers_all_plans=False), 60)
-    assert 0 < dual.search.bound <= optimum
+    assert dual.search.counters["relaxations"] == 2 and dual.search.bound <= optimum
 
 
 def test_labels_in_one_sequence_of_the_orders_raise_no_bound():

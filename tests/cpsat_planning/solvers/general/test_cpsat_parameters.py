@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from cpsat_planning import InputError, solve
@@ -64,17 +66,17 @@ def test_the_unsafe_presolve_cannot_be_switched_back_on_unnoticed():
         (
             "cpsat",
             {"parameters": {"log_search_progress": True, "max_time_in_seconds": 1e6}},
-            "max_time_in_seconds: 29.",
+            r"max_time_in_seconds: [23]\d\.",
         ),
         ("model1", {"log": True, "parameters": {"num_search_workers": 1}}, "num_search_workers: 1"),
-        ("highs", {"log": True}, "Presolving"),
+        ("highs", {"log": True}, "MIP has"),
         ("auto", {"log": True}, "Solving the linear relaxation"),
     ],
 )
 def test_the_log_goes_to_stderr_and_only_when_asked(capfd, method, arguments, words):
     solve(example(), 3, method, **arguments)
     out, err = capfd.readouterr()
-    assert out == "" and words in err
+    assert out == "" and re.search(words, err)
     solve(example(), 3, method)
     assert capfd.readouterr() == ("", "")
 

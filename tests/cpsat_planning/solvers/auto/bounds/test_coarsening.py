@@ -8,7 +8,7 @@ from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
 from cpsat_planning.solvers.auto.general_solver import _solve_in_coarser_units
 from experiments import generate
 from tests.support.enumeration import optimum
-from tests.support.instances import enumerated, example, orders
+from tests.support.instances import enumerated, example
 from tests.support.relaxations import started
 
 
@@ -28,11 +28,15 @@ def test_the_coarse_optimum_is_a_lower_bound_and_plans_carry_over_both_ways():
     assert tight > 5
 
 
-def test_one_unit_in_stock_is_not_charged_as_a_whole_coarse_unit():
-    costs = {"type1": 0, "type2": 0, "holding": 10, "waiting": 0}
-    supplies = {"periods": 2, "production_capacity": [4, 0], "type2_availability": 0}
-    instance = example(**supplies, orders=orders((3, 1), (1, 2)), costs=costs)
-    assert optimum(coarsen(instance, 4, 10**6).coarse, 1) == optimum(instance, 1) == 10
+def test_a_rounded_stock_is_charged_no_more_than_the_stock_itself():
+    instance = example(costs={"type1": 0, "type2": 0, "holding": 10, "waiting": 0})
+    fine, coarse = (each.whole_costs.holding[0] for each in (instance, coarsen(instance, 4, 10**6).coarse))
+    savings = [
+        fine.units(made - shipped) - coarse.units(made // 4 - shipped // 4)
+        for made in range(13)
+        for shipped in range(made)
+    ]
+    assert min(savings) == 0
 
 
 @pytest.mark.parametrize(("capacity", "unit"), [(120_000, 400), (1600, 8), (1601, 6), (20, 1)])
