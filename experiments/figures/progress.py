@@ -47,4 +47,4 @@ def progress_figure(records: Sequence[Record], title: str) -> Figure:
 def _case_name(run: Record) -> str:
     changes = [f"{key} = {short_label(as_written(value))}" for key, value in run.get("vary", {}).items()]
     changes += [f"{key} × {factor}" for key, factor in run.get("scale", {}).items()]
-    return "\n".join([f"{short_label(run['instance'])}, Problem {run['problem']}, seed {run['seed']}", *changes])
+    return "\n".join([short_label(run["instance"]), f"Problem {run['problem']}, seed {run['seed']}", *changes])
