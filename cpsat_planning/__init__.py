@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from cpsat_planning.errors import InputError, InputWarning, SolverError, SolverWarning, TooLargeError
 from cpsat_planning.io.instances import load_instance, save_instance
 from cpsat_planning.io.results import load_plan
-from cpsat_planning.io.tabular.orders import Reading, read_orders
+from cpsat_planning.io.tabular.orders import read_orders
+from cpsat_planning.io.tabular.settings import Reading
 from cpsat_planning.problem import adapters
 from cpsat_planning.problem.checker import CheckReport, Violation, check
 from cpsat_planning.problem.comparison import Comparison

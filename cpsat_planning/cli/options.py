@@ -22,7 +22,7 @@ InstanceFile = Annotated[
     Argument(metavar="INSTANCE", help="A JSON or TOML file with the capacities, costs and orders.", show_default=False),
 ]
 OrdersFile = Annotated[
-    Path | None, Option("--orders", metavar="FILE", help="Take the orders from this CSV, TSV or xlsx table instead.")
+    Path | None, Option("--orders", metavar="FILE", help="Take the orders from this text table or workbook instead.")
 ]
 Sheet = Annotated[
     str | None, Option(metavar="NAME", help="The sheet that holds the orders, if several do.", rich_help_panel=_TABLE)
@@ -80,6 +80,7 @@ def parse_setting(written: str, example: str) -> tuple[str, object]:
     name, is_pair, value = written.partition("=")
     if not is_pair:
         raise InputError(f"{quote(written)} is not NAME=VALUE; write it as {example}")
+    value = value.strip()
     name, value = name.strip().replace("-", "_"), {"True": "true", "False": "false"}.get(value, value)
     try:
         return name, tomllib.loads(f"value = {value}")["value"]

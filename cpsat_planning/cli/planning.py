@@ -1,4 +1,4 @@
-"""The commands `solve`, `check` and `compare`."""
+"""The commands `solve` and `compare`."""
 
 import time
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.own_methods import contained
@@ -14,14 +14,14 @@ from cpsat_planning.cli.saving import saved_first
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
-from cpsat_planning.problem import checker
+from cpsat_planning.io.plan_workbooks import WORKBOOK_SUFFIXES, read_plan_workbook
+from cpsat_planning.problem.checker import list_violations
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result
-from cpsat_planning.problem.validation import exact_number
 from cpsat_planning.reports import wording
 from cpsat_planning.reports.export import check_destination, save_result
 from cpsat_planning.solvers import compare as comparing
@@ -41,7 +41,7 @@ _PARAMETER = (
     "docs/extending.md lists what each method takes. May be repeated."
 )
 _GAP = "Stop once no plan can save more than this share of the cost, such as 0.01 for 1%."
-_START = "Begin from the plan in this result. The answer is never worse."
+_START = "Begin from the plan in this JSON result or workbook. The answer is never worse."
 _MODEL = "The model that cpsat, highs and scip solve"
 
 
@@ -55,7 +55,7 @@ def solve(
     log: Annotated[bool, Option("--log", help="Show the solver's log, or auto's steps, on stderr.")] = False,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     gap: Annotated[float, Option(metavar="SHARE", help=_GAP)] = 0.0,
-    start: Annotated[Path | None, Option(metavar="RESULT.json", help=_START)] = None,
+    start: Annotated[Path | None, Option(metavar="RESULT", help=_START)] = None,
     workers: options.Workers = None,
     seed: options.Seed = 0,
     out: options.Out = None,
@@ -84,6 +84,8 @@ def solve(
     chosen, started = options.chosen_policy(problem, policy), time.perf_counter()
     _check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+    if loaded.book:
+        terminal.tell(wording.describe_reading(loaded))
     with located(instance):
         applicable_policy(loaded, chosen)
     with located("--parameter"):
@@ -136,6 +138,8 @@ def compare(
     started = time.perf_counter()
     _check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+    if loaded.book:
+        terminal.tell(wording.describe_reading(loaded))
     METHODS["auto"].prepare(compile_kernels=False)
     with terminal.live_progress() as show:
         comparison = comparing.compare(
@@ -152,45 +156,6 @@ def compare(
     raise Exit(0 if comparison.baseline else 1)
 
 
-def check(
-    instance: options.InstanceFile,
-    result: Annotated[
-        Path, Argument(metavar="RESULT.json", help="A plan, as `solve --out` saved it.", show_default=False)
-    ],
-    orders: options.OrdersFile = None,
-    problem: Annotated[
-        str | None,
-        Option(metavar="1..6", help="The delivery policy, by the paper's problem number.", show_default="the result's"),
-    ] = None,
-    policy: options.PolicyName = None,
-    as_json: options.AsJson = False,
-    sheet: options.Sheet = None,
-    encoding: options.Encoding = None,
-    date_order: options.DateOrder = None,
-    decimal: options.DecimalMark = None,
-) -> None:
-    """List every rule that a plan breaks, and price it. No solver is involved."""
-    loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
-    with located(result):
-        document = results.read_result_document(result, problem or policy)
-        plan = results.parse_plan(document)
-        with located("cost"):
-            stated = None if document.get("cost") is None else float(exact_number(document["cost"]))
-    chosen = options.chosen_policy(problem or (None if policy else document.get("problem")), policy)
-    with located(instance):
-        report = checker.check(loaded, chosen, plan)
-    if report.cost is not None and stated not in (None, report.cost):
-        terminal.tell(f"Warning: the file states a cost of {stated}, but its plan costs {report.cost}.")
-    if as_json:
-        terminal.print_json(results.check_document(report))
-    else:
-        if report.breakdown:
-            terminal.print_table(wording.cost_lines(loaded, report.breakdown))
-        verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
-        terminal.print_lines("", *map(str, report.violations), f"For Problem {chosen.value} the plan is {verdict}.")
-    raise Exit(0 if report.valid else 1)
-
-
 def _time_left(time_limit: float, started: float) -> float:
     """Reading and starting up count against the limit, but leave the search at least half of it."""
     limit = parse_time_limit(time_limit)
@@ -198,8 +163,12 @@ def _time_left(time_limit: float, started: float) -> float:
 
 
 def _read_start(path: Path, instance: Instance, policy: Policy) -> Plan:
-    plan = results.load_plan(path, policy)
+    plan = None if path.suffix.lower() in WORKBOOK_SUFFIXES else results.load_plan(path, policy)
     with located(path):
+        if plan is None:
+            plan, report = read_plan_workbook(path, instance).checked(instance, policy)
+            if not report.valid:
+                raise InputError(f"the plan does not fit: {list_violations(report.violations)}")
         return checked_start(instance, policy, plan)
 
 

@@ -14,11 +14,13 @@ from cpsat_planning.io.documents import to_json
 from cpsat_planning.io.text import printable
 from cpsat_planning.problem import tables
 from cpsat_planning.problem.result import Progress, Result, relative_gap
-from cpsat_planning.problem.tables import Table
+from cpsat_planning.problem.tables import Table, UserHeader
 from cpsat_planning.reports import wording
 
 _SHIPMENTS_SHOWN = 2_000
 _PERIODS_SHOWN = 400
+_DETAILS_SHOWN = 3
+_DETAIL_WIDTH = 24
 _PIPE_WIDTH = 140
 
 
@@ -64,11 +66,28 @@ def print_result(result: Result) -> None:
         by_period = groupby(plan.shipments, key=lambda shipment: shipment.period)
         rows = [(period, ", ".join(f"{s.order} ({s.quantity})" for s in sent)) for period, sent in by_period]
         print_table(Table("Shipments", ("period", "orders (units)"), rows), wrapped="orders (units)")
+        _print_orders(tables.orders_table(instance, plan))
     elif plan:
         print_lines("", f"The plan's {len(plan.shipments):,} shipments are too many to print; save them with --out.")
     if result.breakdown:
         print_table(wording.cost_lines(instance, result.breakdown))
     print_lines("", *wording.remarks(result), f"{wording.verdict(result)} [{result.method}, {result.seconds:.2f} s]")
+
+
+def _print_orders(table: Table) -> None:
+    """Without empty columns, and with only the first few of the user's own, cut short."""
+    filled = [at for at in range(len(table.columns)) if any(row[at] != "" for row in table.rows)]
+    own = [at for at in filled if isinstance(table.columns[at], UserHeader)]
+    shown = [at for at in filled if at not in own[_DETAILS_SHOWN:]]
+    rows = [[_shortened(row[at]) if at in own else row[at] for at in shown] for row in table.rows]
+    if rows:
+        print_table(Table(table.title, [table.columns[at] for at in shown], rows))
+    if rest := own[_DETAILS_SHOWN:]:
+        print_lines(f"A workbook or a report from --out has {wording.counted(len(rest), 'more column')} of the table.")
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _DETAIL_WIDTH else text[: _DETAIL_WIDTH - 3] + "..."
 
 
 @contextmanager

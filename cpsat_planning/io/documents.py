@@ -79,13 +79,19 @@ def to_toml(document: Mapping[str, Any]) -> str:
     return "".join(f"{key} = {_toml_value(value, top=True)}\n" for key, value in document.items())
 
 
+def _toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml_value(key)
+
+
 def _toml_value(value: object, top: bool = False) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_toml_value(entry)}" for key, entry in value.items()) + " }"
+        return "{ " + ", ".join(f"{_toml_key(key)} = {_toml_value(entry)}" for key, entry in value.items()) + " }"
     if isinstance(value, list | tuple):
         if top and value and isinstance(value[0], Mapping):
             return "[\n" + "".join(f"  {_toml_value(entry)},\n" for entry in value) + "]"
         return "[" + ", ".join(map(_toml_value, value)) + "]"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return format(value, "f") if isinstance(value, Decimal) else str(value)

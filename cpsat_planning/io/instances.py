@@ -6,19 +6,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cpsat_planning.errors import InputError, InputWarning, located, quote
+from cpsat_planning.errors import InputError, InputWarning, located
 from cpsat_planning.io.documents import read_document, to_json, to_toml
 from cpsat_planning.io.files import PathLike, write_atomically
-from cpsat_planning.io.tabular.orders import Reading, read_orders
+from cpsat_planning.io.tabular.orders import read_orders
+from cpsat_planning.io.tabular.settings import Reading, parse_columns, parse_rules
 from cpsat_planning.problem.cost_forms import cost_to_form
-from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.validation import keyed
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _REQUIRED = ("periods", "vehicle_capacity", "production_capacity", "type2_availability", "costs")
-_OPTIONAL = ("orders", "name", "start", "period_days", "columns")
+_OPTIONAL = ("orders", "name", "start", "period_days", "columns", "table")
 
 
 def load_instance(
@@ -30,7 +31,7 @@ def load_instance(
     date_order: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
-    """Read a JSON or TOML instance. `orders` is a CSV, TSV or xlsx file, or a DataFrame, that the rest describe."""
+    """Read a JSON or TOML instance. `orders` is a text table, a workbook or a DataFrame, that the rest describe."""
     with located(path):
         document = read_document(path)
     return build_instance(document, path, orders, Reading({}, sheet, encoding, date_order, decimal))
@@ -42,7 +43,7 @@ def build_instance(
     """From what an instance file holds. `path` is only named in messages."""
     with located(path):
         fields = dict(keyed(document, _REQUIRED, _OPTIONAL))
-        columns = _parse_columns(fields.pop("columns", {}))
+        columns, rules = parse_columns(fields.pop("columns", {})), parse_rules(fields.pop("table", {}))
         if orders is None:
             if "orders" not in fields:
                 raise InputError(
@@ -52,18 +53,12 @@ def build_instance(
         if fields.pop("orders", None):
             warnings.warn(f"The orders listed in {path} are replaced by the table's.", InputWarning, 2)
         frame = Instance(**fields, orders=[])
-    fields["orders"] = read_orders(orders, frame.periods, frame.calendar, replace(reading, columns=columns))
+    reading = replace(reading, columns=columns, rules=rules)
+    fields["orders"] = read_orders(orders, frame.periods, frame.calendar, reading)
+    # Parsing these again would repeat their warnings.
+    fields |= {"production_capacity": frame.production_capacity, "type2_availability": frame.type2_availability}
     with located(path):
         return Instance(**fields)
-
-
-def _parse_columns(written: object) -> Mapping[str, str]:
-    with located("columns"):
-        columns = keyed(written, (), Order._fields)
-        for field, header in columns.items():
-            if not isinstance(header, str):
-                raise InputError(f"{field}: {quote(header)} is not a header; put it in quotes")
-    return columns
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:

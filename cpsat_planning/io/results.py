@@ -10,7 +10,7 @@ from cpsat_planning.io.files import PathLike
 from cpsat_planning.problem.checker import CheckReport, check
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
-from cpsat_planning.problem.feasibility import find_shortfall
+from cpsat_planning.problem.feasibility import Shortfall, find_shortfall
 from cpsat_planning.problem.instance import Instance, parse_id
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import parse_policy
@@ -45,13 +45,20 @@ def result_document(result: Result) -> dict[str, Any]:
         "seconds": round(result.seconds, 6),
         "interrupted": result.interrupted,
         "breakdown": result.breakdown._asdict() if result.breakdown else None,
-        "shortfall": shortfall and {**asdict(shortfall), "excess": shortfall.excess, "message": str(shortfall)},
+        "shortfall": shortfall and _shortfall_document(shortfall),
         "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
         "counters": dict(result.counters),
         "notes": list(result.notes),
         "trace": [point._asdict() | {"seconds": round(point.seconds, 6)} for point in result.trace],
         "plan": plan_document(result.plan),
     }
+
+
+def _shortfall_document(shortfall: Shortfall) -> dict[str, Any]:
+    document = asdict(shortfall)
+    for step in (*document["extra_capacity"], *document["postponements"]):
+        step["day"] = step["day"] and step["day"].isoformat()
+    return document | {"excess": shortfall.excess, "message": str(shortfall)}
 
 
 def comparison_document(comparison: Comparison) -> dict[str, Any]:
@@ -82,7 +89,7 @@ def load_plan(path: PathLike, problem: int | str | None = None) -> Plan:
 
 def read_result_document(path: PathLike, problem: int | str | None) -> dict[str, Any]:
     if Path(path).suffix.lower() in (".csv", ".xlsx", ".html"):
-        raise InputError("a plan is read from JSON only; save one with --out plan.json")
+        raise InputError("a plan is read from JSON, or by the command from a workbook; save one with --out plan.json")
     document = read_document(path)
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(

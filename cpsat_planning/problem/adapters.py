@@ -3,10 +3,10 @@
 The package's `__init__` fills these in. Python runs it before any module of the package can be used.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
-read_frame: Callable[..., list[Any]]
+read_frame: Callable[..., Iterable[Any]]
 """The orders in a DataFrame, given the number of periods and the calendar."""
 
 notebook_view: Callable[[Any], str]

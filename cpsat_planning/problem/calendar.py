@@ -15,9 +15,16 @@ class Calendar:
     def first_day(self, period: int) -> date:
         return self.start + timedelta(days=(period - 1) * self.period_days)
 
+    def last_day_of(self, period: int) -> date:
+        return self.first_day(period + 1) - timedelta(days=1)
+
     @property
     def last_day(self) -> date:
-        return self.first_day(self.periods + 1) - timedelta(days=1)
+        return self.last_day_of(self.periods)
+
+    def count_to(self, day: date) -> int:
+        """The period that would hold the day if the horizon had no ends."""
+        return (day.toordinal() - self.start.toordinal()) // self.period_days + 1
 
     def period_of(self, day: date) -> int:
         if not self.start <= day <= self.last_day:
@@ -25,7 +32,7 @@ class Calendar:
                 f"{day} is outside the horizon, {self.start} to {self.last_day}; "
                 "correct it, or change `start` or `periods`"
             )
-        return (day.toordinal() - self.start.toordinal()) // self.period_days + 1
+        return self.count_to(day)
 
 
 def parse_calendar(start: object, period_days: int | None, periods: int) -> Calendar | None:

@@ -57,7 +57,7 @@ def check(instance: Instance, problem: int | str, plan: Plan) -> CheckReport:
     if not isinstance(plan, Plan):
         raise InputError(f"plan: {quote(plan)} is not a Plan; pass the `plan` of a result that has one")
     malformed = list(_malformed_periods(instance, plan))
-    shipments, unusable = _usable_shipments(instance, plan)
+    shipments, unusable = usable_shipments(instance, plan.shipments)
     violations = [*malformed, *unusable, *_order_violations(instance, policy, shipments)]
     if any(violation.rule == "periods" for violation in malformed):
         return CheckReport(tuple(violations), None, None)
@@ -102,11 +102,11 @@ def _malformed_periods(instance: Instance, plan: Plan) -> Iterator[Violation]:
                 yield Violation("whole-numbers", f"{name} is {value}, not a whole number of at least 0", row.period)
 
 
-def _usable_shipments(instance: Instance, plan: Plan) -> tuple[tuple[Shipment, ...], list[Violation]]:
+def usable_shipments(instance: Instance, shipments: Sequence[Shipment]) -> tuple[tuple[Shipment, ...], list[Violation]]:
     """Constraint (18). Entries that break it are reported and take no part in the other rules."""
     known = {order.id for order in instance.orders}
     usable, violations = [], []
-    for shipment in plan.shipments:
+    for shipment in shipments:
         order, period, quantity = shipment
         if order not in known:
             violations.append(Violation("unknown-order", "the instance has no such order", period, order))

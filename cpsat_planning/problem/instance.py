@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
 from itertools import accumulate
@@ -14,20 +14,15 @@ from cpsat_planning.problem import adapters
 from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_iso_date
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.cost_forms import CostForm, parse_cost
+from cpsat_planning.problem.orders import Order as Order
+from cpsat_planning.problem.orders import OrderBook
+from cpsat_planning.problem.supply import parse_supply
 from cpsat_planning.problem.validation import as_list, keyed, per_period, whole_number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 T = TypeVar("T")
-
-
-class Order(NamedTuple):
-    """`size` units (the paper's S) to be shipped by the end of period `deadline` (its D)."""
-
-    id: str
-    size: int
-    deadline: int
 
 
 class Components(NamedTuple, Generic[T]):
@@ -52,14 +47,16 @@ class Instance:
     costs: Components[tuple[Cost, ...]]
     start: date | None
     period_days: int | None
+    book: OrderBook | None = field(default=None, init=False, compare=False)
+    """What the orders' table said besides, if they came from one."""
 
     def __init__(
         self,
         *,
         periods: int,
         vehicle_capacity: int,
-        production_capacity: int | Iterable[int],
-        type2_availability: int | Iterable[int],
+        production_capacity: int | Iterable[int] | Mapping[str, Any],
+        type2_availability: int | Iterable[int] | Mapping[str, Any],
         orders: "Iterable[Order | Mapping[str, Any]] | DataFrame",
         costs: Mapping[str, CostForm | Iterable[CostForm]] | Components[tuple[Cost, ...]],
         name: str = "",
@@ -74,16 +71,15 @@ class Instance:
             keep("periods", whole_number(periods, 1, limits.PERIODS))
         with located("vehicle_capacity"):
             keep("vehicle_capacity", whole_number(vehicle_capacity, least=1))
-        with located("production_capacity"):
-            keep("production_capacity", per_period(production_capacity, self.periods, whole_number))
-        with located("type2_availability"):
-            keep("type2_availability", per_period(type2_availability, self.periods, whole_number))
         with located("period_days"):
             keep("period_days", None if period_days is None else whole_number(period_days, least=1))
         calendar = parse_calendar(start, self.period_days, self.periods)
         keep("start", calendar.start if calendar else None)
+        for key, supply in (("production_capacity", production_capacity), ("type2_availability", type2_availability)):
+            keep(key, parse_supply(key, supply, self.periods, calendar))
         if hasattr(orders, "itertuples"):
             orders = adapters.read_frame(orders, self.periods, calendar)
+        keep("book", orders if isinstance(orders, OrderBook) else None)
         with located("orders"):
             keep("orders", _parse_orders(as_list(orders), self.periods, calendar))
         keep("costs", self._parse_costs(costs._asdict() if isinstance(costs, Components) else costs))

@@ -84,6 +84,9 @@ class Result:
     def periods_table(self) -> "DataFrame":
         return tables.periods_table(self.instance, self.require_plan()).frame()
 
+    def orders_table(self) -> "DataFrame":
+        return tables.orders_table(self.instance, self.require_plan()).frame()
+
     def shipments_table(self) -> "DataFrame":
         return tables.shipments_table(self.instance, self.require_plan()).frame()
 

@@ -1,7 +1,7 @@
 """A plan as tables: the one source for DataFrames, the terminal, sheets and pages."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -10,12 +10,17 @@ from cpsat_planning.errors import TooLargeError
 from cpsat_planning.problem.checker import price
 from cpsat_planning.problem.completion import fill_in_turn
 from cpsat_planning.problem.cost import to_decimal
+from cpsat_planning.problem.feasibility import Shortfall
 from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, released_per_period, shipped_per_period
 from cpsat_planning.problem.policy import Policy
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+class UserHeader(str):
+    """A column's name from the user's own table, which is shown as it was written."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,38 @@ def shipments_table(instance: Instance, plan: Plan) -> Table:
     deadlines = {order.id: order.deadline for order in instance.orders}
     rows = [(*shipment, deadlines[shipment.order]) for shipment in plan.shipments]
     return _dated(instance, "Shipments", (*Shipment._fields, "deadline"), rows)
+
+
+def orders_table(instance: Instance, plan: Plan) -> Table:
+    """When each order ships. `ships` is the period of its last shipment, and `periods_early` counts from that."""
+    periods: dict[str, list[int]] = {order.id: [] for order in instance.orders}
+    for shipment in merge_shipments(plan.shipments):
+        periods[shipment.order].append(shipment.period)
+    sent = [periods[order.id] for order in instance.orders]
+    calendar, book = instance.calendar, instance.book
+    columns: dict[str, Sequence[Any]] = {
+        name: [order[index] for order in instance.orders] for index, name in enumerate(("order", "size", "deadline"))
+    }
+    if calendar:
+        stated = book.due_dates if book else {}
+        columns["due"] = [stated.get(order.id) or calendar.last_day_of(order.deadline) for order in instance.orders]
+    columns["ships"] = [own[-1] for own in sent]
+    if calendar:
+        columns["ships_from"] = [calendar.first_day(own[-1]) for own in sent]
+    columns["periods_early"] = [order.deadline - own[-1] for order, own in zip(instance.orders, sent, strict=True)]
+    columns["earlier_parts"] = [", ".join(map(str, own[:-1])) for own in sent]
+    for header, texts in book.details if book else ():
+        while header in columns:
+            header += " (table)"
+        columns[UserHeader(header)] = texts
+    return Table("Orders", list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def remedy_tables(shortfall: Shortfall) -> list[Table]:
+    return [
+        Table("Extra capacity", ("by_period", "by_day", "units"), list(map(astuple, shortfall.extra_capacity))),
+        Table("Postponements", ("order", "to_period", "to_day"), list(map(astuple, shortfall.postponements))),
+    ]
 
 
 def production_table(instance: Instance, plan: Plan) -> Table:

@@ -28,9 +28,10 @@ def result_page(result: Result) -> str:
     from cpsat_planning import plots
     from cpsat_planning.plots.style import as_png
 
-    summaries, details, pictures = [], [], {}
+    summaries, pictures = [], {}
+    details = tables.remedy_tables(result.shortfall) if result.shortfall else []
     if result.plan and result.breakdown:
-        builders = (tables.periods_table, tables.shipments_table, tables.production_table)
+        builders = (tables.orders_table, tables.periods_table, tables.shipments_table, tables.production_table)
         summaries = [wording.cost_lines(result.instance, result.breakdown)]
         details = [*(build(result.instance, result.plan) for build in builders), loading_list(result)]
         pictures = {

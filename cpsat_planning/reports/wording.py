@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
+from cpsat_planning.errors import quote
 from cpsat_planning.io.text import COMPONENT_NAMES, premium_text, printable
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.result import Result, Status
-from cpsat_planning.problem.tables import Table
+from cpsat_planning.problem.tables import Table, UserHeader
 
 _HEADINGS = {"type1": "Type I", "type2": "Type II"}
 _FIGURE = re.compile(r"[+<-]?[\d,. %+to]*|n/a")
@@ -33,13 +34,20 @@ def cell_text(value: object) -> str:
 
 def numeric_columns(table: Table) -> list[bool]:
     return [
-        name != "order" and all(_FIGURE.fullmatch(cell_text(row[index])) for row in table.rows[:50])
+        name != "order"
+        and not isinstance(name, UserHeader)
+        and all(_FIGURE.fullmatch(cell_text(row[index])) for row in table.rows[:50])
         for index, name in enumerate(table.columns)
     ]
 
 
 def headings(columns: Sequence[str]) -> list[str]:
-    return [_HEADINGS.get(column, column[:1].upper() + column[1:].replace("_", " ")) for column in columns]
+    return [
+        printable(name)
+        if isinstance(name, UserHeader)
+        else _HEADINGS.get(name, name[:1].upper() + name[1:].replace("_", " "))
+        for name in columns
+    ]
 
 
 def counted(count: int, noun: str) -> str:
@@ -51,6 +59,19 @@ def describe_instance(instance: Instance) -> str:
         map(counted, (len(instance.orders), instance.demand, instance.periods), ("order", "unit", "period"))
     )
     return f"{printable(instance.name)}: {size}" if instance.name else size
+
+
+def describe_reading(instance: Instance) -> str:
+    """What was taken from the table of orders, in one line."""
+    book = instance.book
+    assert book is not None
+    periods, days = [order.deadline for order in instance.orders], book.due_dates.values()
+    due = f"in periods {min(periods)} to {max(periods)}"
+    due = f"from {min(days)} to {max(days)}, {due}" if days else due
+    columns = ", ".join(f"{quote(header)} ({field})" for field, header in book.headers.items())
+    sheet = f" of the sheet {quote(book.sheet)}" if book.sheet else ""
+    amount = f"{counted(len(instance.orders), 'order')} of {counted(instance.demand, 'unit')}"
+    return f"Read {amount}, due {due}, from the columns {columns}{sheet}."
 
 
 def verdict(result: Result) -> str:

@@ -14,6 +14,8 @@ from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import wording
 from cpsat_planning.reports.loading import loading_list
 
+_HOW_TO_EDIT = "To try a change, edit the sheet Shipments alone, and give this file to `cpsat-planning check`."
+
 
 def workbook(result: Result | Comparison) -> bytes:
     return _write_sheets(_sheets(result))
@@ -29,11 +31,13 @@ def _sheets(result: Result | Comparison) -> list[Table]:
     keys = ("name", "problem", "policy", "method", "status", "cost", "lower_bound", "bound_source")
     facts = [(key, document[key]) for key in keys]
     notes_rows = [("note", line) for line in (wording.verdict(result), *wording.remarks(result))]
+    notes_rows += [("note", _HOW_TO_EDIT)] if result.plan else []
     summary = Table("Summary", ("item", "value"), facts + notes_rows)
     if result.plan is None:
-        return [summary]
+        return [summary, *(tables.remedy_tables(result.shortfall) if result.shortfall else ())]
     builders = (tables.costs_table, tables.periods_table, tables.production_table, tables.shipments_table)
-    return [summary, *(build(result.instance, result.plan) for build in builders), loading_list(result)]
+    sheets = [summary, *(build(result.instance, result.plan) for build in builders), loading_list(result)]
+    return [*sheets, tables.orders_table(result.instance, result.plan)]
 
 
 def _write_sheets(sheets: Sequence[Table]) -> bytes:

@@ -11,7 +11,7 @@ from cpsat_planning.problem import completion
 from cpsat_planning.problem.checker import check, list_violations
 from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments, vehicles_needed
-from cpsat_planning.problem.policy import applicable_policy
+from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.validation import as_list
 from cpsat_planning.solvers.domains import later_sums
 from cpsat_planning.solvers.paper.state_tables import tabulate
@@ -39,6 +39,11 @@ def complete_plan(instance: Instance, problem: int | str, shipments: Iterable[Sh
             raise InvalidShipments(
                 f"shipments: by period {period}, more units ship than the {makeable[period - 1]} that can be made"
             )
+    return cheapest_plan(instance, policy, merged)
+
+
+def cheapest_plan(instance: Instance, policy: Policy, merged: Sequence[Shipment]) -> Plan:
+    """For shipments within the horizon, which are not checked."""
     needs = vehicles_needed(instance, policy, merged)
     is_convex = all(cost.is_convex for name in ("type1", "type2", "waiting") for cost in getattr(instance.costs, name))
     type2 = (_type2_by_flow if is_convex else _type2_by_recursion)(instance, needs)

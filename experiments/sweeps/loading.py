@@ -9,7 +9,7 @@ from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.files import PathLike
 from cpsat_planning.io.instances import build_instance
 from cpsat_planning.io.results import parse_result
-from cpsat_planning.io.tabular.orders import Reading
+from cpsat_planning.io.tabular.settings import Reading
 from cpsat_planning.problem.result import Result, Status, is_own_bound
 from experiments.sweeps.consistency import mark_false_claims
 from experiments.sweeps.labels import method_label

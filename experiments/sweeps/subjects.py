@@ -13,7 +13,7 @@ from pydantic import Field
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.documents import read_document, to_json
 from cpsat_planning.io.instances import build_instance, instance_document
-from cpsat_planning.io.tabular.orders import Reading
+from cpsat_planning.io.tabular.settings import Reading
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.validation import keyed

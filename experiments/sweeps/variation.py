@@ -14,6 +14,7 @@ from experiments.sweeps.lists import MOST_RUNS, as_table, combinations_of
 
 _COSTS = [f"costs.{name}{part}" for name in Components._fields for part in ("", ".rate", ".fixed")]
 _COUNTS = ["periods", "period_days", "vehicle_capacity", "production_capacity", "type2_availability"]
+_UNSCALED = ("up_to", "from", "to", "on")  # where a tier or an exception applies
 _SCALABLE = [*_COUNTS, "orders.size", "orders.deadline", "costs", *_COSTS]
 _SETTABLE = [
     *_SCALABLE,
@@ -111,6 +112,6 @@ def _scaled(factor: Decimal, value: Any, is_money: bool) -> Any:
     if isinstance(value, list | tuple):
         return [_scaled(factor, entry, is_money) for entry in value]
     if isinstance(value, Mapping):
-        return {key: entry if key == "up_to" else _scaled(factor, entry, is_money) for key, entry in value.items()}
+        return {key: entry if key in _UNSCALED else _scaled(factor, entry, is_money) for key, entry in value.items()}
     product = exact_number(value) * factor
     return product if is_money else int(product.to_integral_value(ROUND_HALF_UP))

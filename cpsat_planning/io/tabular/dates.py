@@ -1,29 +1,37 @@
 """Dates written as text. Whether the day or the month comes first is decided for a whole column."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 from cpsat_planning.errors import InputError, quote
+from cpsat_planning.io.tabular.months import is_weekday, month_numbers
+from cpsat_planning.io.tabular.vocabulary import unaccented
 from cpsat_planning.problem.calendar import Calendar
 
 ORDERS = {"dmy": "dmy", "mdy": "mdy", "ymd": "ymd", "day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in range(3, 10)}
 _TIME = re.compile(
     r"(?:t|[ ,]+(?:at )?)(?:\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?|\d{1,2} ?[ap]\.?m\.?)"
     r" ?(?:z|utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?$"
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
-_SHAPE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/., ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})\.?")
+_LETTERS = r"[^\W\d_]"
+_WEEKDAY = re.compile(rf"({_LETTERS}+)(?:-feira)?\.?,? +(.*)")
+_FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er|o)\b(?: of)?|\b(?:del?|den|le)\b|(?<=\d) ?[rг]\.?$")
+_SHAPE = re.compile(rf"(\d{{1,4}}|{_LETTERS}{{3,12}})[-/., ]+(\d{{1,2}}|{_LETTERS}{{3,12}})[-/., ]+(\d{{1,4}})\.?")
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
 def _split(text: str) -> tuple[str, ...] | None:
-    text = _TIME.sub("", _WEEKDAY.sub("", " ".join(text[:80].lower().split())))
-    text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b(?: of)?", "", text)
-    found = _SHAPE.fullmatch(re.sub(r"(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)", " ", text))
+    text = _FILLERS.sub("", _TIME.sub("", " ".join(unaccented(text[:80]).split())))
+    text = re.sub(rf"(?<=\d)(?={_LETTERS})|(?<={_LETTERS})(?=\d)", " ", text).strip()
+    found = _SHAPE.fullmatch(text)
+    if not found and (worded := _WEEKDAY.fullmatch(text)) and (rest := _SHAPE.fullmatch(worded[2])):
+        found = rest if is_weekday(worded[1]) else None
     return found.groups() if found else None
+
+
+def looks_like_date(text: str) -> bool:
+    return _split(text) is not None
 
 
 def _own_order(parts: tuple[str, ...]) -> str | None:
@@ -33,11 +41,11 @@ def _own_order(parts: tuple[str, ...]) -> str | None:
     return "ymd" if len(parts[0]) == 4 else "dmy" if parts[1].isalpha() else None
 
 
-def _build(parts: tuple[str, ...], order: str, near: int) -> date | None:
+def _build(parts: tuple[str, ...], order: str, near: int, months: Mapping[str, int]) -> date | None:
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     try:
         full_year = near + (int(year) - near + 50) % 100 - 50 if len(year) == 2 else int(year)
-        found = date(full_year, _MONTH_NUMBERS[month] if month.isalpha() else int(month), int(day))
+        found = date(full_year, months[month] if month.isalpha() else int(month), int(day))
     except (ValueError, KeyError):
         return None
     return found if len(year) in (2, 4) else None
@@ -48,7 +56,7 @@ def from_number(number: int) -> date | None:
     if 10_000 < number < 200_000:
         return _EXCEL_EPOCH + timedelta(days=number)
     text = str(number)
-    return _build((text[:4], text[4:6], text[6:]), "ymd", 0) if len(text) == 8 else None
+    return _build((text[:4], text[4:6], text[6:]), "ymd", 0, {}) if len(text) == 8 else None
 
 
 class DateColumn:
@@ -57,7 +65,8 @@ class DateColumn:
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
         self._parts = {text: parts for text in texts if (parts := _split(text))}
         self._stated = order
-        self._order = order or (self._infer_order(calendar) if calendar else "dmy")
+        self._months = month_numbers({part for parts in self._parts.values() for part in parts if part.isalpha()})
+        self._order = order or self._infer_order(calendar)
 
     def read(self, cell: object) -> date | None:
         """None if the cell is not shaped like a date."""
@@ -65,19 +74,19 @@ class DateColumn:
             return None
         parts = self._parts[cell]
         year_first = self._stated == "ymd" and parts[1].isalpha() and len(parts[2]) < 4
-        if day := _build(parts, "ymd" if year_first else _own_order(parts) or self._order, self._near):
+        if day := _build(parts, "ymd" if year_first else _own_order(parts) or self._order, self._near, self._months):
             return day
         like_others = "" if _own_order(parts) else f" in the column's order, {self._order}"
         raise InputError(f"{quote(cell)} is not a date{like_others}; correct it")
 
-    def _infer_order(self, calendar: Calendar) -> str:
+    def _infer_order(self, calendar: Calendar | None) -> str:
         open_texts = [text for text, parts in self._parts.items() if not _own_order(parts)]
         readings = {
-            order: [_build(self._parts[text], order, self._near) for text in open_texts]
+            order: [_build(self._parts[text], order, self._near, self._months) for text in open_texts]
             for order in ("dmy", "mdy", "ymd")
         }
         fits = {
-            order: all(day and calendar.start <= day <= calendar.last_day for day in days)
+            order: all(day and calendar and calendar.start <= day <= calendar.last_day for day in days)
             for order, days in readings.items()
         }
         # Year first with a short year is rare, so only the horizon can speak for it.

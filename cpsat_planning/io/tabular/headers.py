@@ -1,94 +1,70 @@
-"""Finds the header row and the three columns in it."""
+"""Finds the header, which may lie below a title and may take two rows."""
 
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
-from cpsat_planning.errors import InputError, quote
+from cpsat_planning.io.tabular.cells import SEARCHED_ROWS, as_text
+from cpsat_planning.io.tabular.vocabulary import meaning, simplify
 
-SEARCHED_ROWS = 100
-
-# Earlier groups win. Two headers from the same group are ambiguous.
-_NAMES = {
-    "id": (
-        "id",
-        "orderid orderno ordernumber ordernr ordernum orderref orderreference ordercode ordername",
-        "order orders",
-        "po ponumber pono purchaseorder salesorder reference ref job jobid name no number",
-    ),
-    "size": (
-        "size",
-        "ordersize quantity qty orderquantity orderqty quantityordered qtyordered lineitemquantity",
-        "units pieces pcs demand",
-        "amount volume",
-    ),
-    "deadline": (
-        "deadline",
-        "deadlinedate deadlineperiod due duedate datedue dueby dueperiod dueweek",
-        "deliverydate scheduleddeliverydate requesteddeliverydate delivery deliverby shipby shipbydate shipdate "
-        "latestshipdate required requireddate requiredby needby neededby promised promiseddate",
-        "date period week",
-    ),
-}
-# These may as well be a shoe size, money or the day of ordering, so any header that looks likelier is a rival.
-_VAGUE = {"size", "amount", "volume", "date", "period", "week"}
-_RIVALS = {
-    "size": re.compile(r"qty|quantity|^(pcs|pieces|units|pallets|cases|cartons|boxes)$"),
-    "deadline": re.compile(r"date$|^(due|deadline|eta$|etd$|latest|requ|need|promis)"),
-}
+# A table can do without ids, so they count for less.
+_WEIGHTS = {"id": 1, "size": 2, "deadline": 2}
+USABLE = _WEIGHTS["size"] + _WEIGHTS["deadline"]
 
 
-def simplify(header: object) -> str:
-    text = unicodedata.normalize("NFKC", "" if header is None else str(header)[:200]).casefold()
-    return re.sub(r"[\W_]+", "", text) or text.strip()
+class Header(NamedTuple):
+    """It takes the rows from index `first` to `last`. From a score of `USABLE`, it has a size and a deadline."""
+
+    names: list[str]
+    first: int
+    last: int
+    score: int
 
 
-def _without_unit(header: object) -> str:
-    return simplify(re.sub(r"[(\[].*", "", str(header)[:200]))
+def named_positions(names: Sequence[str], wanted: str) -> list[int]:
+    exact = [index for index, name in enumerate(names) if name == wanted]
+    return exact or [index for index, name in enumerate(names) if simplify(name) == simplify(wanted)]
 
 
-def _matches(field: str, row: Sequence[Any], named: Mapping[str, str]) -> list[int]:
-    headers = [simplify(cell) for cell in row]
-    if field in named:
-        exact = [index for index, cell in enumerate(row) if cell == named[field]]
-        return exact or [index for index, header in enumerate(headers) if header == simplify(named[field])]
-    without_units = [_without_unit(cell) for cell in row]
-    for group in _NAMES[field]:
-        for spellings in (headers, without_units):
-            if found := [index for index, header in enumerate(spellings) if header in group.split()]:
-                return found
-    return []
-
-
-def best_header(rows: Sequence[Sequence[Any]], named: Mapping[str, str]) -> tuple[int, int]:
-    """How many of the three fields the likeliest header row has, and its index."""
-    best = (0, next((index for index, row in enumerate(rows) if any(row)), 0))
-    for index, row in enumerate(rows[:SEARCHED_ROWS]):
-        if (found := sum(bool(_matches(field, row, named)) for field in _NAMES)) > best[0]:
-            best = found, index
-        if found == len(_NAMES):
+def find_header(rows: Sequence[Sequence[Any]], named: Mapping[str, str]) -> Header:
+    """The first with the best score. If no header is known, it is the row with the most text."""
+    texts = [list(map(as_text, row)) for row in rows[:SEARCHED_ROWS]]
+    best = Header([], 0, 0, -1)
+    for index, names in enumerate(texts):
+        header = Header(names, index, index, _score(names, named))
+        if header.score > best.score or (header.score == best.score == 0 and _words(names) > _words(best.names)):
+            best = header
+        if joined := _joined(texts[index - 1] if index else [], names):
+            score = _score(joined, named)
+            if score > best.score or (score == best.score and best.last >= index - 1):
+                best = Header(joined, index - 1, index, score)
+        if best.score == sum(_WEIGHTS.values()) and index > best.first:
             break
     return best
 
 
-def locate_columns(header: Sequence[Any], named: Mapping[str, str]) -> list[int]:
-    """The positions of id, size and deadline."""
-    positions = []
-    for field in _NAMES:
-        found = _matches(field, header, named)
-        if len(found) == 1 and field not in named and _without_unit(header[found[0]]) in _VAGUE:
-            rivals = (i for i, cell in enumerate(header) if _RIVALS[field].search(_without_unit(cell)))
-            found = list(dict.fromkeys([*found, *rivals]))
-        if len(found) > 1:
-            both = " and ".join(quote(header[index]) for index in found[:2])
-            raise InputError(f"the columns {both} could each be the {field}; rename one, or choose under [columns]")
-        if not found:
-            wanted = f"{quote(named[field])} for the {field}" if field in named else f"for the {field}"
-            seen = ", ".join(quote(cell) for cell in header[:15] if cell not in ("", None)) or "none"
-            raise InputError(
-                f"there is no column {wanted}; the headers are {seen}. "
-                f'Name one of them in the instance file, under [columns], as {field} = "Header"'
-            )
-        positions.append(found[0])
-    return positions
+def _score(names: Sequence[str], named: Mapping[str, str]) -> int:
+    fields = {found.field for name in names if (found := meaning(name))} - named.keys()
+    fields |= {key for key, wanted in named.items() if wanted and named_positions(names, wanted)}
+    return sum(_WEIGHTS.get(key, 0) for key in fields)
+
+
+def _words(names: Sequence[str]) -> int:
+    return len({name for name in names if name[:1].isalpha()})
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str] | None:
+    """Two rows as one header, if together they make a known name, such as `Open` above `Qty`."""
+    if _words(upper) < 2 or any(name[:1].isdigit() for name in lower):
+        return None
+    names, group, is_known = [], "", False
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or group  # a name that spans columns stands in the first of them
+        if not (group and any(map(str.isalpha, below))) or below == group:
+            names.append(below or above)
+        elif meaning(both := f"{group} {below}"):
+            names.append(both)
+            is_known = True
+        else:
+            names.append(below if meaning(below) or not above else both)
+    return names if is_known else None

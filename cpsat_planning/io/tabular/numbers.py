@@ -1,7 +1,7 @@
 """Numbers written as text. Whether a mark is a decimal or a thousands mark is decided for a whole column."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 from cpsat_planning.errors import InputError, quote
@@ -28,15 +28,28 @@ def _read(text: str, mark: str) -> Decimal | None:
     return Decimal(f"{found[1]}{digits}.{found[3] or 0}")
 
 
+def is_number(text: str) -> bool:
+    return any(_read(text, mark) is not None for mark in _PATTERNS)
+
+
+def marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks of the numbers that can be read in one way only."""
+    fitting = ({mark for mark in _PATTERNS if _read(text, mark) is not None} for text in texts)
+    return {marks.pop() for marks in fitting if len(marks) == 1}
+
+
+def undecided(texts: Collection[str]) -> list[str]:
+    """The numbers such as 1,234, if no other shows which mark is the decimal one."""
+    return [] if marks_shown(texts) else sorted(filter(_EITHER.fullmatch, texts))
+
+
 class NumberColumn:
-    def __init__(self, cells: Iterable[object], decimal: str | None, separator: str) -> None:
-        texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdecimal()}
-        fitting = ({mark for mark in _PATTERNS if _read(text, mark) is not None} for text in texts)
-        shown = {marks.pop() for marks in fitting if len(marks) == 1}
+    def __init__(self, cells: Iterable[object], decimal: str | None, is_comma_doubtful: bool) -> None:
+        """Unless there is reason for doubt, the comma of 1,234 marks thousands."""
+        shown = marks_shown({cell for cell in cells if isinstance(cell, str) and not cell.isdecimal()})
         self._stated = decimal is not None
         self._mark = decimal or (shown.pop() if len(shown) == 1 else None)
-        # Semicolons separate where the comma is the decimal mark, so there "1,000" may well be one.
-        self._comma_groups = separator != ";" and not shown
+        self._comma_groups = not is_comma_doubtful and not shown
 
     def read(self, cell: object) -> object:
         if not isinstance(cell, str):

@@ -1,193 +1,218 @@
-"""From rows of cells to orders. A row becomes an order, a warning or an error: none just vanishes."""
+"""From a table's lines to orders."""
 
-import contextlib
-import os
-import re
-import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import math
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
 
-from cpsat_planning.errors import InputError, InputWarning, located, quote, suggest
+from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.files import PathLike
-from cpsat_planning.io.tabular import dates, numbers
-from cpsat_planning.io.tabular.headers import best_header, locate_columns, simplify
-from cpsat_planning.io.tabular.sources import Cells, frame_cells, read_cells
+from cpsat_planning.io.tabular import vocabulary
+from cpsat_planning.io.tabular.cautions import cautions
+from cpsat_planning.io.tabular.cells import as_text
+from cpsat_planning.io.tabular.lines import Line
+from cpsat_planning.io.tabular.remarks import first_of, rows_named, warn
+from cpsat_planning.io.tabular.settings import Reading, setting
+from cpsat_planning.io.tabular.sources import source_name
+from cpsat_planning.io.tabular.table import OrderTable, require_value
 from cpsat_planning.problem.calendar import Calendar
-from cpsat_planning.problem.instance import Order, parse_deadline, parse_id
-from cpsat_planning.problem.validation import exact_number, whole_number
+from cpsat_planning.problem.instance import parse_id
+from cpsat_planning.problem.orders import Order, OrderBook
+from cpsat_planning.problem.validation import whole_number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_ERRORS_SHOWN = 20
-_TOTAL = re.compile(r"(grand|sub|overall)?(totals?|sum|summe|gesamt|totaal|totale|toplam|somme)(orders|units|all)?")
-_LOOSE_TOTAL = re.compile(r"\b(sub)?totals?\b", re.IGNORECASE)
-_SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!)")
+_EFFECTS = {"first-period": "moves {} to period 1", "skip": "leaves out {}", "up": "rounds up {}"}
+_REMEDIES = {
+    "overdue": f"correct it, change `start`, or put {setting('overdue', 'first-period', 'skip')}",
+    "beyond": f"correct it, raise `periods`, or put {setting('beyond', 'skip')}",
+    "round_sizes": f"use smaller units, or put {setting('round_sizes', 'up')}",
+}
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What the user has said about the table."""
+class _Demand(NamedTuple):
+    """What one line asks for."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    encoding: str | None = None
-    date_order: str | None = None
-    decimal: str | None = None
+    id: str
+    size: int
+    period: int
+    due: date | int
+    line: Line
 
 
-def read_orders(
-    source: "PathLike | DataFrame", periods: int, calendar: Calendar | None, reading: Reading
-) -> list[Order]:
-    date_order = _choice("--date-order", reading.date_order, dates.ORDERS)
-    decimal = _choice("--decimal", reading.decimal, numbers.MARKS)
-    with located(source if isinstance(source, str | os.PathLike) else "orders"):
-        if isinstance(source, str | os.PathLike):
-            cells = read_cells(source, reading.columns, reading.sheet, reading.encoding)
-        elif hasattr(source, "itertuples"):
-            cells = frame_cells(source)
+def read_orders(source: "PathLike | DataFrame", periods: int, calendar: Calendar | None, reading: Reading) -> OrderBook:
+    with located(source_name(source)):
+        table = OrderTable(source, calendar, reading)
+        demands = _Demands(table, periods, calendar).read()
+        if not demands:
+            cause = "every line is left out, as the warnings say" if table.has_lines else "add a row for each"
+            raise InputError(f"the table has a header but no orders; {cause}")
+        for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading.rules):
+            warn(caution)
+        return _book(table, _by_order(table, demands))
+
+
+class _Demands:
+    def __init__(self, table: OrderTable, periods: int, calendar: Calendar | None) -> None:
+        self.table, self.columns, self.periods, self.calendar = table, table.columns, periods, calendar
+        self.touched: dict[str, list[int]] = {key: [] for key in _REMEDIES}
+        self.empty_lines: list[str] = []
+
+    def read(self) -> list[_Demand]:
+        demands = [demand for line in self.table.lines if (demand := self._demand(line))]
+        self.table.faults.refuse_any()
+        self.table.deadlines.mention_split_weeks()
+        for key, rows in self.touched.items():
+            if (choice := getattr(self.table.reading.rules, key)) != "refuse":
+                warn(f'`{key} = "{choice}"` {_EFFECTS[choice].format(rows_named(rows))}.')
+        if self.empty_lines:
+            warn(f"A size of 0 or less leaves nothing to ship, so these are left out: {first_of(self.empty_lines)}.")
+        return demands
+
+    def _demand(self, line: Line) -> _Demand | None:
+        amount = self._amount(line)
+        if amount is not None and amount <= 0:
+            name = "" if self.columns.id is None else f"{quote(as_text(line.cells[self.columns.id]))}, "
+            self.empty_lines.append(f"row {line.row} ({name}{float(amount):.15g})")
+            return None
+        due = self._due(line)
+        period = None if due is None else self._period(line, due)
+        if due is not None and period is None:
+            return None
+        order, size = self._id(line), None if amount is None else self._size(line, amount)
+        return _Demand(order, size, period, due, line) if order and size and period and due is not None else None
+
+    def _id(self, line: Line) -> str | None:
+        if (at := self.columns.id) is None:
+            return f"row {line.row}"
+        try:
+            return parse_id(as_text(require_value(line.cells[at], "id")))
+        except InputError as error:
+            self._report(line, at, error)
+            return None
+
+    def _amount(self, line: Line) -> int | Decimal | None:
+        at = self.columns.size
+        try:
+            amount = self.table.sizes.read(require_value(line.cells[at], "size"))
+            if self.columns.shipped is not None and line.cells[at := self.columns.shipped] != "":
+                amount -= self.table.shipped.read(require_value(line.cells[at], "quantity shipped"))
+        except InputError as error:
+            self._report(line, at, error)
+            return None
+        return amount
+
+    def _size(self, line: Line, amount: int | Decimal) -> int | None:
+        if amount != int(amount) and not self._is_settled(
+            "round_sizes", line, self.columns.size, f"{amount} is fractional"
+        ):
+            return None
+        try:
+            return whole_number(math.ceil(amount), least=1)
+        except InputError as error:
+            self._report(line, self.columns.size, error)
+            return None
+
+    def _due(self, line: Line) -> date | int | None:
+        try:
+            due = self.table.deadlines.read(require_value(line.cells[self.columns.deadline], "deadline"))
+            if self.calendar is None and isinstance(due, date):
+                remedy = "add `start` and `period_days` to the instance, or give periods"
+                header = self.table.header[self.columns.deadline]
+                self.table.faults.add_settled_by(remedy, line.row, header, f"{due} is a date")
+                return None
+        except InputError as error:
+            self._report(line, self.columns.deadline, error)
+            return None
+        return due
+
+    def _period(self, line: Line, due: date | int) -> int | None:
+        """None if the line is left out or refused."""
+        if isinstance(due, int):
+            period, horizon = due, f"periods 1 to {self.periods}"
         else:
-            raise InputError(f"{quote(source)} is neither a path nor a DataFrame")
-        return _OrderTable(cells, reading.columns, periods, calendar, date_order, decimal).orders()
+            assert self.calendar is not None
+            period, horizon = self.calendar.count_to(due), ""
+        if 1 <= period <= self.periods:
+            return period
+        if not horizon and self.calendar:
+            horizon = f"{self.calendar.start} to {self.calendar.last_day}"
+        key = "overdue" if period < 1 else "beyond"
+        self._is_settled(key, line, self.columns.deadline, f"{due} is outside the horizon, {horizon}")
+        return 1 if getattr(self.table.reading.rules, key) == "first-period" else None
+
+    def _is_settled(self, key: str, line: Line, at: int, fault: str) -> bool:
+        """Counts the line for this key of `[table]`, or reports the fault if the key is not set."""
+        if getattr(self.table.reading.rules, key) == "refuse":
+            self.table.faults.add_settled_by(_REMEDIES[key], line.row, self.table.header[at], fault)
+            return False
+        self.touched[key].append(line.row)
+        return True
+
+    def _report(self, line: Line, at: int, error: InputError) -> None:
+        self.table.faults.add(line.row, self.table.header[at], str(error))
 
 
-def _choice(option: str, written: str | None, known: Mapping[str, str]) -> str | None:
-    if written is not None and str(written).lower() not in known:
-        raise InputError(f"{option}: unknown value {quote(written)}; {suggest(written, known)}")
-    return written and known[written.lower()]
+def _by_order(table: OrderTable, demands: Sequence[_Demand]) -> dict[str, list[_Demand]]:
+    """The lines of one id that are due in one period are one order. An id's several orders are numbered."""
+    names = {demand.id for demand in demands}
+    if len(names) == len(demands):
+        return {demand.id: [demand] for demand in demands}
+    _refuse_customers_as_ids(table)
+    grouped: dict[str, dict[int, list[_Demand]]] = defaultdict(lambda: defaultdict(list))
+    for demand in demands:
+        grouped[demand.id][demand.period].append(demand)
+    orders, divided = {}, []
+    for name, by_period in grouped.items():
+        if len(by_period) == 1:
+            orders[name] = next(iter(by_period.values()))
+            continue
+        number = 0
+        for period in sorted(by_period):
+            while (numbered := f"{name}/{(number := number + 1)}") in names:
+                pass
+            orders[numbered] = by_period[period]
+        divided.append(f"{quote(name)} (up to {quote(numbered)})")
+    if joined := [demand.line.row for lines in orders.values() if len(lines) > 1 for demand in lines]:
+        warn(f"Lines with one id that are due in one period are added up to one order: {rows_named(sorted(joined))}.")
+    if divided:
+        warn(f"An id that is due in several periods makes a numbered order for each: {first_of(divided, most=5)}.")
+    return orders
 
 
-class _OrderTable:
-    def __init__(
-        self,
-        cells: Cells,
-        named: Mapping[str, str],
-        periods: int,
-        calendar: Calendar | None,
-        date_order: str | None,
-        decimal: str | None,
-    ) -> None:
-        if not any(cells.rows):
-            raise InputError("the table is empty; give a header row and a row for each order")
-        _, at = best_header(cells.rows, named)
-        self.header, self.separator, self.periods, self.calendar = cells.rows[at], cells.separator, periods, calendar
-        self.positions = locate_columns(self.header, named)
-        numbered = list(enumerate(cells.rows, start=cells.first_row))
-        self.above = [(number, row) for number, row in numbered[:at] if row]
-        self.body = [(number, row) for number, row in numbered[at + 1 :] if row]
-        sizes, deadlines = ([self._fields(row)[index] for _, row in self.body] for index in (1, 2))
-        self.sizes = numbers.NumberColumn(sizes, decimal, cells.separator)
-        self.period_numbers = numbers.NumberColumn(deadlines, decimal, cells.separator)
-        with located(f"column {quote(self.header[self.positions[2]])}"):
-            self.dates = dates.DateColumn(deadlines, date_order, calendar)
-        self.errors: list[str] = []
-        self.skipped: list[str] = []
-
-    def orders(self) -> list[Order]:
-        self.skipped += [f"row {n} (above the header)" for n, row in self.above if sum(c != "" for c in row) > 2]
-        orders, first_rows, total, subtotal = list[Order](), dict[str, int](), 0, 0
-        for number, row in self.body:
-            if reason := self._why_no_order(row, (total, subtotal), len(orders)):
-                self.skipped.append(f"row {number} ({reason})")
-                subtotal = 0
-            elif order := self._order(number, row):
-                if first_rows.setdefault(order.id, number) != number:
-                    repeat = f"{quote(order.id)} is repeated from row {first_rows[order.id]}"
-                    self._report(number, 0, f"{repeat}; give each order its own id")
-                orders.append(order)
-                total, subtotal = total + order.size, subtotal + order.size
-        if self.errors:
-            raise InputError(f"{len(self.errors)} to correct:\n  " + _first_of(self.errors, "\n  "))
-        if not orders:
-            raise InputError("the table has a header but no orders; add a row for each")
-        if self.skipped:
-            warnings.warn(f"Not read as orders: {_first_of(self.skipped, ', ')}.", InputWarning, 2)
-        return orders
-
-    def _fields(self, row: Sequence[Any]) -> list[Any]:
-        return [row[position] if position < len(row) else "" for position in self.positions]
-
-    def _why_no_order(self, row: Sequence[Any], totals: tuple[int, int], count: int) -> str | None:
-        name, size, deadline = fields = self._fields(row)
-        if fields == ["", "", ""] and (len(row) > 1 or not self.separator):
-            return "no id, size or deadline"
-        if (
-            isinstance(size, str)
-            and not size.isdecimal()
-            and simplify(size) == simplify(self.header[self.positions[1]])
-        ):
-            return "the header again"
-        is_labelled = isinstance(name, str) and bool(_TOTAL.fullmatch(simplify(name)))
-        if name != "" and deadline != "" and not is_labelled:
-            return None
-        amount = None
-        with contextlib.suppress(InputError):
-            amount = self.sizes.read(size)
-        labels = [cell for cell in (row if name == "" else [name]) if isinstance(cell, str)]
-        is_labelled = any(_TOTAL.fullmatch(simplify(cell)) for cell in labels)
-        has_deadline = any(character.isdigit() for character in str(deadline))
-        # "Total January" is a total if its figure bears that out; "Total Energies" is a customer.
-        may_be_total = is_labelled or any(map(_LOOSE_TOTAL.search, labels))
-        if amount in totals and (may_be_total or name == deadline == "") and (count > 1 or not has_deadline):
-            return "a total"
-        if has_deadline or not may_be_total:
-            return None
-        if amount is None:
-            return "a total"
-        return f"a total of {amount}, though the orders above it come to {totals[0]}" if is_labelled else None
-
-    def _order(self, number: int, row: Sequence[Any]) -> Order | None:
-        if self.separator and len(row) > len(self.header):
-            remedy = f"put quotation marks around any value that holds {self.separator!r}"
-            self.errors.append(f"row {number}: {len(row)} cells under {len(self.header)} headers; {remedy}")
-            return None
-        if self.separator and any("\n" in cell and self._holds_a_row(cell) for cell in row):
-            self.errors.append(f"row {number}: a quoted cell swallows the rows below; remove the stray quotation mark")
-            return None
-        values = []
-        for index, (cell, read) in enumerate(
-            zip(self._fields(row), (_read_id, self._size, self._deadline), strict=True)
-        ):
-            try:
-                if cell == "":
-                    raise InputError(f"the {Order._fields[index]} is empty; fill it in or delete the row")
-                values.append(read(cell))
-            except InputError as error:
-                self._report(number, index, str(error))
-        return Order._make(values) if len(values) == len(Order._fields) else None
-
-    def _holds_a_row(self, cell: str) -> bool:
-        lines = (line.split(self.separator) for line in cell.split("\n")[1:])
-        return any(len(line) > max(self.positions) and line[self.positions[1]].strip().isdecimal() for line in lines)
-
-    def _report(self, number: int, index: int, message: str) -> None:
-        self.errors.append(f"row {number}, column {quote(self.header[self.positions[index]])}: {message}")
-
-    def _size(self, cell: object) -> int:
-        return whole_number(self.sizes.read(cell), least=1)
-
-    def _deadline(self, cell: object) -> int:
-        day = cell if isinstance(cell, date) else self.dates.read(cell)
-        if day is None:
-            try:
-                number = exact_number(self.period_numbers.read(cell))
-            except InputError:
-                raise InputError(f"{quote(cell)} is neither a period nor a date; write 3 or 2026-01-31") from None
-            return parse_deadline(dates.from_number(int(number)) or number, self.periods, self.calendar)
-        return parse_deadline(day, self.periods, self.calendar)
+def _refuse_customers_as_ids(table: OrderTable) -> None:
+    if table.columns.id is not None and "id" not in table.reading.columns:
+        name = table.header[table.columns.id]
+        if vocabulary.NAME.fullmatch(vocabulary.fold_header(name)):
+            raise InputError(
+                f"the column {quote(name)} repeats itself, so it may name customers rather than orders. To add up "
+                f"each name's lines, put {setting('id', name)}; to make each line an order, put {setting('id', '')}"
+            )
 
 
-def _read_id(cell: object) -> str:
-    """A sheet or a DataFrame may hold the id 12 as 12.0."""
-    if isinstance(cell, str) and _SHEET_ERROR.fullmatch(cell):
-        raise InputError(f"{quote(cell)} is a spreadsheet's error, not an id; correct the formula")
-    if isinstance(cell, float) and cell.is_integer():
-        return parse_id(int(cell))
-    return parse_id(str(cell).removesuffix(" 00:00:00") if isinstance(cell, date) else str(cell))
+def _book(table: OrderTable, by_order: dict[str, list[_Demand]]) -> OrderBook:
+    columns, header = table.columns, table.header
+    orders, due_dates = [], {}
+    for name, demands in by_order.items():
+        first = demands[0]
+        orders.append(
+            Order(name, first.size if len(demands) == 1 else sum(each.size for each in demands), first.period)
+        )
+        if isinstance(first.due, date):
+            due_dates[name] = min(each.due for each in demands if isinstance(each.due, date))
+    details = [
+        (title, [_joined_text(demands, at) for demands in by_order.values()])
+        for at, title in enumerate(header)
+        if title and at not in columns
+    ]
+    used = {key: header[at] for key, at in columns._asdict().items() if at is not None}
+    return OrderBook(orders, used, table.sheet, due_dates, [detail for detail in details if any(detail[1])])
 
 
-def _first_of(messages: Sequence[str], separator: str) -> str:
-    rest = [f"and {len(messages) - _ERRORS_SHOWN} more"] if len(messages) > _ERRORS_SHOWN else []
-    return separator.join([*messages[:_ERRORS_SHOWN], *rest])
+def _joined_text(demands: Sequence[_Demand], at: int) -> str:
+    if len(demands) == 1:
+        return as_text(demands[0].line.cells[at])
+    return "; ".join(filter(None, dict.fromkeys(as_text(demand.line.cells[at]) for demand in demands)))

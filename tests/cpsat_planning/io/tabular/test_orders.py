@@ -10,6 +10,7 @@ from openpyxl import Workbook
 
 from cpsat_planning import InputError, InputWarning, Instance, Order, limits, load_instance
 from tests.support.instances import EXAMPLE
+from tests.support.tables import workbook
 
 FRAME = {**{key: value for key, value in EXAMPLE.items() if key != "orders"}, "start": "2026-01-05", "period_days": 7}
 EXPECTED = (Order("007", 1200, 1), Order("Côte", 12, 3))
@@ -28,16 +29,6 @@ def read(tmp_path):
         return load_instance(tmp_path / "instance.json", table, **options).orders
 
     return read
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
@@ -122,7 +113,7 @@ def test_an_order_may_be_called_total(read):
 
 def test_bad_cells_are_reported_together(read):
     with pytest.raises(InputError) as error:
-        read(PLAIN + "C,ten,1\nD,2,\n\n007,1,1\nE,1,234,1\nF,2.5,2026-02-30\nG,1.2E+07,9\n")
+        read(PLAIN + "C,ten,1\nD,2,\n\n#REF!,1,1\nE,1,234,1\nF,2.5,2026-02-30\nG,1.2E+07,9\n")
     for place in ("4, column 'size'", "5, column 'deadline'", "7, column 'id'", "8: 4 cells", "9, column 'size'"):
         assert f"row {place}" in str(error.value)
     assert "orders.csv: 8 to correct" in str(error.value)

@@ -1,0 +1,82 @@
+"""The command `check`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from cpsat_planning.cli import options, terminal
+from cpsat_planning.errors import located
+from cpsat_planning.io import results
+from cpsat_planning.io.instances import load_instance
+from cpsat_planning.io.plan_workbooks import WORKBOOK_SUFFIXES, read_plan_workbook
+from cpsat_planning.problem import checker
+from cpsat_planning.problem.checker import CheckReport
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy, applicable_policy
+from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.reports import edits, wording
+
+_RESULT = "A plan, as `solve --out` saved it: JSON, or a workbook whose sheet Shipments you may have edited."
+
+
+def check(
+    instance: options.InstanceFile,
+    result: Annotated[Path, Argument(metavar="RESULT", help=_RESULT, show_default=False)],
+    orders: options.OrdersFile = None,
+    problem: Annotated[
+        str | None,
+        Option(metavar="1..6", help="The delivery policy, by the paper's problem number.", show_default="the result's"),
+    ] = None,
+    policy: options.PolicyName = None,
+    as_json: options.AsJson = False,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    date_order: options.DateOrder = None,
+    decimal: options.DecimalMark = None,
+) -> None:
+    """List every rule that a plan breaks, and price it. An edited workbook is priced against its original plan."""
+    loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+
+    def policy_for(stored: Any) -> Policy:
+        chosen = options.chosen_policy(problem or (None if policy else stored), policy)
+        with located(instance):
+            return applicable_policy(loaded, chosen)
+
+    if result.suffix.lower() in WORKBOOK_SUFFIXES:
+        with located(result):
+            book = read_plan_workbook(result, loaded)
+        chosen = policy_for(book.problem)
+        _, report = book.checked(loaded, chosen)
+        original = checker.check(loaded, chosen, book.original)
+        _compare_stated(book.stated_cost, original, "its original plan")
+        edit = edits.Edit(book.changed_orders, original, report) if book.original.periods else None
+    else:
+        with located(result):
+            document = results.read_result_document(result, problem or policy)
+            plan = results.parse_plan(document)
+            with located("cost"):
+                stated = None if document.get("cost") is None else float(exact_number(document["cost"]))
+        chosen, edit = policy_for(document.get("problem")), None
+        report = checker.check(loaded, chosen, plan)
+        _compare_stated(stated, report, "its plan")
+    if as_json:
+        terminal.print_json(results.check_document(report) | (edit.document() if edit else {}))
+    else:
+        _print_report(loaded, chosen, report, edit)
+    raise Exit(0 if report.valid else 1)
+
+
+def _compare_stated(stated: float | None, report: CheckReport, subject: str) -> None:
+    if report.cost is not None and stated not in (None, report.cost):
+        terminal.tell(f"Warning: the file states a cost of {stated}, but {subject} costs {report.cost}.")
+
+
+def _print_report(instance: Instance, policy: Policy, report: CheckReport, edit: edits.Edit | None) -> None:
+    if costs := (edit and edit.costs(instance)) or (
+        report.breakdown and wording.cost_lines(instance, report.breakdown)
+    ):
+        terminal.print_table(costs)
+    verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
+    terminal.print_lines("", *(edit.remarks(instance) if edit else ()), *map(str, report.violations))
+    terminal.print_lines(f"For Problem {policy.value} the plan is {verdict}.")

@@ -1,0 +1,136 @@
+"""Reads back the workbook of a result, in which a planner may have edited the sheet `Shipments`."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.io.files import PathLike, read_bytes
+from cpsat_planning.io.tabular.cells import as_text, cell_at
+from cpsat_planning.io.tabular.remarks import warn
+from cpsat_planning.io.tabular.sheets import sheet_cells
+from cpsat_planning.io.tabular.table import require_value
+from cpsat_planning.io.text import printable
+from cpsat_planning.io.workbooks.reading import is_workbook, read_sheets
+from cpsat_planning.problem.calendar import parse_iso_date
+from cpsat_planning.problem.checker import CheckReport, check
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.solvers.editing import check_shipments
+
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class PlanWorkbook:
+    """`original` is from the sheets `Periods` and `Loading list`, which a planner is not meant to edit."""
+
+    problem: object
+    stated_cost: float | None
+    original: Plan
+    shipments: tuple[Shipment, ...]
+
+    @property
+    def changed_orders(self) -> list[str]:
+        before, after = (set(merge_shipments(each)) for each in (self.original.shipments, self.shipments))
+        return sorted({shipment.order for shipment in before ^ after})
+
+    def checked(self, instance: Instance, policy: Policy) -> tuple[Plan, CheckReport]:
+        if self.changed_orders or not self.original.periods:
+            return check_shipments(instance, policy, self.shipments)
+        plan = Plan(self.original.periods, self.shipments)
+        return plan, check(instance, policy, plan)
+
+
+def read_plan_workbook(path: PathLike, instance: Instance) -> PlanWorkbook:
+    book = _Book(read_bytes(path), instance)
+    if "shipments" not in book.sheets:
+        raise InputError("there is no sheet 'Shipments'; give a workbook that `solve --out plan.xlsx` wrote")
+    summary = {record["item"]: record["value"] for _, record in book.records("summary", ("item", "value"))}
+    periods = [
+        PeriodPlan(*(_number(place, record, name) for name in PeriodPlan._fields))
+        for place, record in book.records("periods", PeriodPlan._fields)
+    ]
+    loaded = merge_shipments(book.shipments("loading list", ()))
+    shipments = tuple(book.shipments("shipments", loaded))
+    if _totals(shipments) == _shipped(periods) != _totals(loaded) and loaded:
+        warn("The loading list differs from the sheet 'Shipments'. Only edits to 'Shipments' count.")
+        loaded = shipments
+    stated = None if summary.get("cost", "") == "" else float(_number("Summary", summary, "cost"))
+    return PlanWorkbook(summary.get("problem") or None, stated, Plan(tuple(periods), loaded), shipments)
+
+
+def _totals(shipments: Sequence[Shipment]) -> Counter[int]:
+    totals = Counter[int]()
+    for shipment in shipments:
+        totals[shipment.period] += shipment.quantity
+    return totals
+
+
+def _shipped(periods: Sequence[PeriodPlan]) -> Counter[int]:
+    stocks = [0, *(row.inventory for row in periods)]
+    return Counter(
+        {row.period: stock + row.production - row.inventory for row, stock in zip(periods, stocks, strict=False)}
+    )
+
+
+class _Book:
+    def __init__(self, data: bytes, instance: Instance) -> None:
+        if not is_workbook(data):
+            raise InputError("this is no workbook; give one that `solve --out plan.xlsx` wrote")
+        self.data, self.calendar = data, instance.calendar
+        self.sheets = {sheet.title.casefold(): sheet for sheet in read_sheets(data)}
+        exact = {order.id: order.id for order in instance.orders}
+        self.ids = {printable(name, keep="\n\t").strip(): name for name in exact} | exact
+
+    def records(self, title: str, required: Sequence[str]) -> Iterator[tuple[str, Record]]:
+        """Each row with its place. The columns may have been moved, and others added."""
+        if (sheet := self.sheets.get(title)) is None:
+            return
+        rows = [(number, row) for number, row in enumerate(sheet_cells(self.data, sheet).rows, start=1) if row]
+        headers = ([as_text(cell).casefold() for cell in row] for _, row in rows)
+        at, names = next(((at, names) for at, names in enumerate(headers) if {*required} <= {*names}), (0, None))
+        if names is None:
+            raise InputError(f"the sheet {quote(sheet.title)} needs the headers {', '.join(required)}; put them back")
+        for number, row in rows[at + 1 :]:
+            record = {name: cell_at(row, names.index(name)) for name in names}
+            if any(record[name] != "" for name in required):
+                yield f"sheet {quote(sheet.title)}, row {number}", record
+
+    def shipments(self, title: str, original: Sequence[Shipment]) -> Iterator[Shipment]:
+        known = {shipment[:2] for shipment in original}
+        for place, record in self.records(title, Shipment._fields):
+            with located(place):
+                written = as_text(require_value(record["order"], "order"))
+            order = self.ids.get(written, written)
+            yield Shipment(order, self._period(place, record, order, known), _number(place, record, "quantity"))
+
+    def _period(self, place: str, record: Record, order: str, known: set[tuple[str, int]]) -> int:
+        """A planner may change the period or its date. Of the two, the one that changed counts."""
+        if self.calendar is None or record.get("starts", "") == "":
+            period: int = _number(place, record, "period")
+            return period
+        day: date | None = parse_iso_date(record["starts"])
+        if day is None:
+            raise InputError(f"{place}, column 'starts': {quote(record['starts'])} is no date; write it as 2026-01-31")
+        by_date = self.calendar.count_to(day)
+        by_number: int = by_date if record["period"] == "" else _number(place, record, "period")
+        if by_number != by_date and ((order, by_number) in known) == ((order, by_date) in known):
+            raise InputError(f"{place}: {day} is not in period {by_number}; correct one of them, or clear the date")
+        return by_date if (order, by_number) in known else by_number
+
+
+def _number(place: str, record: Record, name: str) -> Any:
+    """A negative or fractional amount is kept: it is the checker's to report."""
+    with located(f"{place}, column {quote(name)}"):
+        cell = require_value(record[name], name)
+        if isinstance(cell, str) and not (cell.isdecimal() and len(cell) < 30):
+            raise InputError(f"{quote(cell)} is not a number; write digits only")
+        number = exact_number(int(cell) if isinstance(cell, str) else cell)
+    return int(number) if number == int(number) else float(number)

@@ -1,0 +1,59 @@
+"""Warns where another column suggests that the lines do not all mean what the model takes them to mean."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from cpsat_planning.errors import quote
+from cpsat_planning.io.tabular import vocabulary
+from cpsat_planning.io.tabular.cells import as_text, has_digit
+from cpsat_planning.io.tabular.columns import Columns
+from cpsat_planning.io.tabular.headers import named_positions
+from cpsat_planning.io.tabular.lines import Line
+from cpsat_planning.io.tabular.remarks import first_of
+from cpsat_planning.io.tabular.settings import Rules, setting
+from cpsat_planning.io.tabular.sizes import unit_in
+from cpsat_planning.io.tabular.vocabulary import fold, fold_header
+
+_MOST_STATUSES = 50
+"""A column with more distinct values than this is free text, whatever words it holds."""
+
+
+def cautions(header: Sequence[str], columns: Columns, lines: Sequence[Line], rules: Rules) -> Iterator[str]:
+    if len(units := Counter(filter(None, (unit_in(line.cells[columns.size]).lower() for line in lines)))) > 1:
+        yield f"The sizes in {quote(header[columns.size])} are added up, though their units differ: {_tally(units)}."
+    chosen, skipped = (
+        {at for name in rule for at in named_positions(header, name)} for rule in (rules.only, rules.skip)
+    )
+    for at, name in enumerate(header):
+        if at not in columns and at not in chosen:
+            values = Counter(as_text(line.cells[at]) for line in lines)
+            if caution := _about(name, values, is_filtered=at in skipped):
+                yield caution
+
+
+def _about(name: str, values: Counter[str], is_filtered: bool) -> str | None:
+    header, column, filled = fold_header(name), f"The column {quote(name)}", [value for value in values if value]
+    is_status = vocabulary.STATUS.fullmatch(header)
+    unwanted = []
+    if vocabulary.STOP_FLAG.fullmatch(header):
+        unwanted = [value for value in filled if not vocabulary.NO.fullmatch(fold(value))]
+    elif is_status or len(values) <= _MOST_STATUSES:
+        unwanted = [value for value in filled if vocabulary.NOT_WANTED.fullmatch(fold(value))]
+    if unwanted:
+        marked = _tally(Counter({value: values[value] for value in unwanted}))
+        remedy = setting("skip", {name: unwanted[:10]})
+        return f"{column} marks lines that are planned all the same: {marked}. To leave them out, put {remedy}."
+    if vocabulary.RELEASE_DATE.fullmatch(header) and any(map(has_digit, filled)):
+        return f"{column} is ignored: the model lets an order ship in any period up to its deadline."
+    if is_filtered or len({fold(value) for value in (values if is_status else filled)}) < 2:
+        return None
+    remedy = f"To keep only some, put {setting('only', {name: [max(filled, key=values.__getitem__)]})}."
+    if vocabulary.UNIT_OF_MEASURE.fullmatch(header):
+        return f"{column} shows different units, yet the sizes are added up as if in one: {_tally(values)}. {remedy}"
+    if vocabulary.SITE.fullmatch(header):
+        return f"{column} names several sites, which are planned as one factory: {_tally(values)}. {remedy}"
+    return f"{column} has several values, and all are planned: {_tally(values)}. {remedy}" if is_status else None
+
+
+def _tally(values: Counter[str]) -> str:
+    return first_of([f"{quote(value)} ({count:,})" for value, count in values.most_common()], most=5)

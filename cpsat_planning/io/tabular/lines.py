@@ -1,0 +1,206 @@
+"""Tells order lines from the rows around them: totals, page titles and repeated headers."""
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from cpsat_planning.errors import InputError
+from cpsat_planning.io.tabular import vocabulary
+from cpsat_planning.io.tabular.cells import as_text, cell_at, has_digit
+from cpsat_planning.io.tabular.columns import Columns
+from cpsat_planning.io.tabular.remarks import Faults, first_of, rows_named, warn
+from cpsat_planning.io.tabular.sizes import SizeColumn
+from cpsat_planning.io.tabular.vocabulary import MENTIONS_TOTAL, TOTAL, simplify
+
+Row = tuple[int, list[Any]]
+"""A row's number and its cells."""
+
+_TOTAL_OR_LINE = "it may be a total, or a further line of the order above; write Total or the order's id in it"
+
+
+class Line(NamedTuple):
+    """`cells` has one for each header. A *continuation* leaves out its id or its date, and has them from above."""
+
+    row: int
+    cells: list[Any]
+    is_continuation: bool = False
+
+
+class LineFinder:
+    def __init__(
+        self, header: Sequence[str], columns: Columns, sizes: SizeColumn, separator: str, faults: Faults
+    ) -> None:
+        self.header, self.columns, self.sizes, self.separator, self.faults = header, columns, sizes, separator, faults
+        self.size_header = simplify(header[columns.size])
+        self.item_columns = {at for at, name in enumerate(header) if vocabulary.ITEM.fullmatch(vocabulary.fold(name))}
+        self.lines: list[Line] = []
+        self.passed_over: list[str] = []
+        self.above: list[Any] | None = None
+        """The line that the next row may continue."""
+        self.total: int | Decimal = 0
+        self.subtotal: int | Decimal = 0
+        self.order_total: int | Decimal = 0
+        self.order_lines = 0
+        self.has_continuations = self.has_bare_lines = False
+        self.bare_repeats: list[int] = []
+        """Rows with nothing but the size of the one line above. They are totals unless lines look like that too."""
+
+    def find(self, titles: Sequence[Row], heading: Sequence[Row], body: Sequence[Row]) -> list[Line]:
+        self.passed_over += [f"row {n} (above the header)" for n, row in titles if len(set(row) - {""}) > 2]
+        furniture = {_without_digits(row) for _, row in (*titles, *heading) if not self._holds_an_order(row)}
+        for index, (number, row) in enumerate(body):
+            if self._is_broken(number, row):
+                continue
+            cells = row + [""] * (len(self.header) - len(row))
+            if self._holds_an_order(cells) and not self._is_labelled_total(cells):
+                self._add(Line(number, cells))
+            elif reason := self._why_furniture(row, furniture):
+                self.passed_over.append(f"row {number} ({reason})")
+            else:
+                self._take_irregular(number, cells, body[index + 1][1] if index + 1 < len(body) else None)
+        for number in self.bare_repeats if self.has_bare_lines else ():
+            self.faults.add(number, None, _TOTAL_OR_LINE)
+        return self.lines
+
+    def mention(self) -> None:
+        if self.passed_over:
+            warn(f"Not read as orders: {first_of(self.passed_over)}.")
+        if continued := [line.row for line in self.lines if line.is_continuation]:
+            warn(f"The id or the deadline is taken from the line above in {rows_named(continued)}.")
+
+    def _fields(self, row: Sequence[Any]) -> tuple[Any, Any, Any]:
+        return cell_at(row, self.columns.id), cell_at(row, self.columns.size), cell_at(row, self.columns.deadline)
+
+    def _holds_an_order(self, row: Sequence[Any]) -> bool:
+        name, size, deadline = self._fields(row)
+        if size == "" or deadline == "" or (name == "" and self.columns.id is not None):
+            return False
+        return not isinstance(size, str) or size.isdecimal() or has_digit(size)
+
+    def _is_labelled_total(self, cells: Sequence[Any]) -> bool:
+        labels = cells if self.columns.id is None else [cells[self.columns.id]]
+        return any(isinstance(label, str) and TOTAL.fullmatch(label) for label in labels)
+
+    def _why_furniture(self, row: Sequence[Any], furniture: set[str]) -> str | None:
+        name, size, deadline = self._fields(row)
+        if size != "" and simplify(size) == self.size_header:
+            return "the header again"
+        is_title = _without_digits(row) in furniture or vocabulary.PAGE_NUMBER.search(" ".join(map(str, row)))
+        if is_title and not has_digit(size) and not (name != "" and has_digit(deadline)):
+            return "a page's title"
+        # One cell in delimited text may be a whole row that has another separator, unless bars frame the table.
+        if name == size == deadline == "" and (len(row) > 1 or not self.separator or not self.header[0]):
+            return "no id, size or deadline"
+        return None
+
+    def _take_irregular(self, number: int, cells: list[Any], below: Sequence[Any] | None) -> None:
+        name, size, deadline = self._fields(cells)
+        if reason := self._why_total(cells):
+            self._end_group(number, reason)
+        elif name != "" and size == "" and below and self._fields(below)[0] == "" != self._fields(below)[1]:
+            # An order's own row, above its lines.
+            self.above, self.order_total, self.order_lines = cells, 0, 0
+        elif name == deadline == "" and self._amount(size) is not None:
+            self._take_total_or_line(number, cells, is_last=below is None)
+        elif self.above and self.columns.id is not None and size != "" and name in ("", self.above[self.columns.id]):
+            self._continue(number, cells)
+        else:
+            self._add(Line(number, cells))  # its empty cells are reported unless the row is left out
+
+    def _why_total(self, cells: Sequence[Any]) -> str | None:
+        name, size, deadline = self._fields(cells)
+        labels = [cell for cell in (cells if name == "" else [name]) if isinstance(cell, str)]
+        is_labelled, amount = any(map(TOTAL.fullmatch, labels)), self._amount(size)
+        # "Total January" is a total if its figure bears that out; "Total Energies" is a customer.
+        if not (is_labelled or any(map(MENTIONS_TOTAL.search, labels))):
+            return None
+        if amount in self._sums() and (len(self.lines) > 1 or not has_digit(deadline)):
+            return "a total"
+        if has_digit(deadline):
+            return None
+        if amount is None:
+            return "a total"
+        return f"a total of {amount}, though the orders above it come to {self.total}" if is_labelled else None
+
+    def _take_total_or_line(self, number: int, cells: list[Any], is_last: bool) -> None:
+        """A row with a size, but no id and no deadline. A line names an item of its own, and a total does not."""
+        amount = self._amount(cells[self.columns.size])
+        is_sum, has_item = amount in self._sums(), self._names_new_item(cells)
+        if self.above is None or self.columns.id is None:
+            self._end_group(number, "a total") if is_sum else self._add(Line(number, cells))
+        elif is_sum and not has_item:
+            self.bare_repeats += [number] if self.order_lines == 1 and amount == self.order_total else []
+            self._end_group(number, "a total")
+        elif is_sum and amount != self.order_total:
+            # It equals the sum of several orders, as a total with a remark beside it would.
+            if is_last and not self.has_continuations:
+                self._end_group(number, "a total")
+            else:
+                self.faults.add(number, None, _TOTAL_OR_LINE)
+        elif any(isinstance(cell, str) and MENTIONS_TOTAL.search(cell) for cell in cells) or (
+            is_last and not has_item and not self.has_bare_lines
+        ):
+            self.faults.add(number, None, _TOTAL_OR_LINE)
+        else:
+            self.has_bare_lines |= not has_item
+            self._continue(number, cells)
+
+    def _names_new_item(self, cells: Sequence[Any]) -> bool:
+        return any(
+            at not in self.columns
+            and cell not in ("", before)
+            and (before != "" or not self.order_lines)
+            and (at in self.item_columns or (isinstance(cell, str) and any(map(str.isalpha, cell[:1]))))
+            for at, (cell, before) in enumerate(zip(cells, self.above or (), strict=False))
+        )
+
+    def _sums(self) -> tuple[int | Decimal, ...]:
+        return (self.total, self.subtotal, self.order_total) if self.lines else ()
+
+    def _amount(self, size: object) -> int | Decimal | None:
+        try:
+            return self.sizes.read(size)
+        except InputError:
+            return None
+
+    def _add(self, line: Line) -> None:
+        at, amount = self.columns.id, self._amount(line.cells[self.columns.size]) or 0
+        if self.above is None or at is None or line.cells[at] != self.above[at]:
+            self.order_total = self.order_lines = 0
+        self.lines.append(line)
+        self.above = line.cells
+        self.total, self.subtotal = self.total + amount, self.subtotal + amount
+        self.order_total, self.order_lines = self.order_total + amount, self.order_lines + 1
+
+    def _continue(self, number: int, cells: list[Any]) -> None:
+        """The line has from above what the order's first line alone states, such as its customer or status."""
+        own = self.columns.size, self.columns.shipped
+        pairs = enumerate(zip(cells, self.above or cells, strict=False))
+        self._add(
+            Line(number, [before if cell == "" and at not in own else cell for at, (cell, before) in pairs], True)
+        )
+        self.has_continuations = True
+
+    def _end_group(self, number: int, reason: str) -> None:
+        self.passed_over.append(f"row {number} ({reason})")
+        self.above, self.subtotal = None, 0
+
+    def _is_broken(self, number: int, row: Sequence[Any]) -> bool:
+        if self.separator and len(row) > len(self.header):
+            remedy = f"put quotation marks around any value that holds {self.separator!r}"
+            self.faults.add(number, None, f"{len(row)} cells under {len(self.header)} headers; {remedy}")
+        elif self.separator and any("\n" in cell and self._holds_a_row(cell) for cell in row):
+            self.faults.add(number, None, "a quoted cell swallows the rows below; remove the stray quotation mark")
+        else:
+            return False
+        return True
+
+    def _holds_a_row(self, cell: str) -> bool:
+        lines = (line.split(self.separator) for line in cell.split("\n")[1:])
+        last = max(at for at in self.columns if at is not None)
+        return any(len(line) > last and line[self.columns.size].strip().isdecimal() for line in lines)
+
+
+def _without_digits(row: Sequence[Any]) -> str:
+    return re.sub(r"[\d\s]", "", "|".join(map(as_text, row)))

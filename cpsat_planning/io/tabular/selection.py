@@ -1,0 +1,81 @@
+"""Leaves out the lines that `[table]` says to, and tells how many each setting touched."""
+
+from collections.abc import Callable, Collection, Sequence
+
+from cpsat_planning.errors import InputError, located, quote, refuse_unknown
+from cpsat_planning.io.tabular.cells import as_text
+from cpsat_planning.io.tabular.columns import position_of
+from cpsat_planning.io.tabular.lines import Line
+from cpsat_planning.io.tabular.remarks import Faults, first_of, rows_named, warn
+from cpsat_planning.io.tabular.settings import Rules, setting
+
+
+def comparable(cell: object) -> str:
+    return " ".join(as_text(cell).casefold().split())
+
+
+def by_values(lines: list[Line], header: Sequence[str], rules: Rules) -> list[Line]:
+    """`only` keeps the lines that have a listed value in each of its columns; `skip` drops those with one in any."""
+    everything = lines
+    for key, wanted in (("only", rules.only), ("skip", rules.skip)):
+        for name, values in wanted.items():
+            with located(f"table.{key}"):
+                at, listed = position_of(header, name, "this setting"), set(map(comparable, values))
+                present = {comparable(cell) for cell in {line.cells[at] for line in everything}}
+                if key == "only" and not listed & present:
+                    refuse_unknown(sorted(listed), sorted(present), f"in the column {quote(name)}")
+            absent = [quote(value) for value in values if comparable(value) not in present]
+            lines = _without(
+                lines,
+                lambda line: (comparable(line.cells[at]) in listed) == (key == "skip"),  # noqa: B023
+                f"`{key}` on {quote(name)}",
+                f" No row has {first_of(absent, ' or ')}." if absent else "",
+            )
+    return lines
+
+
+def by_visibility(lines: list[Line], hidden_rows: Collection[int] | None, rules: Rules) -> list[Line]:
+    if rules.hidden == "skip":
+        if hidden_rows is None:
+            raise InputError("table.hidden: which rows are hidden is not read from xls or xlsb; save it as xlsx")
+        return _without(lines, lambda line: line.row in hidden_rows, '`hidden = "skip"`')
+    if hidden_rows and rules.hidden is None and (rows := [line.row for line in lines if line.row in hidden_rows]):
+        warn(f"The sheet has hidden orders, which are read too: {rows_named(rows)}. {_settle('hidden')}")
+    return lines
+
+
+def by_repetition(lines: list[Line], id_at: int | None, rules: Rules, faults: Faults) -> list[Line]:
+    """A row that equals an earlier one in every cell may be a second line, or may have been pasted twice."""
+    if id_at is None or len({line.cells[id_at] for line in lines}) == len(lines):
+        return lines
+    first_rows: dict[tuple[str, ...], int] = {}
+    repeats = {
+        line.row: first
+        for line in lines
+        if not line.is_continuation
+        and (first := first_rows.setdefault(tuple(map(as_text, line.cells)), line.row)) != line.row
+    }
+    if rules.duplicates == "skip":
+        return _without(lines, lambda line: line.row in repeats, '`duplicates = "skip"`')
+    if rules.duplicates == "keep":
+        warn(f'`duplicates = "keep"` keeps {rows_named(list(repeats))}.')
+        return lines
+    for row, first in repeats.items():
+        remedy = f"choose with {setting('duplicates', 'keep', 'skip')}"
+        faults.add_settled_by(remedy, row, None, f"every cell is repeated from row {first}")
+    return lines
+
+
+def _settle(key: str) -> str:
+    return f"To settle it, put {setting(key, 'keep', 'skip')}."
+
+
+def _without(lines: list[Line], is_dropped: Callable[[Line], bool], cause: str, remark: str = "") -> list[Line]:
+    kept, dropped = [], []
+    for line in lines:
+        if is_dropped(line):
+            dropped.append(line.row)
+        else:
+            kept.append(line)
+    warn(f"{cause} leaves out {rows_named(dropped)}.{remark}")
+    return kept

@@ -1,0 +1,1 @@
+"""Reads the sheets of xlsx, xls, xlsb and ods files."""

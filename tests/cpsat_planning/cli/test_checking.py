@@ -1,0 +1,94 @@
+"""A planner edits the workbook, and `check` reads it back."""
+
+import json
+from datetime import date
+
+import pytest
+from openpyxl import load_workbook
+
+from cpsat_planning import Shipment, check, complete_plan, save_instance, save_result, solve
+from tests.support.instances import example, hostile, orders
+
+INSTANCE = example(start="2027-03-01", period_days=7, orders=orders((14, 2), (10, 3)))
+
+
+@pytest.fixture(scope="module")
+def result():
+    found = solve(INSTANCE, 3)
+    assert found.plan.shipments == (("O0", 2, 14), ("O1", 3, 10))
+    return found
+
+
+@pytest.fixture
+def edit(command, result):
+    """The columns are order, period, starts, quantity and deadline."""
+
+    def edit(*options, sheet="Shipments", **cells):
+        save_instance(INSTANCE, "a.json")
+        save_result(result, "plan.xlsx")
+        book = load_workbook("plan.xlsx")
+        for place, value in cells.items():
+            book[sheet][place] = value
+        book.save("plan.xlsx")
+        return command("check", "a.json", "plan.xlsx", *options)
+
+    return edit
+
+
+@pytest.mark.parametrize("cells", [{"B3": 2}, {"C3": date(2027, 3, 10)}, {"B3": 2, "C3": date(2027, 3, 8)}])
+def test_an_edit_is_priced_against_the_original(edit, result, cells):
+    cost = check(INSTANCE, 3, complete_plan(INSTANCE, 3, [Shipment("O0", 2, 14), Shipment("O1", 2, 10)])).cost
+    code, out, _ = edit("--json", **cells)
+    report = json.loads(out)
+    assert (code, report["cost"], report["original_cost"], report["changed_orders"]) == (0, cost, result.cost, ["O1"])
+    assert report["difference"] == cost - result.cost > 0
+
+
+@pytest.mark.parametrize(
+    ("cells", "rules", "is_priced"),
+    [
+        ({"B3": 4}, ["deadline"], True),
+        ({"D3": 4, "A4": "O1", "B4": 2, "D4": 6}, ["no-split"], True),
+        ({"A3": "O2"}, ["unknown-order", "demand"], True),
+        ({"B3": 9}, ["horizon", "demand"], True),
+        ({"D3": 2.5}, ["whole-numbers", "demand"], True),
+        ({"B2": 1}, ["production-capacity"], False),
+    ],
+)
+def test_broken_rules_are_named(edit, cells, rules, is_priced):
+    code, out, _ = edit("--json", **cells)
+    report = json.loads(out)
+    assert (code, [v["rule"] for v in report["violations"]], report["cost"] is not None) == (1, rules, is_priced)
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"B3": 1, "C3": date(2027, 3, 10)}, "row 3: 2027-03-10 is not in period 1"),
+        ({"D3": "ten"}, "row 3, column 'quantity': 'ten' is not a number"),
+        ({"D1": "units"}, "needs the headers order, period, quantity"),
+    ],
+)
+def test_unreadable_edits(edit, cells, words):
+    code, _, err = edit(**cells)
+    assert code == 2 and words in err
+
+
+def test_an_edit_on_another_sheet_is_not_lost_in_silence(edit):
+    code, out, err = edit(sheet="Loading list", F2=3)
+    assert code == 0 and "Only edits to 'Shipments' count" in err and "those of the original plan" in out
+
+
+def test_an_edited_workbook_is_a_start(edit, command):
+    assert "more than the original" in edit(B3=2)[1]
+    assert command("solve", "a.json", "--problem", 3, "--start", "plan.xlsx")[0] == 0
+    edit(B3=4)
+    code, _, err = command("solve", "a.json", "--problem", 3, "--start", "plan.xlsx")
+    assert code == 2 and "after its deadline" in err
+
+
+def test_any_id_comes_back(command):
+    save_instance(hostile(), "a.json")
+    save_result(found := solve(hostile(), 2), "plan.xlsx")
+    report = json.loads(command("check", "a.json", "plan.xlsx", "--json")[1])
+    assert (report["valid"], report["cost"], report["difference"]) == (True, found.cost, 0)
