@@ -1,11 +1,13 @@
 """The command `check`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
+from cpsat_planning.cli.saving import saved_first
 from cpsat_planning.errors import located
 from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
@@ -13,11 +15,16 @@ from cpsat_planning.io.plan_workbooks import WORKBOOK_SUFFIXES, read_plan_workbo
 from cpsat_planning.problem import checker
 from cpsat_planning.problem.checker import CheckReport
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan, merge_shipments
 from cpsat_planning.problem.policy import Policy, applicable_policy
+from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import exact_number
 from cpsat_planning.reports import edits, wording
+from cpsat_planning.reports.export import check_destination, save_result
 
 _RESULT = "A plan, as `solve --out` saved it: JSON, or a workbook whose sheet Shipments you may have edited."
+_OUT = "Save the plan, if it is valid, with its production and loading list: .json, .csv, .xlsx or .html."
+_NOT_OPTIMISED = "This plan was checked, not optimised, so nothing is known of how much a better one could save."
 
 
 def check(
@@ -29,6 +36,7 @@ def check(
         Option(metavar="1..6", help="The delivery policy, by the paper's problem number.", show_default="the result's"),
     ] = None,
     policy: options.PolicyName = None,
+    out: Annotated[list[Path] | None, Option(metavar="FILE", help=_OUT)] = None,
     as_json: options.AsJson = False,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -36,6 +44,9 @@ def check(
     decimal: options.DecimalMark = None,
 ) -> None:
     """List every rule that a plan breaks, and price it. An edited workbook is priced against its original plan."""
+    options.refuse_overwriting(out or [], instance, orders, result)
+    for output in out or []:
+        check_destination(output)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
 
     def policy_for(stored: Any) -> Policy:
@@ -47,7 +58,7 @@ def check(
         with located(result):
             book = read_plan_workbook(result, loaded)
         chosen = policy_for(book.problem)
-        _, report = book.checked(loaded, chosen)
+        plan, report = book.checked(loaded, chosen)
         original = checker.check(loaded, chosen, book.original)
         _compare_stated(book.stated_cost, original, "its original plan")
         edit = edits.Edit(book.changed_orders, original, report) if book.original.periods else None
@@ -60,11 +71,33 @@ def check(
         chosen, edit = policy_for(document.get("problem")), None
         report = checker.check(loaded, chosen, plan)
         _compare_stated(stated, report, "its plan")
-    if as_json:
-        terminal.print_json(results.check_document(report) | (edit.document() if edit else {}))
-    else:
-        _print_report(loaded, chosen, report, edit)
+    with saved_first(partial(_save, loaded, chosen, plan, report, output) for output in out or []):
+        if as_json:
+            terminal.print_json(results.check_document(report) | (edit.document() if edit else {}))
+        else:
+            _print_report(loaded, chosen, report, edit)
     raise Exit(0 if report.valid else 1)
+
+
+def _save(instance: Instance, policy: Policy, plan: Plan, report: CheckReport, output: Path) -> str:
+    if not report.valid:
+        return f"{output} is not written: the plan is not valid."
+    checked = Result(
+        instance=instance,
+        problem=policy,
+        method="check",
+        status=Status.FEASIBLE if report.cost else Status.OPTIMAL,
+        seconds=0.0,
+        cost=report.cost,
+        lower_bound=0.0,
+        bound_source="trivial",
+        plan=Plan(plan.periods, merge_shipments(plan.shipments)),
+        breakdown=report.breakdown,
+        notes=(_NOT_OPTIMISED,),
+        trace=(Progress(0.0, report.cost, 0.0),),
+    )
+    save_result(checked, output)
+    return f"Wrote {output}"
 
 
 def _compare_stated(stated: float | None, report: CheckReport, subject: str) -> None:

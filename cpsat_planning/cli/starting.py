@@ -17,7 +17,7 @@ from cpsat_planning.reports import wording
 
 _ORDERS = "Write only an instance file, fitted to this table of orders."
 _SET = (
-    "With --orders, a line for the instance file: start, periods, period_days, or a key of [columns] or [table]. "
+    "With --orders, a line for the instance file: start, periods, period_days, or a setting from docs/tables.md. "
     "For example start=2027-01-04 or 'only={ Plant = \"North\" }'. May be repeated."
 )
 _HOW_TO_SET = "\ninit takes any such setting as an option, in the form --set 'KEY = VALUE'."
@@ -39,6 +39,10 @@ def init(
 ) -> None:
     """Write an example to edit, or an instance file that fits your own table of orders."""
     reading = Reading({}, sheet, encoding, date_order, decimal)
+    if folder.is_file():
+        raise InputError(
+            f"{folder} is a file, and init writes to a folder; for a table of orders, put --orders before it"
+        )
     if orders is not None and experiment:
         raise InputError("--experiment goes with the example's orders; leave out --experiment or --orders")
     if orders is not None:
@@ -72,7 +76,8 @@ def _write_fitted(target: Path, orders: Path, reading: Reading, written: Sequenc
     try:
         text, instance = draft_instance(orders, reading, settings)
     except InputError as error:
-        is_about_a_setting = any(sign in str(error) for sign in (" under [", "`start`", "`periods`"))
+        names_a_setting = any(sign in str(error) for sign in (" under [", "`start`", "`periods`"))
+        is_about_a_setting = names_a_setting and not str(error).startswith("--set")
         raise InputError(f"{error}{_HOW_TO_SET}" if is_about_a_setting else str(error)) from None
     write_atomically(target, text)
     terminal.tell(wording.describe_reading(instance))

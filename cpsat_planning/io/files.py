@@ -6,6 +6,7 @@ import re
 import secrets
 import shutil
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
@@ -42,8 +43,11 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path), remedy="save the file as UTF-8")
 
 
-def decode(data: bytes, remedy: str, encoding: str | None = None) -> str:
-    """Text with plain line ends. `remedy` tells the user how to overrule a guessed encoding."""
+def decode(data: bytes, remedy: str, encoding: str | None = None, sense: Callable[[str], int] | None = None) -> str:
+    """Text with plain line ends. `remedy` tells the user how to overrule a guessed encoding.
+
+    A code page in which the text's beginning has more `sense` is preferred to the likeliest one.
+    """
     stated = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
         text = data.decode(stated or "utf-8")
@@ -53,7 +57,7 @@ def decode(data: bytes, remedy: str, encoding: str | None = None) -> str:
         if stated:
             raise InputError(f"the file is not valid {stated}; {remedy}") from None
         _refuse_damaged_utf8(data, remedy)
-        text = _guess_code_page(data, remedy)
+        text = _guess_code_page(data, remedy, sense)
     if "\0" in text:
         raise InputError("this is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -75,7 +79,7 @@ def _refuse_damaged_utf8(data: bytes, remedy: str) -> None:
         raise InputError(f"line {line} has a byte that is not UTF-8, as the rest is; retype it, or {remedy}")
 
 
-def _guess_code_page(data: bytes, remedy: str) -> str:
+def _guess_code_page(data: bytes, remedy: str, sense: Callable[[str], int] | None) -> str:
     if b"\0" in data:
         raise InputError("this is not a text file")
     sample = b" ".join(word for word in re.split(rb"[,;\t\r\n]", data[:1_000_000]) if not word.isascii())[:20_000]
@@ -85,6 +89,8 @@ def _guess_code_page(data: bytes, remedy: str) -> str:
 
         best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
         name = best.encoding if best else name
+    if sense:
+        name = max([name, *_CODE_PAGES], key=lambda page: sense(data[:4_000].decode(page, "replace")))
     try:
         text = data.decode(name)
     except UnicodeError:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.files import PathLike, read_bytes
@@ -86,6 +86,7 @@ class _Book:
             raise InputError("this is no workbook; give one that `solve --out plan.xlsx` wrote")
         self.data, self.calendar = data, instance.calendar
         self.sheets = {sheet.title.casefold(): sheet for sheet in read_sheets(data)}
+        self.due_dates = instance.book.due_dates if instance.book else {}
         exact = {order.id: order.id for order in instance.orders}
         self.ids = {printable(name, keep="\n\t").strip(): name for name in exact} | exact
 
@@ -104,26 +105,44 @@ class _Book:
                 yield f"sheet {quote(sheet.title)}, row {number}", record
 
     def shipments(self, title: str, original: Sequence[Shipment]) -> Iterator[Shipment]:
-        known = {shipment[:2] for shipment in original}
-        for place, record in self.records(title, Shipment._fields):
-            with located(place):
-                written = as_text(require_value(record["order"], "order"))
-            order = self.ids.get(written, written)
-            yield Shipment(order, self._period(place, record, order, known), _number(place, record, "quantity"))
+        """A planner may change a row's period or its date. Where the two disagree, the one that changed counts."""
+        rows = [self._row(place, record) for place, record in self.records(title, Shipment._fields)]
+        moved = set(original) - {(r.order, r.by_number, r.quantity) for r in rows if r.by_number == r.by_date}
+        places = {shipment[:2] for shipment in moved}
+        for place, order, quantity, by_number, by_date in rows:
+            periods = {by_number, by_date}
+            before = {period for period in periods if (order, period) in places}
+            before = {period for period in before if (order, period, quantity) in moved} or before
+            if len(periods) > 1 and len(before) != 1:
+                raise InputError(f"{place}: the date is not in period {by_number}; correct one, or clear the date")
+            yield Shipment(order, by_date if by_number in before else by_number, quantity)
 
-    def _period(self, place: str, record: Record, order: str, known: set[tuple[str, int]]) -> int:
-        """A planner may change the period or its date. Of the two, the one that changed counts."""
+    def _row(self, place: str, record: Record) -> "_Row":
+        with located(place):
+            written = as_text(require_value(record["order"], "order"))
+        order, quantity = self.ids.get(written, written), _number(place, record, "quantity")
         if self.calendar is None or record.get("starts", "") == "":
-            period: int = _number(place, record, "period")
-            return period
+            period = _number(place, record, "period")
+            return _Row(place, order, quantity, period, period)
         day: date | None = parse_iso_date(record["starts"])
         if day is None:
             raise InputError(f"{place}, column 'starts': {quote(record['starts'])} is no date; write it as 2026-01-31")
         by_date = self.calendar.count_to(day)
-        by_number: int = by_date if record["period"] == "" else _number(place, record, "period")
-        if by_number != by_date and ((order, by_number) in known) == ((order, by_date) in known):
-            raise InputError(f"{place}: {day} is not in period {by_number}; correct one of them, or clear the date")
-        return by_date if (order, by_number) in known else by_number
+        if (due := self.due_dates.get(order)) and due < day and self.calendar.count_to(due) == by_date:
+            warn(f"In {place}, {day} is after the due date, {due}. It counts as on time, being in the same period.")
+        return _Row(
+            place, order, quantity, by_date if record["period"] == "" else _number(place, record, "period"), by_date
+        )
+
+
+class _Row(NamedTuple):
+    """A shipment, with its period as each of two columns gives it."""
+
+    place: str
+    order: str
+    quantity: int
+    by_number: int
+    by_date: int
 
 
 def _number(place: str, record: Record, name: str) -> Any:

@@ -96,7 +96,7 @@ def orders_table(instance: Instance, plan: Plan) -> Table:
 
 def remedy_tables(shortfall: Shortfall) -> list[Table]:
     return [
-        Table("Extra capacity", ("by_period", "by_day", "units"), list(map(astuple, shortfall.extra_capacity))),
+        Table("Extra capacity", ("by_period", "by_day", "units_in_all"), list(map(astuple, shortfall.extra_capacity))),
         Table("Postponements", ("order", "to_period", "to_day"), list(map(astuple, shortfall.postponements))),
     ]
 

@@ -13,6 +13,8 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports.wording import counted, money
 
+_ORIGINAL_INVALID = "The original breaks rules of this instance, so not all of that difference is due to the edits."
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -48,11 +50,13 @@ class Edit:
             return ["The shipments are those of the original plan."]
         names = first_of(list(map(quote, self.changed_orders)), most=12)
         changed = f"The shipments of {counted(len(self.changed_orders), 'order')} were edited: {names}."
-        if (difference := self.difference) is None:
+        is_whole = not any(violation.rule == "demand" for violation in self.edited.violations)
+        if (difference := self.difference) is None or not is_whole:
             return [changed]
         amount = f"{money(abs(difference), instance)} {'more' if difference > 0 else 'less'} than"
         return [
             changed,
             f"With the cheapest production and vehicles for its shipments, the plan costs "
             f"{amount if difference else 'the same as'} the original.",
+            *([] if self.original.valid else [_ORIGINAL_INVALID]),
         ]

@@ -14,7 +14,10 @@ from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import wording
 from cpsat_planning.reports.loading import loading_list
 
-_HOW_TO_EDIT = "To try a change, edit the sheet Shipments alone, and give this file to `cpsat-planning check`."
+_FILTERED = ("Orders", "Shipments", "Loading list")
+_HOW_TO_EDIT = (
+    "To try a change, edit the sheet Shipments in a copy of this file, and give it to `cpsat-planning check`."
+)
 
 
 def workbook(result: Result | Comparison) -> bytes:
@@ -50,6 +53,8 @@ def _write_sheets(sheets: Sequence[Table]) -> bytes:
     for table in sheets:
         sheet = book.create_sheet(table.title)
         sheet.freeze_panes = "A2"
+        if table.title in _FILTERED:
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
         for number, column in enumerate(zip(table.columns, *table.rows[:200], strict=True), start=1):
             sheet.column_dimensions[get_column_letter(number)].width = min(60, 3 + max(len(str(c)) for c in column))
 

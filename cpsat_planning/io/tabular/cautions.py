@@ -24,7 +24,10 @@ def cautions(header: Sequence[str], columns: Columns, lines: Sequence[Line], rul
     chosen, skipped = (
         {at for name in rule for at in named_positions(header, name)} for rule in (rules.only, rules.skip)
     )
+    first_deadline = as_text(lines[0].cells[columns.deadline])
     for at, name in enumerate(header):
+        if first_deadline.isdecimal() and len(first_deadline) < 4 and vocabulary.YEAR.fullmatch(fold(name)):
+            yield f"The column {quote(name)} is ignored: a number in {quote(header[columns.deadline])} has no year."
         if at not in columns and at not in chosen:
             values = Counter(as_text(line.cells[at]) for line in lines)
             if caution := _about(name, values, is_filtered=at in skipped):

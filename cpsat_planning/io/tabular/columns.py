@@ -33,7 +33,7 @@ def choose_columns(header: Sequence[str], rows: Sequence[Sequence[Any]], named: 
     if not {"size", "shipped"} & named.keys():
         choice.question_size(size)
     if "deadline" not in named:
-        choice.mention_others("deadline", deadline, choice.known("deadline"))
+        choice.mention_others("deadline", deadline, [*choice.known("deadline"), *choice.dated()])
     if columns.id is None and "id" not in named and rows:
         unique = [at for at in range(len(header)) if at not in columns and choice.could_be("id", at)]
         example = header[unique[0]] if unique else "Header"
@@ -70,6 +70,8 @@ class _Choice:
         if field in self.given:
             return self.given[field]
         known = self.known(field)
+        if field == "size" and "shipped" in self.given:  # an open quantity has had it subtracted already
+            known = [at for at in known if at not in self._headed(vocabulary.OPEN_QUANTITY)]
         known = [at for at in known if self._is_filled(field, at)] or ([] if field == "id" else known)
         if not known:
             return None
@@ -77,6 +79,7 @@ class _Choice:
         rivals = [at for at in known if meaning(self.header[at]) == meaning(self.header[best])]
         if field != "id" and vocabulary.VAGUE.fullmatch(fold_header(self.header[best])):
             rivals += [at for at in self.free if vocabulary.LIKELIER[field].search(fold_header(self.header[at]))]
+            rivals += self.dated() if field == "deadline" else []
         if rivals := self._differing(field, best, rivals):
             self._refuse(field, [best, *rivals])
         return best
@@ -85,6 +88,7 @@ class _Choice:
         if (found := self.find(field)) is not None:
             return found
         fitting = [self.header[at] for at in self.free if not meaning(self.header[at]) and self.could_be(field, at)]
+        fitting.sort(key=lambda name: bool(vocabulary.NOT_A_DEADLINE.fullmatch(fold_header(name))))
         hint = f" By its cells it could be {first_of(list(map(quote, fitting)), ' or ', 10)}." if fitting else ""
         raise InputError(
             f"there is no column for the {field}; the headers are {_listed(self.header)}.{hint} "
@@ -98,9 +102,19 @@ class _Choice:
         fits = looks_like_date if field == "deadline" else _NUMBER.fullmatch
         return bool(self.header[at]) and 2 * sum(bool(fits(text)) for text in sample) > len(sample)
 
+    def dated(self) -> list[int]:
+        """The columns of dates, but for those whose headers show that they are no deadlines."""
+        others = self._headed(vocabulary.NOT_A_DEADLINE) + self._headed(vocabulary.RELEASE_DATE)
+        return [at for at in self.free if at not in others and self.could_be("deadline", at)]
+
     def question_size(self, size: int) -> None:
         """Part of an order may have shipped already, and must not be planned again."""
         others = self.known("size")
+        if fold_header(self.header[size]) == "amount" and (currency := self._headed(vocabulary.CURRENCY)):
+            raise InputError(
+                f"beside {quote(self.header[currency[0]])}, the column {quote(self.header[size])} may be money; "
+                f"name the column of units, as {setting('size', self.header[size])}"
+            )
         if not vocabulary.OPEN_QUANTITY.fullmatch(fold_header(self.header[size])):
             if rivals := self._differing("size", size, self._numeric(self._headed(vocabulary.BARE_OPEN))):
                 self._refuse("size", [size, *rivals])

@@ -78,6 +78,9 @@ class DeadlineColumn:
             raise InputError(f"{quote(cell)} is neither a period nor a date; write 3 or 2026-01-31") from None
         if day := dates.from_number(int(number)):
             return day
+        if weeks.parse_week(as_text(cell), has_week_header=True):
+            remedy = setting("weeks", "calendar")
+            raise InputError(f"{quote(cell)} is neither a period nor a date; if it is a week, put {remedy}")
         period = whole_number(number, least=-(10**12))
         if self._weeks == "calendar" and period <= _MOST_WEEKS:
             self._has_weeks = True

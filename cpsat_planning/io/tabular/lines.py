@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from cpsat_planning.errors import InputError
@@ -16,7 +17,7 @@ from cpsat_planning.io.tabular.vocabulary import MENTIONS_TOTAL, TOTAL, simplify
 Row = tuple[int, list[Any]]
 """A row's number and its cells."""
 
-_TOTAL_OR_LINE = "it may be a total, or a further line of the order above; write Total or the order's id in it"
+_TOTAL_OR_LINE = "it may be a total, or a further line of the order above; write Total in it, or its id and deadline"
 
 
 class Line(NamedTuple):
@@ -33,7 +34,10 @@ class LineFinder:
     ) -> None:
         self.header, self.columns, self.sizes, self.separator, self.faults = header, columns, sizes, separator, faults
         self.size_header = simplify(header[columns.size])
-        self.item_columns = {at for at, name in enumerate(header) if vocabulary.ITEM.fullmatch(vocabulary.fold(name))}
+        self.item_columns, self.customer_columns, self.line_columns = (
+            {at for at, name in enumerate(header) if pattern.fullmatch(vocabulary.fold(name))}
+            for pattern in (vocabulary.ITEM, vocabulary.CUSTOMER, vocabulary.OF_ONE_LINE)
+        )
         self.lines: list[Line] = []
         self.passed_over: list[str] = []
         self.above: list[Any] | None = None
@@ -53,12 +57,13 @@ class LineFinder:
             if self._is_broken(number, row):
                 continue
             cells = row + [""] * (len(self.header) - len(row))
-            if self._holds_an_order(cells) and not self._is_labelled_total(cells):
+            if self._holds_an_order(cells) and not any(map(TOTAL.fullmatch, self._labels(cells))):
                 self._add(Line(number, cells))
             elif reason := self._why_furniture(row, furniture):
                 self.passed_over.append(f"row {number} ({reason})")
             else:
                 self._take_irregular(number, cells, body[index + 1][1] if index + 1 < len(body) else None)
+        self._drop_leading_totals()
         for number in self.bare_repeats if self.has_bare_lines else ():
             self.faults.add(number, None, _TOTAL_OR_LINE)
         return self.lines
@@ -78,17 +83,23 @@ class LineFinder:
             return False
         return not isinstance(size, str) or size.isdecimal() or has_digit(size)
 
-    def _is_labelled_total(self, cells: Sequence[Any]) -> bool:
-        labels = cells if self.columns.id is None else [cells[self.columns.id]]
-        return any(isinstance(label, str) and TOTAL.fullmatch(label) for label in labels)
+    def _labels(self, cells: Sequence[Any]) -> list[str]:
+        """The cells that could call the row a total. Beside a new id, the word would be a customer or an article."""
+        name = cell_at(cells, self.columns.id)
+        return [cell for cell in (cells if self._is_order_above(name) else [name]) if isinstance(cell, str)]
+
+    def _is_order_above(self, name: object) -> bool:
+        return name == "" or (self.above is not None and name == cell_at(self.above, self.columns.id))
 
     def _why_furniture(self, row: Sequence[Any], furniture: set[str]) -> str | None:
         name, size, deadline = self._fields(row)
         if size != "" and simplify(size) == self.size_header:
             return "the header again"
-        is_title = _without_digits(row) in furniture or vocabulary.PAGE_NUMBER.search(" ".join(map(str, row)))
+        is_title = _without_digits(row) in furniture or vocabulary.PAGE_TEXT.search(" ".join(map(str, row)))
         if is_title and not has_digit(size) and not (name != "" and has_digit(deadline)):
             return "a page's title"
+        if not self.lines and name == "" != size and not any(map(has_digit, row)):
+            return "units, under the header"
         # One cell in delimited text may be a whole row that has another separator, unless bars frame the table.
         if name == size == deadline == "" and (len(row) > 1 or not self.separator or not self.header[0]):
             return "no id, size or deadline"
@@ -101,16 +112,18 @@ class LineFinder:
         elif name != "" and size == "" and below and self._fields(below)[0] == "" != self._fields(below)[1]:
             # An order's own row, above its lines.
             self.above, self.order_total, self.order_lines = cells, 0, 0
-        elif name == deadline == "" and self._amount(size) is not None:
+        elif self._names_other_customer(cells):
+            self._add(Line(number, cells))
+        elif deadline == "" and self._is_order_above(name) and self._amount(size) is not None:
             self._take_total_or_line(number, cells, is_last=below is None)
-        elif self.above and self.columns.id is not None and size != "" and name in ("", self.above[self.columns.id]):
+        elif self.above and self.columns.id is not None and size != "" and self._is_order_above(name):
             self._continue(number, cells)
         else:
             self._add(Line(number, cells))  # its empty cells are reported unless the row is left out
 
     def _why_total(self, cells: Sequence[Any]) -> str | None:
-        name, size, deadline = self._fields(cells)
-        labels = [cell for cell in (cells if name == "" else [name]) if isinstance(cell, str)]
+        _, size, deadline = self._fields(cells)
+        labels = self._labels(cells)
         is_labelled, amount = any(map(TOTAL.fullmatch, labels)), self._amount(size)
         # "Total January" is a total if its figure bears that out; "Total Energies" is a customer.
         if not (is_labelled or any(map(MENTIONS_TOTAL.search, labels))):
@@ -124,11 +137,14 @@ class LineFinder:
         return f"a total of {amount}, though the orders above it come to {self.total}" if is_labelled else None
 
     def _take_total_or_line(self, number: int, cells: list[Any], is_last: bool) -> None:
-        """A row with a size, but no id and no deadline. A line names an item of its own, and a total does not."""
+        """A row with a size, but no new id and no deadline. A line names an item of its own, and a total does not."""
         amount = self._amount(cells[self.columns.size])
         is_sum, has_item = amount in self._sums(), self._names_new_item(cells)
+        has_id = cell_at(cells, self.columns.id) != ""
         if self.above is None or self.columns.id is None:
             self._end_group(number, "a total") if is_sum else self._add(Line(number, cells))
+        elif is_sum and not has_item and has_id and self.order_lines == 1:
+            self.faults.add(number, None, _TOTAL_OR_LINE)
         elif is_sum and not has_item:
             self.bare_repeats += [number] if self.order_lines == 1 and amount == self.order_total else []
             self._end_group(number, "a total")
@@ -139,21 +155,39 @@ class LineFinder:
             else:
                 self.faults.add(number, None, _TOTAL_OR_LINE)
         elif any(isinstance(cell, str) and MENTIONS_TOTAL.search(cell) for cell in cells) or (
-            is_last and not has_item and not self.has_bare_lines
+            is_last and not (has_item or has_id or self.has_bare_lines)
         ):
             self.faults.add(number, None, _TOTAL_OR_LINE)
         else:
-            self.has_bare_lines |= not has_item
+            self.has_bare_lines |= not (has_item or has_id)
             self._continue(number, cells)
 
     def _names_new_item(self, cells: Sequence[Any]) -> bool:
         return any(
             at not in self.columns
             and cell not in ("", before)
-            and (before != "" or not self.order_lines)
+            and (before != "" or at in self.item_columns or not self.order_lines)
             and (at in self.item_columns or (isinstance(cell, str) and any(map(str.isalpha, cell[:1]))))
             for at, (cell, before) in enumerate(zip(cells, self.above or (), strict=False))
         )
+
+    def _names_other_customer(self, cells: Sequence[Any]) -> bool:
+        if self.above is None or self._amount(cells[self.columns.size]) in self._sums():
+            return False
+        return any("" != cells[at] != self.above[at] != "" for at in self.customer_columns)
+
+    def _drop_leading_totals(self) -> None:
+        """An order's first row may hold the total of the lines below it. It then names no item, and they do."""
+        heads = [index for index, line in enumerate(self.lines) if not line.is_continuation]
+        totals = set()
+        for first, end in pairwise([*heads, len(self.lines)]) if self.has_continuations else ():
+            head, *rest = self.lines[first:end]
+            amounts = [self._amount(line.cells[self.columns.size]) or 0 for line in (head, *rest)]
+            blank = [at for at, cell in enumerate(head.cells) if cell == ""]
+            if rest and amounts[0] == sum(amounts[1:]) and any(all(r.cells[at] != "" for r in rest) for at in blank):
+                totals.add(head.row)
+                self.passed_over.append(f"row {head.row} (the total of the lines below)")
+        self.lines = [line for line in self.lines if line.row not in totals]
 
     def _sums(self) -> tuple[int | Decimal, ...]:
         return (self.total, self.subtotal, self.order_total) if self.lines else ()
@@ -175,7 +209,7 @@ class LineFinder:
 
     def _continue(self, number: int, cells: list[Any]) -> None:
         """The line has from above what the order's first line alone states, such as its customer or status."""
-        own = self.columns.size, self.columns.shipped
+        own = {self.columns.size, self.columns.shipped, *self.line_columns} - {self.columns.id, self.columns.deadline}
         pairs = enumerate(zip(cells, self.above or cells, strict=False))
         self._add(
             Line(number, [before if cell == "" and at not in own else cell for at, (cell, before) in pairs], True)

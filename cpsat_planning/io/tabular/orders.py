@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,7 +11,7 @@ from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.files import PathLike
 from cpsat_planning.io.tabular import vocabulary
 from cpsat_planning.io.tabular.cautions import cautions
-from cpsat_planning.io.tabular.cells import as_text
+from cpsat_planning.io.tabular.cells import as_text, has_digit
 from cpsat_planning.io.tabular.lines import Line
 from cpsat_planning.io.tabular.remarks import first_of, rows_named, warn
 from cpsat_planning.io.tabular.settings import Reading, setting
@@ -49,6 +49,8 @@ def read_orders(source: "PathLike | DataFrame", periods: int, calendar: Calendar
         demands = _Demands(table, periods, calendar).read()
         if not demands:
             cause = "every line is left out, as the warnings say" if table.has_lines else "add a row for each"
+            if days := [due for due in table.readable_deadlines() if isinstance(due, date)]:
+                cause += f". Its deadlines run from {min(days)} to {max(days)}"
             raise InputError(f"the table has a header but no orders; {cause}")
         for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading.rules):
             warn(caution)
@@ -159,9 +161,9 @@ class _Demands:
 def _by_order(table: OrderTable, demands: Sequence[_Demand]) -> dict[str, list[_Demand]]:
     """The lines of one id that are due in one period are one order. An id's several orders are numbered."""
     names = {demand.id for demand in demands}
+    _question_ids(table, names, has_repeats=len(names) < sum(not each.line.is_continuation for each in demands))
     if len(names) == len(demands):
         return {demand.id: [demand] for demand in demands}
-    _refuse_customers_as_ids(table)
     grouped: dict[str, dict[int, list[_Demand]]] = defaultdict(lambda: defaultdict(list))
     for demand in demands:
         grouped[demand.id][demand.period].append(demand)
@@ -183,14 +185,18 @@ def _by_order(table: OrderTable, demands: Sequence[_Demand]) -> dict[str, list[_
     return orders
 
 
-def _refuse_customers_as_ids(table: OrderTable) -> None:
-    if table.columns.id is not None and "id" not in table.reading.columns:
-        name = table.header[table.columns.id]
-        if vocabulary.NAME.fullmatch(vocabulary.fold_header(name)):
-            raise InputError(
-                f"the column {quote(name)} repeats itself, so it may name customers rather than orders. To add up "
-                f"each name's lines, put {setting('id', name)}; to make each line an order, put {setting('id', '')}"
-            )
+def _question_ids(table: OrderTable, names: Collection[str], has_repeats: bool) -> None:
+    if table.columns.id is None or "id" in table.reading.columns:
+        return
+    header = table.header[table.columns.id]
+    if not vocabulary.WEAK_ID.fullmatch(vocabulary.fold_header(header)):
+        return
+    doubt = "may name customers or articles rather than orders"
+    remedy = f"""To keep it, put {setting("id", header)}. Or name another column, or "" to make each line an order"""
+    if has_repeats:
+        raise InputError(f"the column {quote(header)} repeats itself, so it {doubt}. {remedy}")
+    if not any(map(has_digit, names)):
+        warn(f"The ids are read from {quote(header)}, which {doubt}. {remedy}.")
 
 
 def _book(table: OrderTable, by_order: dict[str, list[_Demand]]) -> OrderBook:

@@ -1,8 +1,10 @@
 """Leaves out the lines that `[table]` says to, and tells how many each setting touched."""
 
+import difflib
 from collections.abc import Callable, Collection, Sequence
+from typing import NoReturn
 
-from cpsat_planning.errors import InputError, located, quote, refuse_unknown
+from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.tabular.cells import as_text
 from cpsat_planning.io.tabular.columns import position_of
 from cpsat_planning.io.tabular.lines import Line
@@ -23,7 +25,7 @@ def by_values(lines: list[Line], header: Sequence[str], rules: Rules) -> list[Li
                 at, listed = position_of(header, name, "this setting"), set(map(comparable, values))
                 present = {comparable(cell) for cell in {line.cells[at] for line in everything}}
                 if key == "only" and not listed & present:
-                    refuse_unknown(sorted(listed), sorted(present), f"in the column {quote(name)}")
+                    _refuse_absent(values, name, {as_text(line.cells[at]) for line in everything})
             absent = [quote(value) for value in values if comparable(value) not in present]
             lines = _without(
                 lines,
@@ -34,13 +36,23 @@ def by_values(lines: list[Line], header: Sequence[str], rules: Rules) -> list[Li
     return lines
 
 
+def _refuse_absent(values: Sequence[str], name: str, present: Collection[str]) -> NoReturn:
+    if not values:
+        raise InputError(f"no value is listed for {quote(name)}; give one")
+    word, spellings = comparable(values[0])[:100], {comparable(value): value for value in sorted(present)}
+    nearest = [each for each in spellings if word in each] or difflib.get_close_matches(word, spellings, cutoff=0)
+    known = first_of([quote(spellings[each]) for each in nearest], most=6)
+    raise InputError(f"{quote(values[0])} is not in the column {quote(name)}; the nearest are {known}")
+
+
 def by_visibility(lines: list[Line], hidden_rows: Collection[int] | None, rules: Rules) -> list[Line]:
     if rules.hidden == "skip":
         if hidden_rows is None:
             raise InputError("table.hidden: which rows are hidden is not read from xls or xlsb; save it as xlsx")
         return _without(lines, lambda line: line.row in hidden_rows, '`hidden = "skip"`')
     if hidden_rows and rules.hidden is None and (rows := [line.row for line in lines if line.row in hidden_rows]):
-        warn(f"The sheet has hidden orders, which are read too: {rows_named(rows)}. {_settle('hidden')}")
+        remedy = setting("hidden", "keep", "skip")
+        warn(f"The sheet has hidden orders, which are read too: {rows_named(rows)}. To settle it, put {remedy}.")
     return lines
 
 
@@ -64,10 +76,6 @@ def by_repetition(lines: list[Line], id_at: int | None, rules: Rules, faults: Fa
         remedy = f"choose with {setting('duplicates', 'keep', 'skip')}"
         faults.add_settled_by(remedy, row, None, f"every cell is repeated from row {first}")
     return lines
-
-
-def _settle(key: str) -> str:
-    return f"To settle it, put {setting(key, 'keep', 'skip')}."
 
 
 def _without(lines: list[Line], is_dropped: Callable[[Line], bool], cause: str, remark: str = "") -> list[Line]:

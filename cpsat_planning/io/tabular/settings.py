@@ -49,6 +49,8 @@ class Reading:
 
 def parse_columns(written: object) -> Mapping[str, str]:
     with located("columns"):
+        if isinstance(written, Mapping) and (misplaced := [key for key in TABLE_KEYS if key in written]):
+            raise InputError(f"{misplaced[0]!r} belongs under [table]; put that line above it")
         columns = keyed(written, (), COLUMN_KEYS)
         for key, header in columns.items():
             if not isinstance(header, str) or not (header.strip() or key == "id"):
@@ -69,7 +71,7 @@ def parse_rules(written: object) -> Rules:
 
 def _values_by_header(written: object) -> dict[str, tuple[str, ...]]:
     if not isinstance(written, Mapping):
-        raise InputError(f'{quote(written)} names no column; write it as {{ Status = ["Cancelled"] }}')
+        raise InputError(f'{quote(written)} names no column; write it as {{ "Header" = ["value"] }}, with the quotes')
     return {header: tuple(map(as_text, given if is_list(given) else [given])) for header, given in written.items()}
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import partial
 from typing import TYPE_CHECKING
 
 from cpsat_planning.errors import InputError, quote
@@ -9,7 +10,7 @@ from cpsat_planning.io.files import PathLike, decode, read_bytes
 from cpsat_planning.io.tabular.cells import Cells, tidy
 from cpsat_planning.io.tabular.settings import Reading
 from cpsat_planning.io.tabular.sheets import order_sheet
-from cpsat_planning.io.tabular.text_tables import text_cells
+from cpsat_planning.io.tabular.text_tables import known_headers, text_cells
 from cpsat_planning.io.workbooks.reading import is_workbook
 
 if TYPE_CHECKING:
@@ -32,7 +33,9 @@ def read_cells(source: "PathLike | DataFrame", reading: Reading) -> Cells:
         return order_sheet(data, reading.columns, reading.sheet)
     if reading.sheet is not None:
         raise InputError("--sheet applies to workbooks, and this is a text file; leave it out")
-    text = decode(data, "name the encoding with --encoding", reading.encoding)
+    text = decode(
+        data, "name the encoding with --encoding", reading.encoding, partial(known_headers, named=reading.columns)
+    )
     if _MARKUP.match(text):
         raise InputError("this is HTML or XML, whatever its name; open it in a spreadsheet, and save it as xlsx or CSV")
     return text_cells(text, reading.columns)

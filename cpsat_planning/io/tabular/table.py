@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.files import PathLike
-from cpsat_planning.io.tabular import numbers, selection
-from cpsat_planning.io.tabular.cells import Cells, Uncalculated, cell_at
+from cpsat_planning.io.tabular import numbers, selection, vocabulary
+from cpsat_planning.io.tabular.cells import Cells, Uncalculated, as_text, cell_at
 from cpsat_planning.io.tabular.columns import choose_columns
 from cpsat_planning.io.tabular.deadlines import DeadlineColumn
 from cpsat_planning.io.tabular.headers import find_header
-from cpsat_planning.io.tabular.lines import LineFinder, Row
+from cpsat_planning.io.tabular.lines import Line, LineFinder, Row
 from cpsat_planning.io.tabular.remarks import Faults
 from cpsat_planning.io.tabular.settings import Reading, option_value
 from cpsat_planning.io.tabular.sizes import SizeColumn
@@ -21,6 +21,7 @@ from cpsat_planning.problem.calendar import Calendar
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_YEAR_AND_WEEK = re.compile(r"\d{4}-W\d\d?")
 _SHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!)")
 
 
@@ -45,6 +46,8 @@ class OrderTable:
         lines = finder.find(titles, heading, self._unmerged(body, cells, found.last))
         finder.mention()
         self.has_lines = bool(lines)
+        if calendar:
+            self._join_years_to_weeks(lines)
 
         # Lines that are left out still show how the column writes its dates.
         written, name = [line.cells[columns.deadline] for line in lines], self.header[columns.deadline]
@@ -67,17 +70,33 @@ class OrderTable:
 
     def _unmerged(self, body: list[Row], cells: Cells, header_index: int) -> list[Row]:
         """A cell that spans rows holds for each of them. A size does not, or it would be counted twice."""
-        within_a_line = set()
-        for (top, column), (bottom, _) in cells.merged:
-            for index in range(top + 1, min(bottom + 1, len(cells.rows))) if top > header_index else ():
-                row = cells.rows[index]
-                if column in (self.columns.size, self.columns.shipped):
-                    if cell_at(row, self.columns.id) == cell_at(row, self.columns.deadline) == "":
-                        within_a_line.add(index + cells.first_row)
-                elif row and column != self.columns.id:  # a line without an id continues the one above anyway
-                    row += [""] * (column + 1 - len(row))
-                    row[column] = cell_at(cells.rows[top], column)
+        amounts = self.columns.size, self.columns.shipped
+        covered = [
+            (index, column, top)
+            for (top, column), (bottom, _) in cells.merged
+            for index in range(top + 1, min(bottom + 1, len(cells.rows)))
+            if top > header_index and cells.rows[index]
+        ]
+        within_a_line = {
+            index + cells.first_row
+            for index, column, _ in covered
+            if column == self.columns.size
+            and cell_at(cells.rows[index], self.columns.id) == cell_at(cells.rows[index], self.columns.deadline) == ""
+        }
+        for index, column, top in covered:
+            if column not in (*amounts, self.columns.id):  # a line without an id continues the one above anyway
+                cells.rows[index] += [""] * (column + 1 - len(cells.rows[index]))
+                cells.rows[index][column] = cell_at(cells.rows[top], column)
         return [(number, row) for number, row in body if number not in within_a_line] if within_a_line else body
+
+    def _join_years_to_weeks(self, lines: list[Line]) -> None:
+        """Beside a column of years, a week's number is a calendar week's."""
+        at, folded = self.columns.deadline, list(map(vocabulary.fold, self.header))
+        years = [position for position, name in enumerate(folded) if vocabulary.YEAR.fullmatch(name)]
+        if years and vocabulary.WEEK.fullmatch(folded[at]) and self.reading.rules.weeks != "periods":
+            for line in lines:
+                if _YEAR_AND_WEEK.fullmatch(week := f"{as_text(line.cells[years[0]])}-W{as_text(line.cells[at])}"):
+                    line.cells[at] = week
 
 
 def require_value(cell: Any, field: str) -> Any:

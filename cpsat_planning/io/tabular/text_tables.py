@@ -9,7 +9,7 @@ from itertools import islice
 from cpsat_planning.errors import InputError
 from cpsat_planning.io.tabular.cells import SEARCHED_ROWS, Cells, tidy
 from cpsat_planning.io.tabular.headers import USABLE, find_header
-from cpsat_planning.io.tabular.vocabulary import PAGE_NUMBER
+from cpsat_planning.io.tabular.vocabulary import PAGE_TEXT
 
 _SEPARATORS = ",;\t|│"
 _RULE = re.compile(r"^(?=.*[-=_─═]{3})[-=_+|:* \t\f\u2500-\u257f]+$", re.MULTILINE)
@@ -29,6 +29,11 @@ def text_cells(text: str, named: Mapping[str, str]) -> Cells:
         if header.score > scores[separator] and len(header.names) > 1:
             return Cells(tidy(_aligned(lines, header.last)))
     return _delimited(text, separator)
+
+
+def known_headers(start: str, named: Mapping[str, str]) -> int:
+    """The score of the best header at the start of a delimited text."""
+    return max(_header_score(start.replace("\r", "\n"), mark, named) for mark in _SEPARATORS)
 
 
 def _delimited(text: str, separator: str) -> Cells:
@@ -61,7 +66,7 @@ def _aligned(lines: Sequence[str], header_at: int) -> Iterator[list[str]]:
         return [min(end, piece.end()) - max(start, piece.start()) for start, end in spans]
 
     for line in lines:
-        if line.strip() in titles or PAGE_NUMBER.search(line):
+        if line.strip() in titles or PAGE_TEXT.search(line):
             yield [line]
             continue
         extents: dict[int, tuple[int, int]] = {}

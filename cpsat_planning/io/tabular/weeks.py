@@ -14,7 +14,7 @@ _NAMED = [
     re.compile(rf"{_WORD}{_WEEK}(?:[-/., ]+{_YEAR})?"),
 ]
 # These could as well be months, so they count only under a header that speaks of weeks.
-_BARE = [re.compile(rf"{_YEAR}[-/.]?{_WEEK}"), re.compile(rf"{_WEEK}[-/.]{_YEAR}")]
+_BARE = [re.compile(rf"{_YEAR}(?:[-/.]|(?=\d\d)){_WEEK}"), re.compile(rf"{_WEEK}[-/.]{_YEAR}")]
 
 
 def parse_week(text: str, has_week_header: bool) -> re.Match[str] | None:

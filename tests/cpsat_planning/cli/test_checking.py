@@ -2,11 +2,12 @@
 
 import json
 from datetime import date
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 
-from cpsat_planning import Shipment, check, complete_plan, save_instance, save_result, solve
+from cpsat_planning import Shipment, check, complete_plan, load_plan, save_instance, save_result, solve
 from tests.support.instances import example, hostile, orders
 
 INSTANCE = example(start="2027-03-01", period_days=7, orders=orders((14, 2), (10, 3)))
@@ -64,7 +65,7 @@ def test_broken_rules_are_named(edit, cells, rules, is_priced):
 @pytest.mark.parametrize(
     ("cells", "words"),
     [
-        ({"B3": 1, "C3": date(2027, 3, 10)}, "row 3: 2027-03-10 is not in period 1"),
+        ({"B3": 1, "C3": date(2027, 3, 10)}, "row 3: the date is not in period 1"),
         ({"D3": "ten"}, "row 3, column 'quantity': 'ten' is not a number"),
         ({"D1": "units"}, "needs the headers order, period, quantity"),
     ],
@@ -92,3 +93,26 @@ def test_any_id_comes_back(command):
     save_result(found := solve(hostile(), 2), "plan.xlsx")
     report = json.loads(command("check", "a.json", "plan.xlsx", "--json")[1])
     assert (report["valid"], report["cost"], report["difference"]) == (True, found.cost, 0)
+
+
+@pytest.mark.parametrize("cells", [{"B2": 2}, {"C2": date(2027, 3, 8)}])
+def test_one_part_of_an_order_may_join_another(command, cells):
+    instance = example(start="2027-03-01", period_days=7, orders=orders((20, 2)))
+    save_instance(instance, "a.json")
+    save_result(found := solve(instance, 1), "plan.xlsx")
+    assert found.plan.shipments == (("O0", 1, 10), ("O0", 2, 10))
+    book = load_workbook("plan.xlsx")
+    for place, value in cells.items():
+        book["Shipments"][place] = value
+    book.save("plan.xlsx")
+    assert command("check", "a.json", "plan.xlsx", "--out", "final.json")[0] == 0
+    assert load_plan("final.json").shipments == (("O0", 2, 20),)
+
+
+def test_only_a_valid_plan_is_saved_and_it_claims_no_bound(edit, command):
+    assert "is not written" in edit("--out", "final.xlsx", B3=4)[2] and not Path("final.xlsx").exists()
+    assert "would overwrite" in edit("--out", "plan.xlsx")[2]
+    edit("--out", "final.xlsx", "--out", "final.json", B3=2)
+    saved = json.loads(Path("final.json").read_text())
+    assert (saved["status"], saved["lower_bound"], {row["period"] for row in saved["loading"]}) == ("feasible", 0, {2})
+    assert json.loads(command("check", "a.json", "final.xlsx", "--json")[1])["cost"] == saved["cost"]

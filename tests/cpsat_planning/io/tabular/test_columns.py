@@ -30,6 +30,7 @@ def test_headers(read, header):
     ("header", "row", "readings"),
     [
         ("Order,Qty,Promised Date,Requested Date", "A,5,2,3", [(5, 2), (5, 3)]),
+        ("Auftrag,Menge,Datum,Abholung", "A,5,2027-03-10,2027-03-17", [(5, 2), (5, 3)]),
         ("Order,Qty,Outstanding,Due", "A,5,2,3", [(5, 3), (2, 3)]),
         ("Order,Qty,Qty Shipped,Due", "A,5,2,3", [(3, 3), (5, 3)]),
     ],
@@ -78,3 +79,22 @@ def test_names_that_repeat_are_not_taken_for_ids(read):
 )
 def test_headers_of_two_rows(read, table):
     assert read(table).orders == [("A", 5, 3)]
+
+
+def test_any_other_column_of_dates_is_named_unless_it_is_of_the_past(read):
+    said = read("Order,Qty,Due,Rescheduled,Created\nA,5,2027-03-17,2027-03-24,2027-01-01").said
+    assert "'Rescheduled'" in said and "Created" not in said
+
+
+def test_what_has_shipped_is_subtracted_once(read):
+    assert read("Order,Qty,Sent,Open Qty,Due\nA,9,4,5,3", columns={"shipped": "Sent"}).demands == [(5, 3)]
+
+
+def test_an_amount_of_money_is_no_size(read):
+    with pytest.raises(InputError, match="may be money"):
+        read("Order,Amount,Currency,Due\nA,9,EUR,3")
+
+
+def test_known_headers_show_the_code_page(read):
+    found = read("Zamówienie;Ilość;Data dostawy\nŚruba;5;3".encode("cp1250"))
+    assert found.orders == [("Śruba", 5, 3)] and "cp1250" in found.said

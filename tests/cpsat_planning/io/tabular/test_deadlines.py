@@ -32,6 +32,7 @@ def test_months_and_weeks(read, day):
         ("17 listopada 2027", "month 1. in one language"),
         ("2027-W53", "not a week of that year"),
         ("after 17 March 2027", "neither a period nor a date"),
+        ("202711", 'if it is a week, put weeks = "calendar"'),
         ("04/2027", "neither a period nor a date"),
     ],
 )
@@ -55,3 +56,8 @@ def test_week_numbers(read):
 def test_a_week_of_several_periods_ends_on_its_friday(read):
     found = read("Order,Qty,Due\nA,5,2027-W10", period_days=1)
     assert found.demands == [(5, 12)] and "Friday" in found.said
+
+
+def test_a_column_of_years(read):
+    assert read("Order,Qty,Year,Week\nA,5,2027,11\nB,5,2028,11", table={"beyond": "skip"}).orders == [("A", 5, 3)]
+    assert "'Year' is ignored" in read("Order,Qty,Year,Period\nA,5,2027,11").said

@@ -14,6 +14,10 @@ HEADER = "Order,Due,Product,Qty,Unit\n"
         ("A,3,Bolt,5,\n,,Nut,6,\n,,Summe,11,", [("A", 11, 3)]),
         ("A,3,,,\n,,Bolt,5,\n,,Nut,5,\nB,4,,,\n,,Nut,1,", [("A", 10, 3), ("B", 1, 4)]),
         ("A,3,Bolt,5,\nA,,Nut,6,\n,7,Pin,2,\nA/1,2,Pin,1,", [("A/2", 11, 3), ("A/3", 2, 7), ("A/1", 1, 2)]),
+        ("A,3,Bolt,5,\nA,3,Nut,6,\nA,,Order total,11,\nB,4,Nut,1,\nB,4,Total,1,", [("A", 11, 3), ("B", 1, 4)]),
+        ("A,3,Bolt,5,\nA,3,Nut,6,\nA,,,11,\nB,4,Total,1,", [("A", 11, 3), ("B", 1, 4)]),
+        ("A,3,,11,\n,,Bolt,5,\n,,Nut,6,\nB,4,,1,\n,,Nut,1,", [("A", 11, 3), ("B", 1, 4)]),
+        (",week,,pcs,\nA,3,Bolt,5,\n1 records,,,5,\n*** End of report ***", [("A", 5, 3)]),
         ("A,3,Bolt,5,\nB,,Nut,0,\nC,4,Nut,6-,\nD,4,Nut,(2),", [("A", 5, 3)]),
     ],
 )
@@ -27,6 +31,7 @@ def test_lines_and_totals(read, rows, orders):
         ("A,3,Bolt,5,\nB,4,Nut,6,\n,,,99,", 4),
         ("A,3,Bolt,5,\nB,4,Nut,6,\n,,Pin,11,\nC,4,Nut,1,", 4),
         ("A,3,Bolt,5,\n,,Total March,99,\nC,4,Nut,1,", 3),
+        ("A,3,Bolt,5,\nA,,Bolt,5,", 3),
         ("A,3,,5,\n,,,5,\nB,4,,6,\n,,,7,\nC,4,,1,", 3),
     ],
 )
@@ -38,6 +43,13 @@ def test_a_row_that_may_be_a_total_or_a_line_is_refused(read, rows, row):
 def test_a_further_line_has_its_orders_status(read):
     table = "Order,Due,Product,Qty,Status\nA,3,Bolt,5,Closed\n,,Nut,6,\nB,4,Nut,1,Open"
     assert read(table, table={"skip": {"Status": "closed"}}).orders == [("B", 1, 4)]
+    by_line = read(table.replace("Status", "Line status"), table={"skip": {"Line status": "closed"}})
+    assert by_line.orders == [("A", 6, 3), ("B", 1, 4)]
+
+
+def test_another_customers_line_joins_no_order(read):
+    with pytest.raises(InputError, match="row 3, column 'Order': the id is empty"):
+        read("Order,Customer,Qty,Due\nA,Alder,5,3\n,Birch,6,")
 
 
 PAGE = """\

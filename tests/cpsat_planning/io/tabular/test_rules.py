@@ -33,7 +33,7 @@ def test_the_default_is_to_refuse_and_name_the_setting(read, key):
         ({"skipp": {}}, "did you mean 'skip'"),
         ({"skip": ["Closed"]}, "names no column"),
         ({"skip": {"State": "x"}}, "no column 'State'"),
-        ({"only": {"Plant": "100"}}, "'100' is not in the column 'Plant'; the nearest are 10"),
+        ({"only": {"Plant": "100"}}, "'100' is not in the column 'Plant'; the nearest are '10'"),
         ({"skip": {"Plant": [10, 20]}}, "every line is left out"),
     ],
 )

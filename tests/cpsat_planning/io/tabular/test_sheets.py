@@ -41,7 +41,7 @@ def test_a_hidden_sheet_never_stands_in_for_a_visible_table(read):
 
 def test_a_merged_size_counts_once(read):
     book = workbook(Orders=[[*ROWS[0], "Note"], ["A", 5, 3, "x"], [None, None, None, "y"], ["B", 6, 4], [None, 1]])
-    for cells in ("A2:A3", "B2:B3", "C2:C3", "A4:A5", "C4:C5"):
+    for cells in ("C2:C3", "A2:A3", "B2:B3", "A4:A5", "C4:C5"):
         book["Orders"].merge_cells(cells)
     assert read(book).orders == [("A", 5, 3), ("B", 7, 4)]
 
