@@ -153,7 +153,7 @@ class Instance:
 
 
 def parse_id(value: object) -> str:
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+    if not isinstance(value, str) and isinstance(value, numbers.Integral) and not isinstance(value, bool):
         value = str(whole_number(value, -(10**30), 10**30))
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{quote(value)} is not an id; give the order a name, in quotes")
@@ -182,6 +182,9 @@ def _parse_orders(written: list[Any], periods: int, calendar: Calendar | None) -
         raise InputError(f"there are {len(written):,} and the limit is {limits.ORDERS:,}; plan them in parts")
     orders: dict[str, Order] = {}
     for number, entry in enumerate(written, start=1):
+        if _is_plain(entry, periods) and entry.id not in orders:
+            orders[entry.id] = entry
+            continue
         place = f"entry {number}"
         try:
             fields = entry._asdict() if isinstance(entry, Order) else keyed(entry, Order._fields)
@@ -198,6 +201,17 @@ def _parse_orders(written: list[Any], periods: int, calendar: Calendar | None) -
     if sum(order.size for order in orders.values()) > limits.QUANTITY:
         raise InputError(f"sizes total over {limits.QUANTITY:,} and would overflow the solver; use larger units")
     return tuple(orders.values())
+
+
+def _is_plain(entry: object, periods: int) -> bool:
+    """A quick test for the usual order, which needs no parsing."""
+    if type(entry) is not Order:
+        return False
+    name, size, deadline = entry
+    if not (type(name) is str and type(size) is int and type(deadline) is int):
+        return False
+    is_named = name.isascii() and len(name) <= limits.ID_LENGTH and bool(name.strip())
+    return is_named and 1 <= size <= limits.QUANTITY and 1 <= deadline <= periods
 
 
 def require_instance(instance: object) -> Instance:

@@ -29,7 +29,7 @@ def cautions(header: Sequence[str], columns: Columns, lines: Sequence[Line], rul
         if first_deadline.isdecimal() and len(first_deadline) < 4 and vocabulary.YEAR.fullmatch(fold(name)):
             yield f"The column {quote(name)} is ignored: a number in {quote(header[columns.deadline])} has no year."
         if at not in columns and at not in chosen:
-            values = Counter(as_text(line.cells[at]) for line in lines)
+            values = Counter(map(as_text, [line.cells[at] for line in lines]))
             if caution := _about(name, values, is_filtered=at in skipped):
                 yield caution
 

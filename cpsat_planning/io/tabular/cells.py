@@ -55,6 +55,8 @@ def cell_at(row: Sequence[Any], position: int | None) -> Any:
 
 def as_text(cell: object) -> str:
     """As a sheet shows it: 12.0 is 12, and a date has no time of midnight."""
+    if type(cell) is str:
+        return cell
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else format(cell, ".15g")
     return str(cell).removesuffix(" 00:00:00") if isinstance(cell, date) else str(cell)

@@ -54,10 +54,12 @@ class LineFinder:
         self.passed_over += [f"row {n} (above the header)" for n, row in titles if len(set(row) - {""}) > 2]
         furniture = {_without_digits(row) for _, row in (*titles, *heading) if not self._holds_an_order(row)}
         for index, (number, row) in enumerate(body):
-            if self._is_broken(number, row):
+            if self.separator and self._is_broken(number, row):
                 continue
             cells = row + [""] * (len(self.header) - len(row))
-            if self._holds_an_order(cells) and not any(map(TOTAL.fullmatch, self._labels(cells))):
+            if self._is_new_order(cells) or (
+                self._holds_an_order(cells) and not any(map(TOTAL.fullmatch, self._labels(cells)))
+            ):
                 self._add(Line(number, cells))
             elif reason := self._why_furniture(row, furniture):
                 self.passed_over.append(f"row {number} ({reason})")
@@ -76,6 +78,15 @@ class LineFinder:
 
     def _fields(self, row: Sequence[Any]) -> tuple[Any, Any, Any]:
         return cell_at(row, self.columns.id), cell_at(row, self.columns.size), cell_at(row, self.columns.deadline)
+
+    def _is_new_order(self, cells: Sequence[Any]) -> bool:
+        """A quick test for the usual row, which has a numbered id of its own and a whole size."""
+        at, size_at, deadline_at, _ = self.columns
+        if at is None or self.above is None or (name := cells[at]) == self.above[at] or cells[deadline_at] == "":
+            return False
+        size = cells[size_at]
+        is_numbered = type(name) is int or (type(name) is str and name[-1:].isdecimal())
+        return is_numbered and (type(size) is int or (type(size) is str and size.isdecimal()))
 
     def _holds_an_order(self, row: Sequence[Any]) -> bool:
         name, size, deadline = self._fields(row)
@@ -221,10 +232,10 @@ class LineFinder:
         self.above, self.subtotal = None, 0
 
     def _is_broken(self, number: int, row: Sequence[Any]) -> bool:
-        if self.separator and len(row) > len(self.header):
+        if len(row) > len(self.header):
             remedy = f"put quotation marks around any value that holds {self.separator!r}"
             self.faults.add(number, None, f"{len(row)} cells under {len(self.header)} headers; {remedy}")
-        elif self.separator and any("\n" in cell and self._holds_a_row(cell) for cell in row):
+        elif any("\n" in cell and self._holds_a_row(cell) for cell in row):
             self.faults.add(number, None, "a quoted cell swallows the rows below; remove the stray quotation mark")
         else:
             return False

@@ -1,8 +1,10 @@
 """From a table's lines to orders."""
 
+import gc
 import math
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
@@ -44,7 +46,7 @@ class _Demand(NamedTuple):
 
 
 def read_orders(source: "PathLike | DataFrame", periods: int, calendar: Calendar | None, reading: Reading) -> OrderBook:
-    with located(source_name(source)):
+    with located(source_name(source)), _collector_paused():
         table = OrderTable(source, calendar, reading)
         demands = _Demands(table, periods, calendar).read()
         if not demands:
@@ -55,6 +57,18 @@ def read_orders(source: "PathLike | DataFrame", periods: int, calendar: Calendar
         for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading.rules):
             warn(caution)
         return _book(table, _by_order(table, demands))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large table makes a million objects and no garbage, and the collector would scan them over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _Demands:
@@ -208,7 +222,7 @@ def _book(table: OrderTable, by_order: dict[str, list[_Demand]]) -> OrderBook:
             Order(name, first.size if len(demands) == 1 else sum(each.size for each in demands), first.period)
         )
         if isinstance(first.due, date):
-            due_dates[name] = min(each.due for each in demands if isinstance(each.due, date))
+            due_dates[name] = first.due if len(demands) == 1 else min(d.due for d in demands if isinstance(d.due, date))
     details = [
         (title, [_joined_text(demands, at) for demands in by_order.values()])
         for at, title in enumerate(header)

@@ -33,7 +33,8 @@ UNIT = _any(
 )
 _COUNT = f"(?:{_QUANTITY}|units|pieces|pcs)"
 _ORDERED = _any(
-    "order ordered ord orderlines? productuom lineitem line item sales requested required total bestell bestellte auftrags commandee "
+    "order ordered ord orderlines? productuom lineitem line item sales requested required total "
+    "bestell bestellte auftrags commandee "
     "pedida solicitada ordinata encomendada besteld zamowiona siparis"
 )
 _OPEN = _any(
@@ -151,8 +152,8 @@ NOT_WANTED = re.compile(
 NO = re.compile("|no|n|false|0|nein|non|falsch|faux|nee|none|-")
 
 _TOTAL = _any(
-    "totals? sum result summe gesamt gesamtsumme zwischensumme ergebnis gesamtergebnis totaal totale totali toplam somme "
-    "suma summa razem celkem yhteensä összesen итого übertrag (?:carried|brought).forward"
+    "totals? sum result summe gesamt gesamtsumme zwischensumme ergebnis gesamtergebnis totaal totale totali "
+    "toplam somme suma summa razem celkem yhteensä összesen итого übertrag (?:carried|brought).forward"
 )
 TOTAL = re.compile(
     rf"\*+|[\W_]*(grand|sub|sous|overall|order)?[\W_]*{_TOTAL}[\W_]*(orders|units|all)?[\W_]*", re.IGNORECASE

@@ -5,6 +5,7 @@ Calamine allocates the whole rectangle that a sheet's cells span, and aborts if 
 """
 
 import contextlib
+import gc
 import pickle
 import sys
 from io import BytesIO
@@ -48,6 +49,7 @@ def _sheets(data: bytes, wanted: str | None, limits: dict[str, int]) -> dict[str
 
 
 def main() -> None:
+    gc.disable()
     data, wanted, limits = pickle.load(sys.stdin.buffer)
     _limit_memory(limits["memory"])
     try:
