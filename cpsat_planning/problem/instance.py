@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
 from itertools import accumulate
@@ -47,8 +47,6 @@ class Instance:
     costs: Components[tuple[Cost, ...]]
     start: date | None
     period_days: int | None
-    book: OrderBook | None = field(default=None, init=False, compare=False)
-    """What the orders' table said besides, if they came from one."""
 
     def __init__(
         self,
@@ -79,7 +77,7 @@ class Instance:
             keep(key, parse_supply(key, supply, self.periods, calendar))
         if hasattr(orders, "itertuples"):
             orders = adapters.read_frame(orders, self.periods, calendar)
-        keep("book", orders if isinstance(orders, OrderBook) else None)
+        keep("_book", orders if isinstance(orders, OrderBook) else None)
         with located("orders"):
             keep("orders", _parse_orders(as_list(orders), self.periods, calendar))
         keep("costs", self._parse_costs(costs._asdict() if isinstance(costs, Components) else costs))
@@ -87,6 +85,11 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.orders)} orders, {self.demand} units, {self.periods} periods>"
+
+    @property
+    def book(self) -> OrderBook | None:
+        """What the orders' table said besides, if they came from one. The fields stay the constructor's arguments."""
+        return getattr(self, "_book", None)
 
     @cached_property
     def calendar(self) -> Calendar | None:
