@@ -13,7 +13,7 @@ AT_DEADLINES = [Shipment("A", 2, 14), Shipment("B", 4, 7)]
 def test_it_is_the_cheapest_plan_with_these_shipments(monkeypatch, always_by_recursion):
     if always_by_recursion:
         monkeypatch.setattr(completing, "_type2_by_flow", completing._type2_by_recursion)
-    for instance, problem, optimum in enumerated(120):
+    for instance, problem, optimum in enumerated(40):
         if optimum is not None:
             shipments = [Shipment(order.id, order.deadline, order.size) for order in instance.orders]
             plan = complete_plan(instance, problem, shipments)

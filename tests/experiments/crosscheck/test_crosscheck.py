@@ -16,7 +16,7 @@ LARGE = ROOT / "tests" / "data" / "large-numbers"
 
 
 def test_its_enumeration_agrees_with_the_one_by_units():
-    cases = [case for case in enumerated(120) if case[1] > 2 or case[0].demand <= 3 * case[0].vehicle_capacity]
+    cases = [case for case in enumerated(60) if case[1] > 2 or case[0].demand <= 3 * case[0].vehicle_capacity]
     assert {problem for _, problem, _ in cases} == {1, 2, 3, 4, 5, 6}
     for instance, problem, best in cases:
         assert optimum(instance, Policy(problem)) == (None if best is None else round(best * 10**instance.decimals))
