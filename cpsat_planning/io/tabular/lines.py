@@ -123,6 +123,8 @@ class LineFinder:
         elif name != "" and size == "" and below and self._fields(below)[0] == "" != self._fields(below)[1]:
             # An order's own row, above its lines.
             self.above, self.order_total, self.order_lines = cells, 0, 0
+            if any(cells[at] != "" for at in self.item_columns):
+                self.passed_over.append(f"row {number} (an item with no size, taken for its order's heading)")
         elif self._names_other_customer(cells):
             self._add(Line(number, cells))
         elif deadline == "" and self._is_order_above(name) and self._amount(size) is not None:

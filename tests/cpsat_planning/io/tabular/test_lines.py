@@ -66,3 +66,8 @@ FRAMED = "Open orders, list {0}\n+---+---+\n|Order|Qty|Due|\n|=====+===+===|\n|A
 def test_printed_lists_of_several_pages(read, page):
     found = read(page.format(1) + "\f" + page.format(2))
     assert found.orders == [("A1", 1200, 3), ("B1", 7, 4), ("A2", 1200, 3), ("B2", 7, 4)]
+
+
+def test_an_item_without_a_size_is_not_taken_for_a_heading_in_silence(read):
+    assert "row 2 (an item with no size" in read(HEADER + "A,3,Bolt,,\n,,Nut,6,").said
+    assert "row 2" not in read(HEADER + "A,3,,,\n,,Nut,6,").said
