@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
-from cpsat_planning.cli.saving import saved_first
+from cpsat_planning.cli.saving import check_outputs, saved_first
 from cpsat_planning.errors import located
 from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
@@ -20,7 +20,7 @@ from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import exact_number
 from cpsat_planning.reports import edits, wording
-from cpsat_planning.reports.export import check_destination, save_result
+from cpsat_planning.reports.export import save_result
 
 _RESULT = "A plan, as `solve --out` saved it: JSON, or a workbook whose sheet Shipments you may have edited."
 _OUT = "Save the plan, if it is valid, with its production and loading list: .json, .csv, .xlsx or .html."
@@ -44,9 +44,7 @@ def check(
     decimal: options.DecimalMark = None,
 ) -> None:
     """List every rule that a plan breaks, and price it. An edited workbook is priced against its original plan."""
-    options.refuse_overwriting(out or [], instance, orders, result)
-    for output in out or []:
-        check_destination(output)
+    check_outputs(out or [], instance, orders, result)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
 
     def policy_for(stored: Any) -> Policy:

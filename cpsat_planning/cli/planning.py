@@ -10,7 +10,7 @@ from typer import Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.own_methods import contained
-from cpsat_planning.cli.saving import saved_first
+from cpsat_planning.cli.saving import check_outputs, saved_first
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
@@ -23,7 +23,7 @@ from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result
 from cpsat_planning.reports import wording
-from cpsat_planning.reports.export import check_destination, save_result
+from cpsat_planning.reports.export import save_result
 from cpsat_planning.solvers import compare as comparing
 from cpsat_planning.solvers import solve as solving
 from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
@@ -82,7 +82,7 @@ def solve(
     For example: cpsat-planning solve instance.toml --orders orders.csv --problem 1
     """
     chosen, started = options.chosen_policy(problem, policy), time.perf_counter()
-    _check_outputs(out or [], instance, orders)
+    check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if loaded.book:
         terminal.tell(wording.describe_reading(loaded))
@@ -136,7 +136,7 @@ def compare(
     The saving is against making and shipping each order at its deadline.
     """
     started = time.perf_counter()
-    _check_outputs(out or [], instance, orders)
+    check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if loaded.book:
         terminal.tell(wording.describe_reading(loaded))
@@ -163,12 +163,13 @@ def _time_left(time_limit: float, started: float) -> float:
 
 
 def _read_start(path: Path, instance: Instance, policy: Policy) -> Plan:
-    plan = None if path.suffix.lower() in WORKBOOK_SUFFIXES else results.load_plan(path, policy)
     with located(path):
-        if plan is None:
+        if path.suffix.lower() in WORKBOOK_SUFFIXES:
             plan, report = read_plan_workbook(path, instance).checked(instance, policy)
             if not report.valid:
                 raise InputError(f"the plan does not fit: {list_violations(report.violations)}")
+        else:
+            plan = results.parse_plan(results.read_result_document(path, policy))
         return checked_start(instance, policy, plan)
 
 
@@ -179,12 +180,6 @@ def _theorem_numbers(written: str) -> Sequence[int]:
         return [int(number) for number in written.replace(",", " ").split()]
     except ValueError:
         raise InputError(f"--theorems: {quote(written)} is no list of numbers; write it as 1,3 or all") from None
-
-
-def _check_outputs(outputs: Sequence[Path], *inputs: Path | None) -> None:
-    options.refuse_overwriting(outputs, *inputs)
-    for output in outputs:
-        check_destination(output)
 
 
 def _save(answer: Result | Comparison, output: Path, has_plan: bool) -> str:

@@ -1,10 +1,18 @@
 """Writes a command's files before it prints, since a reader can hold up printing for ever."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
-from cpsat_planning.cli import terminal
+from cpsat_planning.cli import options, terminal
 from cpsat_planning.errors import InputError
+from cpsat_planning.reports.export import check_destination
+
+
+def check_outputs(outputs: Sequence[Path], *inputs: Path | None) -> None:
+    options.refuse_overwriting(outputs, *inputs)
+    for output in outputs:
+        check_destination(output)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from cpsat_planning.io.instances import build_instance
 from cpsat_planning.io.tabular.settings import COLUMN_KEYS, TABLE_KEYS, Reading, parse_columns, parse_rules
 from cpsat_planning.io.tabular.table import OrderTable
 from cpsat_planning.io.text import printable
-from cpsat_planning.problem.calendar import parse_calendar, parse_iso_date
+from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_iso_date
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.validation import keyed, whole_number
 
@@ -116,7 +116,7 @@ def _horizon(table: Path, reading: Reading, given: Mapping[str, object]) -> dict
         horizon: dict[str, Any] = {}
         if dates or calendar:
             start = parse_iso_date(given.get("start")) or _monday_before(min(dates), _LEAD_PERIODS * days)
-            last = max([last, *((day - start).days // days + 1 for day in dates)])
+            last = max([last, *map(Calendar(start, days, periods=1).count_to, dates)])
             horizon = {"start": start, "period_days": days}
         if periods is None and last > limits.PERIODS:
             span = f"from {min(dates)} to {max(dates)}" if dates else f"up to period {last:,}"

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cpsat_planning.errors import InputError, located, quote
@@ -36,7 +37,7 @@ class PlanWorkbook:
     original: Plan
     shipments: tuple[Shipment, ...]
 
-    @property
+    @cached_property
     def changed_orders(self) -> list[str]:
         before, after = (set(merge_shipments(each)) for each in (self.original.shipments, self.shipments))
         return sorted({shipment.order for shipment in before ^ after})

@@ -20,11 +20,8 @@ class DeadlineColumn:
     def __init__(
         self, header: str, cells: Iterable[object], numbers: NumberColumn, calendar: Calendar | None, reading: Reading
     ) -> None:
-        distinct = list(dict.fromkeys(cells))
         self._header, self._numbers, self._calendar = header, numbers, calendar
-        self._dates = dates.DateColumn(
-            distinct, option_value("--date-order", reading.date_order, dates.ORDERS), calendar
-        )
+        self._dates = dates.DateColumn(cells, option_value("--date-order", reading.date_order, dates.ORDERS), calendar)
         self._weeks = reading.rules.weeks
         self._has_week_header = self._weeks == "calendar" or bool(vocabulary.WEEK.fullmatch(vocabulary.fold(header)))
         self._read: dict[object, date | int] = {}

@@ -147,15 +147,15 @@ class _Demands:
 
     def _period(self, line: Line, due: date | int) -> int | None:
         """None if the line is left out or refused."""
+        calendar = self.calendar if isinstance(due, date) else None
         if isinstance(due, int):
-            period, horizon = due, f"periods 1 to {self.periods}"
+            period = due
         else:
-            assert self.calendar is not None
-            period, horizon = self.calendar.count_to(due), ""
+            assert calendar is not None
+            period = calendar.count_to(due)
         if 1 <= period <= self.periods:
             return period
-        if not horizon and self.calendar:
-            horizon = f"{self.calendar.start} to {self.calendar.last_day}"
+        horizon = f"{calendar.start} to {calendar.last_day}" if calendar else f"periods 1 to {self.periods}"
         key = "overdue" if period < 1 else "beyond"
         self._is_settled(key, line, self.columns.deadline, f"{due} is outside the horizon, {horizon}")
         return 1 if getattr(self.table.reading.rules, key) == "first-period" else None

@@ -81,7 +81,7 @@ def test_files_are_written_before_anything_is_printed(command, monkeypatch):
 
 
 def test_a_file_that_cannot_be_written_costs_nothing_else(command, monkeypatch):
-    monkeypatch.setattr(planning, "_check_outputs", lambda *_: Path("taken.json").mkdir())  # as if during the solve
+    monkeypatch.setattr(planning, "check_outputs", lambda *_: Path("taken.json").mkdir())  # as if during the solve
     code, out, err = command(*SOLVE, "--json", "--out", "taken.json", "--out", "r.json")
     assert code == 2 and json.loads(out)["cost"] == json.loads(Path("r.json").read_text())["cost"]
     assert err.splitlines()[-1].startswith("Error: taken.json: cannot be written")
