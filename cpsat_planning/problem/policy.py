@@ -30,6 +30,11 @@ class Policy(IntEnum):
         return self in (5, 6)
 
     @property
+    def shares_vehicles(self) -> bool:
+        """A period's vehicles follow from its total. That is so with full loads too, since no room is left."""
+        return self.consolidates or self.full_loads
+
+    @property
     def pools_orders(self) -> bool:
         """Theorem 5 applies: only the total shipped in each period matters."""
         return self in (1, 5)

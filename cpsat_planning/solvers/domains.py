@@ -76,7 +76,7 @@ def propagate(instance: Instance, policy: Policy, domains: Domains) -> Domains:
         shipped[t] = min(shipped[t], on_hand, capacity * min(vehicles[t], type1[t] + type2[t]))
         if policy.full_loads:
             shipped[t] -= shipped[t] % capacity
-        shares = policy.consolidates or policy.full_loads
+        shares = policy.shares_vehicles
         vehicles[t] = min(vehicles[t], type1[t] + type2[t], instance.vehicles_for(shipped[t]) if shares else shipped[t])
         type1[t], type2[t] = min(type1[t], vehicles[t]), min(type2[t], vehicles[t])
     stock[-1] = held[-1] = 0

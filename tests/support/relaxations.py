@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cpsat_planning import Policy
+from cpsat_planning.solvers.auto.bounds.bundle import Bundle
 from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
 from cpsat_planning.solvers.auto.bounds.lagrangian import Multipliers, Relaxation
 from cpsat_planning.solvers.auto.bounds.linear import linear_bound
@@ -36,6 +37,12 @@ def relax(dual, tracks_held, cell=1, grain=0, folds=False):
     domains = find_domains(dual.search.instance, dual.search.policy)
     resolution = Resolution(domains, tracks_held, cell, 0 if dual.search.policy.splits else grain, folds)
     return Relaxation(dual.search, dual.arrays, dual.items, resolution)
+
+
+def improved(dual, relaxation, seconds):
+    bundle = Bundle(dual.search, dual.items, dual.multipliers)
+    bundle.improve(relaxation, seconds)
+    return bundle.multipliers
 
 
 def shaken(multipliers, chance):

@@ -159,8 +159,8 @@ class Tuning:
     free_work: float = _factor(1e6, "additions")
     """Work that costs no more than calling the kernels, and is therefore always allowed."""
 
-    evaluations_a_round: int = _count(80, "evaluations")
-    """The volume algorithm needs about this many to make progress, which limits the work of each."""
+    evaluations_a_round: int = _count(50, "evaluations")
+    """The bundle method needs about this many to make progress, which limits the work of each."""
 
     long_round_seconds: float = _seconds(1.2)
     """With this much time for the multipliers, tracking held vehicles pays even at the price of fewer evaluations."""
@@ -219,37 +219,34 @@ class Tuning:
     unit_charges: int = _count(24, "values", least=2)
     """Multipliers tried on a period's shipment limit where orders have their own vehicles. More gain little."""
 
-    # The volume algorithm. A step size is a share of the gap between the bound and the best plan
+    # The bundle method. A gap is the difference between the best plan and the relaxation's value
 
-    first_step_size: float = _factor(0.5, "gaps")
-    """The first step size, and the largest with which a round starts."""
+    load_bands: int = _count(5, "bands")
+    """Multipliers move together within this many bands of load. Two miss their curvature, and more gain nothing."""
 
-    least_restart_step_size: float = _factor(0.05, "gaps")
-    """A round starts with at least this, since a finer relaxation has its maximum elsewhere."""
+    deadline_step: float = _factor(0.5, "steps of a whole band")
+    """Scales a step for the items due by one period. Most deadlines do not bind, so it is the smaller."""
 
-    restart_growth: float = _factor(3, "times", least=1)
-    """Between those limits, a round starts with this multiple of the step size that ended the last."""
+    item_step: float = _factor(1, "steps of a whole band")
+    """Scales a step for a single item, which matters most for large orders that may not be split."""
 
-    largest_step_size: float = _factor(2, "gaps")
-    """The usual limit for subgradient methods, beyond which they need not converge."""
+    first_step: float = _factor(0.5, "gaps")
+    """The first step promises to gain this much. Its cut corrects a wrong guess at once."""
 
-    smallest_step_size: float = _factor(1e-4, "gaps")
-    """Below this, the multipliers have settled and the round's time is better spent elsewhere."""
+    step_growth: float = _factor(2, "times", least=1)
+    """Steps grow by this after one that gains over half of its promise, and shrink by it after an overshoot."""
 
-    step_growth: float = _factor(1.2, "times", least=1)
-    """The step size grows by this after a success whose subgradient still points the same way."""
+    overshoot: float = _factor(10, "promises")
+    """A failed step has overshot if its cut lies this far above the best value, and so says little about it."""
 
-    step_shrinkage: float = _share(0.65)
-    """The step size is multiplied by this after several failures in a row."""
+    patience: int = _count(4, "steps")
+    """Steps shrink only after this many failures, since a failure still adds a cut. Settling takes as many."""
 
-    patience: int = _count(4, "failures")
-    """How many failures that takes. A failure still improves the direction, so one is too few."""
+    settled_share: float = _factor(0.002, "gaps")
+    """The multipliers have settled when steps promise less than this. The round's time is better spent elsewhere."""
 
-    subgradient_weight: float = _share(0.13)
-    """Weight of the newest subgradient in the direction. The average damps the zigzag of plain subgradient steps."""
-
-    fleet_weight: float = _share(0.1)
-    """Slows the multipliers on cumulative vehicles, each of which acts on all earlier periods at once."""
+    most_cuts: int = _count(40, "cuts", least=2)
+    """More cuts give better steps, but finding a step must stay quicker than an evaluation."""
 
     # The label search
 

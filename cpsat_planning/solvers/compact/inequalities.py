@@ -93,7 +93,7 @@ def supply_tiers(
 def _least_loads(instance: Instance, policy: Policy) -> Callable[[int], tuple[int, int]] | None:
     """For shipments of about a given size, a `load` and a `spare` with load × vehicles ≤ units + spare."""
     capacity = instance.vehicle_capacity
-    if policy.consolidates or policy.full_loads:
+    if policy.shares_vehicles:
         return lambda units: (capacity, 0 if policy.full_loads else capacity - 1)
     if policy.splits:
         return None

@@ -41,7 +41,7 @@ class CompactModel:
         model2.count_vehicles(model, self.periods)
         model.begin("stock_balance")
         model2.balance_stock(model, self.periods)
-        if policy.consolidates or policy.full_loads:
+        if policy.shares_vehicles:
             model.begin("vehicle_capacity")
             model2.fit_loads(model, self.periods, instance.vehicle_capacity, policy.full_loads)
         if policy.consolidates:

@@ -65,7 +65,7 @@ def ship_whole_orders(
     model.begin("large_orders")
     stock_large_orders(model, periods, instance, counts)
     _add_up(model, "shipped_total", units)
-    if not (policy.consolidates or policy.full_loads):
+    if not policy.shares_vehicles:
         _add_up(model, "vehicle_total", vehicles)
 
     def read(values: Sequence[float]) -> list[Shipment]:

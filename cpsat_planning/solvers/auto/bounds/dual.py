@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cpsat_planning.solvers.auto.arrays_kernel import instance_arrays
-from cpsat_planning.solvers.auto.bounds import volume
+from cpsat_planning.solvers.auto.bounds.bundle import Bundle
 from cpsat_planning.solvers.auto.bounds.items import items_of
 from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation, Multipliers, Relaxation
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound
@@ -37,14 +37,19 @@ class LagrangianDual:
         worth = np.array(linear.unit_duals)[items.deadlines] * items.loads
         if not search.policy.consolidates:
             worth += np.array(linear.vehicle_duals)[items.deadlines] * items.vehicles
-        self.multipliers = Multipliers(np.maximum(0, worth), np.array(linear.type2_duals), np.zeros(instance.periods))
+        start = Multipliers(np.maximum(0, worth), np.array(linear.type2_duals), np.zeros(instance.periods))
+        self._bundle = Bundle(search, items, start)
         self.latest: EvaluatedRelaxation | None = None
         self._coarsest_cell = max(1, instance.demand // instance.periods // tuning.fewest_cells)
         self._visited = np.zeros((3, instance.periods), np.int64)  # the most stock, held and vehicles on any path
         self._narrowed = find_domains(instance, search.policy, search.incumbent[1])
-        self._work_per_second, self._step_size = tuning.work_per_second, tuning.first_step_size
+        self._work_per_second = tuning.work_per_second
         self._tracked_held = self._narrowed_untracked = False
         self._visits_all_states = False  # once a pass does, its path shows which large fleets are likely
+
+    @property
+    def multipliers(self) -> Multipliers:
+        return self._bundle.multipliers
 
     def domains(self) -> Domains:
         """They hold every plan without waste that is as good as the best so far."""
@@ -52,7 +57,7 @@ class LagrangianDual:
         return self.linear.tighten(instance, policy, self._narrowed, cost, self.tuning.carrying_periods)
 
     def improve_multipliers(self, seconds: float) -> None:
-        """Runs the volume algorithm. This raises no bound, since the relaxation may leave out some plans."""
+        """Runs the bundle method. This raises no bound, since the relaxation may leave out some plans."""
         search, tuning, everything = self.search, self.tuning, self.domains()
         likely, work = self._likely_domains(everything), seconds * tuning.work_per_second / tuning.evaluations_a_round
         resolution = self._affordable_resolution(everything, likely, work, seconds > tuning.long_round_seconds)
@@ -61,9 +66,7 @@ class LagrangianDual:
             return
         _log.debug("Improving the multipliers, with %s", resolution)
         relaxation = self._relax(resolution)
-        self.multipliers, step_size = volume.improve_multipliers(relaxation, self.multipliers, seconds, self._step_size)
-        restart = max(tuning.least_restart_step_size, tuning.restart_growth * step_size)
-        self._step_size = min(tuning.first_step_size, restart)
+        self._bundle.improve(relaxation, seconds)
         if not self._tracked_held:
             once = Resolution(likely, tracks_held=True)
             if (fitting := once.fitted(search, tuning.single_pass_work * work, self._coarsest_cell)) is None:
@@ -139,7 +142,7 @@ class LagrangianDual:
         """The first that fits the work: all states exactly, the likely states, or those without held vehicles."""
         search, tuning, coarsest = self.search, self.tuning, self._coarsest_cell
         tracked_work = tuning.long_round_work * work if is_long_round else work
-        shares = search.policy.consolidates or search.policy.full_loads
+        shares = search.policy.shares_vehicles
         is_confined = shares or likely == everything or self._visits_all_states
         beyond = None if is_confined else np.minimum(everything.vehicles, likely.shipped).tolist()
         lot = max(1, round(np.mean(likely.held) / tuning.held_lots))

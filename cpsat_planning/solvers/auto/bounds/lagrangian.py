@@ -10,6 +10,7 @@ import numpy as np
 
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.solvers.auto.arrays_kernel import InstanceArrays
+from cpsat_planning.solvers.auto.bounds.exchanges import Exchanges
 from cpsat_planning.solvers.auto.bounds.items import Items
 from cpsat_planning.solvers.auto.bounds.loads_kernel import (
     SENT,
@@ -84,7 +85,7 @@ class Relaxation:
         instance, policy, domains, horizon = search.instance, search.policy, resolution.domains, search.instance.periods
         self.search, self.items, self.resolution, self.arrivals = search, items, resolution, arrays.arrivals
         self.arrays = arrays if resolution.tracks_held else arrays._replace(arrivals=np.array(domains.type2, np.int64))
-        shared, step = policy.consolidates or policy.full_loads, arrays.load if policy.full_loads else 1
+        shared, step = policy.shares_vehicles, arrays.load if policy.full_loads else 1
         shipped, vehicles = np.array(domains.shipped, np.int64), np.array(resolution.most_vehicles, np.int64)
         folding = resolution.fold(search), np.array([cost.rates[-1] for cost in instance.whole_costs.type1], np.int64)
         self.limits = Limits(
@@ -99,6 +100,7 @@ class Relaxation:
         self.tables = Tables(
             starts, held, cells, resolution.cell, resolution.lot, np.empty(starts[-1]), np.zeros(horizon)
         )
+        self._exchanges = Exchanges(items)
         self.path = np.zeros((horizon, HELD + 1), np.int64)
         self._no_overflow = Overflow(np.zeros(horizon), np.full(horizon, np.inf), 0.0, 0.0)
         self.least_fleet = np.array(
@@ -176,12 +178,10 @@ class Relaxation:
         return net
 
     def _unit_charges(self, multipliers: Floats) -> Floats:
-        """Trial multipliers on a period's shipment limit, from none to where nothing is worth shipping."""
+        """Trial multipliers on a period's shipment limit, where the knapsack has a limit on vehicles as well."""
         if self.limits.shared or self.limits.grain:
             return np.zeros(1)
-        highest = max(float((multipliers / self.items.loads).max()), 1e-3)
-        lowest = min(max(0.3 * float(self._least_rates[2].mean()), 1e-5 * highest), highest / 10)
-        return np.append(0.0, lowest * (highest / lowest) ** np.linspace(0, 1, tuning_of(self.search).unit_charges))
+        return self._exchanges.charges(multipliers, tuning_of(self.search).unit_charges)
 
 
 def corner_tables(costs: Sequence[Cost], highs: Sequence[int]) -> tuple[Floats, Floats]:

@@ -67,7 +67,7 @@ class PricedPeriods:
             np.array([cost.values[0] for cost in each]) for each in (costs.holding, costs.waiting)
         )
         shipped = np.minimum(domains.shipped, np.add(instance.production_capacity, [0, *stock[:-1]]))
-        shares = self.search.policy.consolidates or self.search.policy.full_loads
+        shares = self.search.policy.shares_vehicles
         vehicles = np.minimum(domains.vehicles, -(-shipped // instance.vehicle_capacity) if shares else shipped)
         within = replace(domains, stock=stock, held=held, shipped=shipped.tolist(), vehicles=vehicles.tolist())
         penalties = np.minimum(stocked + idle_fleet, waited + idle_stock)

@@ -45,7 +45,7 @@ class Resolution:
     def fold(self, search: Search) -> NDArray[np.int64]:
         """For each period, the vehicles from which arcs are folded. Where they are shared, there is nothing to gain."""
         domains, vehicles = self.domains, np.array(self.domains.vehicles, np.int64)
-        if search.policy.consolidates or search.policy.full_loads or not self.folds:
+        if search.policy.shares_vehicles or not self.folds:
             return vehicles + 1
         if self.fleet_beyond is not None:
             return vehicles
@@ -67,7 +67,7 @@ class Resolution:
         """The extent of the table of knapsack decisions: orders, vehicles and grains."""
         if not self.grain:
             return 1, 1, 1
-        rows = 1 if search.policy.consolidates or search.policy.full_loads else max(self.most_vehicles) + 1
+        rows = 1 if search.policy.shares_vehicles else max(self.most_vehicles) + 1
         return len(search.instance.orders), rows, max(self.domains.shipped) // self.grain + 1
 
     def work(self, search: Search) -> float:

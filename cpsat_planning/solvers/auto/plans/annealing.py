@@ -29,7 +29,7 @@ class Annealer:
         self.orders = [] if policy.pools_orders else sorted(instance.orders, key=lambda order: order.deadline)
         step = 0 if not policy.splits else instance.vehicle_capacity if policy.full_loads else 1
         deadlines = np.array([order.deadline - 1 for order in self.orders], np.int64)
-        self.order_arrays = OrderArrays(deadlines, step, policy.consolidates or policy.full_loads)
+        self.order_arrays = OrderArrays(deadlines, step, policy.shares_vehicles)
         self.chance = random.Random(f"{search.options.seed}/{stream}")
         self.seed = np.array([self.chance.getrandbits(62) + 1], np.int64)
         self.moves = self.tuning.first_moves * (len(self.orders) + instance.periods)

@@ -5,11 +5,10 @@ import pytest
 
 from cpsat_planning import solve
 from cpsat_planning.solvers.auto.bounds import lagrangian
-from cpsat_planning.solvers.auto.bounds.volume import improve_multipliers
 from cpsat_planning.solvers.domains import find_domains
 from experiments import generate
 from tests.support.enumeration import plans
-from tests.support.relaxations import drowned, feasible, relax, shaken, started
+from tests.support.relaxations import drowned, feasible, improved, relax, shaken, started
 
 
 @pytest.mark.parametrize(
@@ -19,7 +18,7 @@ def test_the_lagrangian_bound_holds_at_any_multipliers(tracks_held, cell, grain)
     chance, exact, cases = random.Random(1), 0, list(feasible(70))
     for dual, optimum in cases:
         relaxation = relax(dual, tracks_held, cell, grain)
-        tuned, _ = improve_multipliers(relaxation, dual.multipliers, 0.004, 0.5)
+        tuned = improved(dual, relaxation, 0.004)
         for multipliers in (tuned, shaken(tuned, chance), shaken(dual.multipliers, chance)):
             bound = relaxation.evaluate(multipliers).bound
             assert bound <= optimum

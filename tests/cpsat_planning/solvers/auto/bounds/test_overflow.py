@@ -7,10 +7,9 @@ import numpy as np
 from cpsat_planning.solvers.auto.bounds.lagrangian import Relaxation
 from cpsat_planning.solvers.auto.bounds.overflow import PricedPeriods
 from cpsat_planning.solvers.auto.bounds.resolution import Resolution
-from cpsat_planning.solvers.auto.bounds.volume import improve_multipliers
 from cpsat_planning.solvers.domains import find_domains
 from experiments import generate
-from tests.support.relaxations import feasible, relax, shaken, started
+from tests.support.relaxations import feasible, improved, relax, shaken, started
 
 
 def bounds(dual, multipliers, prices, penalty, cell):
@@ -26,7 +25,7 @@ def test_the_bound_holds_wherever_the_tables_stop_and_at_any_prices():
     chance, false_without = random.Random(2), 0
     for dual, optimum in feasible(120):
         whole = relax(dual, True)
-        tuned, _ = improve_multipliers(whole, dual.multipliers, 0.002, 0.5)
+        tuned = improved(dual, whole, 0.002)
         for multipliers in (tuned, shaken(tuned, chance)):
             prices = chance.choice((None, (0.0, 0.0), (optimum * chance.random() / 3, optimum * chance.random() / 9)))
             penalty, cell = chance.choice((0, optimum / 30, optimum / 5)), chance.choice((1, 1, 3))
