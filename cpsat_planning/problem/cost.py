@@ -70,5 +70,9 @@ class Cost:
         return all(earlier <= later for earlier, later in pairwise(self.rates))
 
     @property
+    def is_concave(self) -> bool:
+        return all(earlier >= later for earlier, later in pairwise(self.rates))
+
+    @property
     def is_increasing(self) -> bool:
         return min(self.rates) > 0

@@ -19,12 +19,12 @@ class _OverflowBound(Method):
 
 
 def _bound_with_overflow(search: Search) -> None:
-    from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual  # importing it loads the kernels
+    from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual  # importing it loads the kernels
 
     linear = raise_linear_bound(search, search.remaining, tuning_of(search))
     if search.done:
         return
-    dual = LagrangianDual(search, linear)
+    dual = ItemDual(search, linear)
     dual.improve_multipliers(_STEP_SECONDS)
     if dual.latest:
         dual.bound_with_overflow(dual.latest, _STEP_SECONDS)

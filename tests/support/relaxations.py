@@ -1,14 +1,17 @@
 """Lagrangian relaxations of the enumerated instances, most of whose costs break the paper's conditions."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cpsat_planning import Policy
 from cpsat_planning.solvers.auto.bounds.bundle import Bundle
-from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
-from cpsat_planning.solvers.auto.bounds.lagrangian import Multipliers, Relaxation
+from cpsat_planning.solvers.auto.bounds.coordinates import Coordinates
+from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual
+from cpsat_planning.solvers.auto.bounds.lagrangian import Relaxation
 from cpsat_planning.solvers.auto.bounds.linear import linear_bound
+from cpsat_planning.solvers.auto.bounds.relaxation import Multipliers
 from cpsat_planning.solvers.auto.bounds.resolution import Resolution
 from cpsat_planning.solvers.auto.labels.extensions import any_subset, running_totals
 from cpsat_planning.solvers.auto.tuning import Tuning
@@ -22,9 +25,7 @@ from tests.support.instances import enumerated
 def started(instance, problem):
     search = Search(instance, Policy(problem), parse_options(600, workers=1))
     construct(search)
-    return LagrangianDual(
-        search, linear_bound(instance, search.policy, find_domains(instance, search.policy), 60, Tuning())
-    )
+    return ItemDual(search, linear_bound(instance, search.policy, find_domains(instance, search.policy), 60, Tuning()))
 
 
 def feasible(count, problems=range(1, 7)):
@@ -40,9 +41,10 @@ def relax(dual, tracks_held, cell=1, grain=0, folds=False):
 
 
 def improved(dual, relaxation, seconds):
-    bundle = Bundle(dual.search, dual.items, dual.multipliers)
-    bundle.improve(relaxation, seconds)
-    return bundle.multipliers
+    coordinates = Coordinates(dual.search, dual.items, dual.multipliers)
+    bundle = Bundle(dual.search, np.zeros_like(coordinates.least), coordinates.least)
+    bundle.improve(partial(coordinates.evaluate, relaxation), seconds)
+    return coordinates.multipliers(bundle.point)
 
 
 def shaken(multipliers, chance):

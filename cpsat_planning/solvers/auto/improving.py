@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
-from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
-from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.bounds.dual import Dual
+from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.item_model import item_model_size
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import in_plan_order
@@ -23,7 +23,7 @@ from cpsat_planning.solvers.construction import construct
 class PlanImprover:
     """One thread's work. `split_plan`, if there is one, is a plan of the same instance with splitting allowed."""
 
-    def __init__(self, dual: LagrangianDual, stream: int, split_plan: Plan | None) -> None:
+    def __init__(self, dual: Dual, stream: int, split_plan: Plan | None) -> None:
         self.search, self.dual, self.split_plan, self.tuning = dual.search, dual, split_plan, tuning_of(dual.search)
         self.annealer = Annealer(self.search, stream)
         steps = [*([self._match_totals] if split_plan else []), self._anneal, self._repartition]
@@ -68,7 +68,7 @@ class PlanImprover:
             return self._anneal()
         best, least, relaxation = search.incumbent[0], math.inf, evaluated.relaxation
         amounts = _amounts_of(best) if evaluated is self._followed else relaxation.path_amounts()
-        self._followed, domains, share = evaluated, relaxation.resolution.domains, self.tuning.reassigning_share
+        self._followed, domains, share = evaluated, relaxation.domains, self.tuning.reassigning_share
         while not search.done and (plan := reassign_items(search, amounts, domains, share * search.remaining)):
             plan = min(plan, self._divide(evaluated, plan.shipments, 0) or plan, key=search.offer)
             if (cost := search.offer(plan)) >= least:

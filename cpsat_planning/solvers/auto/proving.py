@@ -3,8 +3,8 @@
 import logging
 import time
 
-from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
-from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.bounds.dual import Dual
+from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import Extensions, any_subset, running_totals
@@ -15,7 +15,7 @@ from cpsat_planning.solvers.search import Search
 _log = logging.getLogger(__name__)
 
 
-def run_round(dual: LagrangianDual, base_seconds: float) -> None:
+def run_round(dual: Dual, base_seconds: float) -> None:
     """Takes about `Tuning.round_time` times `base_seconds` at most. Time saved goes to the label search."""
     search, tuning = dual.search, tuning_of(dual.search)
     end = search.elapsed + tuning.round_time * base_seconds
@@ -31,7 +31,7 @@ def run_round(dual: LagrangianDual, base_seconds: float) -> None:
         _search_labels(dual, evaluated, max(tuning.label_time * base_seconds, end - search.elapsed))
 
 
-def _search_labels(dual: LagrangianDual, evaluated: EvaluatedRelaxation, seconds: float) -> None:
+def _search_labels(dual: Dual, evaluated: EvaluatedRelaxation, seconds: float) -> None:
     """Runs the label search with each kind of extension that suits the policy."""
     search, multipliers = dual.search, evaluated.multipliers.items
     if not labels_can_prove(search) or search.done:

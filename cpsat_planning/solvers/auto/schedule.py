@@ -18,7 +18,7 @@ from cpsat_planning.solvers.general import cpsat_jobs, mip
 from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.search import Search
 
-_KERNELS = "annealing", "search"
+_KERNELS = "annealing", "search", "prices"
 _log = logging.getLogger(__name__)
 
 

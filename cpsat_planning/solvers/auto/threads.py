@@ -4,7 +4,8 @@ import math
 from functools import partial
 
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.auto.bounds.dual import LagrangianDual
+from cpsat_planning.solvers.auto.bounds.band_dual import BandDual, suits_bands
+from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound
 from cpsat_planning.solvers.auto.general_solver import NO_TURN, choose_turn, run_general_solver
 from cpsat_planning.solvers.auto.improving import PlanImprover
@@ -20,7 +21,8 @@ class Threads:
     """
 
     def __init__(self, search: Search, linear: LinearBound, split_plan: Plan | None) -> None:
-        self.search, self.tuning, self.dual = search, tuning_of(search), LagrangianDual(search, linear)
+        self.search, self.tuning = search, tuning_of(search)
+        self.dual = (BandDual if suits_bands(search) else ItemDual)(search, linear)
         streams = range(1, search.options.workers + 1)
         self.improvers = [PlanImprover(self.dual, stream, split_plan) for stream in streams]
         self._is_alone, turn = len(streams) == 1, choose_turn(search)

@@ -219,6 +219,17 @@ class Tuning:
     unit_charges: int = _count(24, "values", least=2)
     """Multipliers tried on a period's shipment limit where orders have their own vehicles. More gain little."""
 
+    # The relaxation with prices for bands of loads
+
+    large_fleet: float = _factor(20, "vehicles a period", least=0)
+    """From this mean fleet on it is used, if vehicle costs are concave. Knapsacks then take too long."""
+
+    cells_a_load: int = _count(5, "cells")
+    """Stock cells and bands to a load, where orders have their own vehicles. The work grows with their square."""
+
+    band_evaluations: int = _count(25, "evaluations")
+    """A round must have time for this many. It needs fewer than with knapsacks, because few prices change."""
+
     # The bundle method. A gap is the difference between the best plan and the relaxation's value
 
     load_bands: int = _count(5, "bands")

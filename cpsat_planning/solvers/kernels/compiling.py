@@ -20,7 +20,8 @@ from cpsat_planning.workers import python_command
 
 GROUPS = {
     "tables": (".paper.algorithm1_kernel", ".staged.recursion_kernel"),
-    "annealing": (".auto.plans.annealing_kernel", ".auto.bounds.bundle_kernel"),
+    "annealing": (".auto.plans.annealing_kernel",),
+    "prices": (".auto.bounds.bundle_kernel", ".auto.bounds.hiring_kernel"),
     "search": (".auto.bounds.narrowing_kernel", ".auto.labels.filling_kernel"),
 }
 _TRIES_A_FOLDER = 2  # the first may have met someone clearing the cache

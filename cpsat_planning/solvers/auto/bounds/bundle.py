@@ -5,13 +5,12 @@ next multipliers maximise the lowest of the recent cuts, less a penalty for thei
 """
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from cpsat_planning.solvers.auto.bounds.bundle_kernel import find_step
-from cpsat_planning.solvers.auto.bounds.coordinates import Coordinates
-from cpsat_planning.solvers.auto.bounds.items import Items
-from cpsat_planning.solvers.auto.bounds.lagrangian import Multipliers, Relaxation
+from cpsat_planning.solvers.auto.bounds.relaxation import Evaluation
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.kernels.decorators import Floats
 from cpsat_planning.solvers.search import Search
@@ -45,38 +44,35 @@ class Cuts:
 
 
 class Bundle:
-    """Keeps the best `multipliers`, and the length of its steps, from one relaxation to the next."""
+    """Keeps the best `point`, and the length of its steps, from one relaxation to the next. No entry is below `least`."""
 
-    def __init__(self, search: Search, items: Items, start: Multipliers) -> None:
-        self.search, self.tuning, self.multipliers = search, tuning_of(search), start
-        self._coordinates = Coordinates(search, items, start)
-        self._point, self._reach = np.zeros(len(self._coordinates.least)), 0.0
+    def __init__(self, search: Search, point: Floats, least: Floats) -> None:
+        self.search, self.tuning, self.point, self._least, self._reach = search, tuning_of(search), point, least, 0.0
 
-    def improve(self, relaxation: Relaxation, seconds: float) -> None:
+    def improve(self, evaluate: Callable[[Floats], Evaluation], seconds: float) -> None:
         """Ends early once the cuts show that little is left to gain."""
-        search, tuning, coordinates = self.search, self.tuning, self._coordinates
-        give_up, best = time.perf_counter() + seconds, relaxation.evaluate(self.multipliers)
-        slope, failures, settled = coordinates.slope(self.multipliers, best.gradient), 0, 0
-        free = np.where(self._point <= coordinates.least, np.maximum(0.0, slope), slope)
+        search, tuning = self.search, self.tuning
+        give_up, best, failures, settled = time.perf_counter() + seconds, evaluate(self.point), 0, 0
+        free = np.where(self.point <= self._least, np.maximum(0.0, best.gradient), best.gradient)
         if not free.any() or not np.isfinite(best.value):
             return
-        cuts, reach = Cuts(slope), self._reach or tuning.first_step * (search.incumbent[1] - best.value) / (free @ free)
+        cuts = Cuts(best.gradient)
+        reach = self._reach or tuning.first_step * (search.incumbent[1] - best.value) / (free @ free)
         while not search.done and time.perf_counter() < give_up and best.bound < search.incumbent[1] and reach > 0:
-            step, heights = cuts.next_step(coordinates.least - self._point, reach)
+            step, heights = cuts.next_step(self._least - self.point, reach)
             promise, gap = heights.min(), search.incumbent[1] - best.value
             settled = settled + 1 if promise < tuning.settled_share * gap else 0
             if settled > tuning.patience:
                 break
-            trial = coordinates.multipliers(self._point + step)
-            found = relaxation.evaluate(trial)
-            slope, gain = coordinates.slope(trial, found.gradient), found.value - best.value
-            error = max(0.0, gain - slope @ step)
+            found = evaluate(trial := np.maximum(self._least, self.point + step))
+            gain = found.value - best.value
+            error = max(0.0, gain - float(found.gradient @ step))
             if gain > 0:
-                best, self.multipliers, self._point, self._reach = found, trial, self._point + step, reach
+                best, self.point, self._reach = found, trial, reach
                 cuts.errors, error, failures = np.maximum(0.0, heights - gain), 0.0, 0
                 reach *= tuning.step_growth if gain > promise / 2 else 1
             elif (failures := failures + 1) >= tuning.patience and error > tuning.overshoot * promise:
                 reach, failures = reach / tuning.step_growth, 0
             elif settled:
                 reach *= tuning.step_growth
-            cuts.add(slope, error, tuning.most_cuts)
+            cuts.add(found.gradient, error, tuning.most_cuts)

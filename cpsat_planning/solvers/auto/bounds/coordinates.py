@@ -5,10 +5,13 @@ multiplier separately lose that shape, and most of them fail. So the items are p
 one coordinate moves the multipliers of all of a band's items that are due by some period. Others move single items.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from cpsat_planning.solvers.auto.bounds.items import Items
-from cpsat_planning.solvers.auto.bounds.lagrangian import Multipliers
+from cpsat_planning.solvers.auto.bounds.lagrangian import Relaxation
+from cpsat_planning.solvers.auto.bounds.relaxation import Evaluation, Multipliers
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.kernels.decorators import Floats
 from cpsat_planning.solvers.search import Search
@@ -48,12 +51,13 @@ class Coordinates:
             *(np.maximum(0.0, each) for each in (items, self.start.type2 + type2, self.start.fleet + fleet))
         )
 
-    def slope(self, multipliers: Multipliers, gradient: Floats) -> Floats:
-        """A subgradient at these multipliers, as it is in the coordinates."""
-        short, others = gradient[: len(self._sizes)], gradient[len(self._sizes) :]
+    def evaluate(self, relaxation: Relaxation, point: Floats) -> Evaluation:
+        """With the subgradient in these coordinates."""
+        evaluation = relaxation.evaluate(multipliers := self.multipliers(point))
+        short, others = np.split(evaluation.gradient, [len(self._sizes)])
         short = np.where(multipliers.items > 0, short, np.maximum(0.0, short))
         banded = [np.cumsum(self._by_deadline(band * short)) for band in self._bands]
-        return np.asarray(self._scales * np.concatenate([*banded, others, self._sizes * short]))
+        return replace(evaluation, gradient=self._scales * np.concatenate([*banded, others, self._sizes * short]))
 
     def _falls(self, band: Floats) -> Floats:
         """By how much the band's multipliers at the origin fall after each period. The last is left unlimited."""

@@ -4,7 +4,6 @@ docs/auto.md derives it. `loads_kernel` lists the arcs of the path, and `paths_k
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from cpsat_planning.solvers.auto.arrays_kernel import InstanceArrays
 from cpsat_planning.solvers.auto.bounds.exchanges import Exchanges
 from cpsat_planning.solvers.auto.bounds.items import Items
 from cpsat_planning.solvers.auto.bounds.loads_kernel import (
-    SENT,
     Arcs,
     Limits,
     count_shipped,
@@ -21,70 +19,26 @@ from cpsat_planning.solvers.auto.bounds.loads_kernel import (
     rank_items,
 )
 from cpsat_planning.solvers.auto.bounds.narrowing_kernel import narrow
-from cpsat_planning.solvers.auto.bounds.paths_kernel import CELL, HELD, USED, Overflow, Tables, cheapest_path
+from cpsat_planning.solvers.auto.bounds.paths_kernel import cheapest_path
 from cpsat_planning.solvers.auto.bounds.reduced_costs import ReducedCost, most_carried
+from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation, Evaluation, Multipliers, PathRelaxation
 from cpsat_planning.solvers.auto.bounds.resolution import Resolution
+from cpsat_planning.solvers.auto.bounds.tables_kernel import SENT, USED, Overflow
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.domains import Domains
 from cpsat_planning.solvers.kernels.decorators import Floats
-from cpsat_planning.solvers.search import Search, whole_bound
+from cpsat_planning.solvers.search import Search
 
 
-@dataclass(frozen=True)
-class Multipliers:
-    """None is negative. There is one for each relaxed constraint, of three kinds.
-
-    `items`: each item is shipped. `type2`: Constraint (1), in each period. `fleet`: the vehicles sent up to each period
-    can carry what is due by then.
-    """
-
-    items: Floats
-    type2: Floats
-    fleet: Floats
-
-    @property
-    def credits(self) -> Floats:
-        """What a vehicle earns in each period, by counting towards that period's fleet and all later ones."""
-        return np.cumsum(self.fleet[::-1])[::-1].copy()
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """The relaxation's value at some multipliers, with an allowance `error` for floating-point rounding.
-
-    `gradient` is a subgradient: by how much the path breaks each relaxed constraint, in the order of `Multipliers`.
-    """
-
-    value: float
-    error: float
-    gradient: Floats
-
-    @property
-    def bound(self) -> int:
-        """The dual bound, as a whole cost."""
-        return whole_bound(self.value, self.error)
-
-
-@dataclass(frozen=True)
-class EvaluatedRelaxation:
-    """A relaxation that tracks held vehicles, with its tables filled for `multipliers` and never changed again.
-
-    If `covers_all_plans`, its domains hold every plan that is as good as the best known, so its bound is valid.
-    """
-
-    relaxation: "Relaxation"
-    multipliers: Multipliers
-    evaluation: Evaluation
-    covers_all_plans: bool
-
-
-class Relaxation:
+class Relaxation(PathRelaxation):
     """At any multipliers, its value is at most the cost of every plan within the resolution's domains."""
 
     def __init__(self, search: Search, arrays: InstanceArrays, items: Items, resolution: Resolution) -> None:
         instance, policy, domains, horizon = search.instance, search.policy, resolution.domains, search.instance.periods
-        self.search, self.items, self.resolution, self.arrivals = search, items, resolution, arrays.arrivals
-        self.arrays = arrays if resolution.tracks_held else arrays._replace(arrivals=np.array(domains.type2, np.int64))
+        self.resolution, self.arrivals = resolution, arrays.arrivals
+        arrays = arrays if resolution.tracks_held else arrays._replace(arrivals=np.array(domains.type2, np.int64))
+        held = [most // resolution.lot * resolution.tracks_held for most in domains.held]
+        super().__init__(search, arrays, items, domains, held, resolution.cell, resolution.lot)
         shared, step = policy.shares_vehicles, arrays.load if policy.full_loads else 1
         shipped, vehicles = np.array(domains.shipped, np.int64), np.array(resolution.most_vehicles, np.int64)
         folding = resolution.fold(search), np.array([cost.rates[-1] for cost in instance.whole_costs.type1], np.int64)
@@ -94,18 +48,7 @@ class Relaxation:
         self.chosen = np.zeros(resolution.knapsack_shape(search), bool)
         count = int(resolution.arc_counts(search).sum())
         self.arcs = Arcs(np.zeros((horizon, 2), np.int64), np.empty((count, SENT + 1), np.int64), np.empty(count))
-        held = np.array([0, *(domains.held if resolution.tracks_held else [0] * horizon)], np.int64) // resolution.lot
-        cells = np.array([0, *domains.stock], np.int64) // resolution.cell + 1
-        starts = np.concatenate([[0], np.cumsum((held + 1) * cells)])
-        self.tables = Tables(
-            starts, held, cells, resolution.cell, resolution.lot, np.empty(starts[-1]), np.zeros(horizon)
-        )
         self._exchanges = Exchanges(items)
-        self.path = np.zeros((horizon, HELD + 1), np.int64)
-        self._no_overflow = Overflow(np.zeros(horizon), np.full(horizon, np.inf), 0.0, 0.0)
-        self.least_fleet = np.array(
-            [instance.vehicles_for(due) * policy.consolidates for due in instance.due_by], float
-        )
         self._least_rates = [np.array([min(cost.rates) for cost in costs], float) for costs in instance.whole_costs]
         self._waiting = None if resolution.tracks_held else corner_tables(instance.whole_costs.waiting, domains.held)
 
@@ -123,7 +66,7 @@ class Relaxation:
         ranks = rank_items(*knapsack)
         list_arcs(*knapsack, ranks, multipliers.credits, least_rates, self.arcs, self.chosen)
         value = cheapest_path(
-            self.arrays, self.tables, self.arcs, overflow or self._no_overflow, self.path, self.search.halt
+            self.arrays, self.tables, self.arcs, overflow or self.no_overflow, self.path, self.search.halt
         )
         short = items.counts - count_shipped(*knapsack, ranks, self.path, self.chosen)
         owed = float(multipliers.items @ items.counts + multipliers.fleet @ self.least_fleet)
@@ -139,11 +82,6 @@ class Relaxation:
         unhired = (self.least_fleet - np.cumsum(self.path[:, SENT])) * (self.least_fleet > 0)
         self.search.counters["relaxations"] += 1
         return Evaluation(value + owed, 1e-6 + 1e-12 * magnitude, np.concatenate([short, overdrawn, unhired]))
-
-    def path_amounts(self) -> list[Sequence[int]]:
-        """For each period of the cheapest path: its Type I and Type II vehicles, its stock and its held vehicles."""
-        sent, used, cells, held = self.path[:, [SENT, USED, CELL, HELD]].T
-        return list(np.transpose([sent - used, used, cells * self.resolution.cell, held]).tolist())
 
     def frozen_at(self, multipliers: Multipliers, covers_all_plans: bool) -> EvaluatedRelaxation:
         """The last use of this relaxation. Other threads may then read its tables."""

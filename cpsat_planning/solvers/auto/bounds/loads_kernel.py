@@ -27,6 +27,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpsat_planning.solvers.auto.bounds.items import Items
+from cpsat_planning.solvers.auto.bounds.tables_kernel import SENT, SHIFT, SHIPPED, VEHICLES
 from cpsat_planning.solvers.kernels.decorators import (
     BITS,
     BOOL,
@@ -41,8 +42,6 @@ from cpsat_planning.solvers.kernels.decorators import (
     kernel,
     record,
 )
-
-VEHICLES, SHIFT, SHIPPED, SENT = range(4)
 
 
 class Limits(NamedTuple):

@@ -20,8 +20,8 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, SHIFT, VEHICLES, Arcs
-from cpsat_planning.solvers.auto.bounds.paths_kernel import TABLES, Tables
+from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, Arcs
+from cpsat_planning.solvers.auto.bounds.tables_kernel import SHIFT, TABLES, VEHICLES, Tables
 from cpsat_planning.solvers.kernels.decorators import FLOAT, HALT, Floats, Halt, Ints, halted, helper, ints, kernel
 
 FLEET = 4

@@ -14,8 +14,9 @@ import numpy as np
 
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.solvers.auto.bounds.items import Items
-from cpsat_planning.solvers.auto.bounds.lagrangian import Multipliers, corner_tables
-from cpsat_planning.solvers.auto.bounds.paths_kernel import Overflow
+from cpsat_planning.solvers.auto.bounds.lagrangian import corner_tables
+from cpsat_planning.solvers.auto.bounds.relaxation import Multipliers
+from cpsat_planning.solvers.auto.bounds.tables_kernel import Overflow
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.domains import Domains
 from cpsat_planning.solvers.kernels.decorators import Floats

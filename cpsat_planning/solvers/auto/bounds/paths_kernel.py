@@ -13,87 +13,48 @@ The states beyond the tables may be stood in for by one more state, which `overf
     path[t]         the cheapest path's VEHICLES, SHIFT, SHIPPED, SENT, USED (x), CELL and HELD in period t
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from cpsat_planning.solvers.auto.arrays_kernel import (
-    HOLDING,
     INSTANCE_ARRAYS,
     TYPE1,
     TYPE2,
-    WAITING,
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, SENT, SHIFT, SHIPPED, VEHICLES, Arcs
+from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, Arcs
+from cpsat_planning.solvers.auto.bounds.tables_kernel import (
+    CELL,
+    HELD,
+    OVERFLOW,
+    SENT,
+    SHIFT,
+    SHIPPED,
+    TABLES,
+    USED,
+    VEHICLES,
+    Overflow,
+    Tables,
+    close_table,
+    fill,
+    line_at,
+    lower,
+)
 from cpsat_planning.solvers.kernels.decorators import (
-    FLOAT,
     HALT,
-    INT,
     Floats,
     Halt,
     Ints,
-    floats,
     halted,
     helper,
     inlined,
     ints,
     kernel,
-    record,
 )
 
 Three: TypeAlias = tuple[float, float, float]
-USED, CELL, HELD = 4, 5, 6
-
-
-class Tables(NamedTuple):
-    """Table t, which follows period t counted from 1, has `held[t] + 1` rows of `cells[t]` values from `starts[t]`.
-
-    Row j is for j times `lot` held vehicles. With a lot above 1, which only `cheapest_path` takes, they are rounded up.
-    `surcharges` are the multipliers of Constraint (1), where that is relaxed. They add to the Type II rate.
-    """
-
-    starts: Ints
-    held: Ints
-    cells: Ints
-    cell: int
-    lot: int
-    values: Floats
-    surcharges: Floats
-
-
-class Overflow(NamedTuple):
-    """Bounds from below the paths that leave the tables, by pricing held vehicles and stock instead of tracking them.
-
-    Period t adds at least `steps[t]` to a path's cost net of those prices. It adds `penalties[t]` more if it ends
-    beyond the tables, which is infinite where no plan can.
-    """
-
-    steps: Floats
-    penalties: Floats
-    vehicle_price: float
-    unit_price: float
-
-
-TABLES = record(Tables, ints(), ints(), ints(), INT, INT, floats(), floats())
-OVERFLOW = record(Overflow, floats(), floats(), FLOAT, FLOAT)
-
-
-@inlined
-def _lower(target: Floats, at: int, source: Floats, start: int, count: int, extra: float) -> None:
-    """target = min(target, source + extra). Unsigned indices and a plain comparison let this be vectorised."""
-    for i in range(count):
-        here, there = np.uint64(at + i), np.uint64(start + i)
-        value = source[there] + extra
-        target[here] = value if value < target[here] else target[here]
-
-
-@inlined
-def _fill(target: Floats, at: int, count: int, value: float) -> None:
-    """Sets `count` entries from position `at`."""
-    for i in range(count):
-        target[np.uint64(at + i)] = value
 
 
 @inlined
@@ -115,12 +76,6 @@ def _extend(
         lines[first], lines[second], lines[third] = a, b, c
         a = a if a < b else b
         out[np.uint64(at + i)] = a if a < c else c
-
-
-@inlined
-def _line_at(pieces: Ints, piece: int, amount: int) -> float:
-    """The line of one cost piece, extended to this amount."""
-    return float(pieces[piece, 1] + float(pieces[piece, 2]) * (amount - pieces[piece, 0]))
 
 
 @inlined
@@ -148,8 +103,8 @@ def fleet_costs(
         first -= 1
     middle, bend, most_used = (first + last) // 2, pieces[first, 0], tables.held[t] * tables.lot + spare
     rates = float(pieces[first, 2]), float(pieces[middle, 2]), float(pieces[last, 2])
-    at_bend = _line_at(pieces, first, bend), _line_at(pieces, middle, bend), _line_at(pieces, last, bend)
-    _fill(lines, 0, 3 * cells, np.inf)
+    at_bend = line_at(pieces, first, bend), line_at(pieces, middle, bend), line_at(pieces, last, bend)
+    fill(lines, 0, 3 * cells, np.inf)
     for vehicles in range(most + 1):
         row, used, source, hire = vehicles * cells, vehicles - bend, tables.starts[t], np.inf
         if 0 <= used <= most_used:
@@ -168,7 +123,7 @@ def fleet_costs(
         for used in range(max(0, vehicles - bend + 1), min(vehicles, most_used) + 1):
             hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
             hire += cost_at(spans, pieces, TYPE1, t, vehicles - used)
-            _lower(out, row, tables.values, tables.starts[t] + _row_for(used - spare, tables.lot) * cells, cells, hire)
+            lower(out, row, tables.values, tables.starts[t] + _row_for(used - spare, tables.lot) * cells, cells, hire)
 
 
 @helper
@@ -209,41 +164,31 @@ def _trace(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints) -> No
 def cheapest_path(
     arrays: InstanceArrays, tables: Tables, arcs: Arcs, overflow: Overflow, path: Ints, halt: Halt
 ) -> float:
-    """Fills the tables and the path, and returns its net cost; minus infinity if halted.
-
-    `inside` and `outside` are the least cost, net of the overflow's prices, of a state within and beyond the tables.
-    """
-    inside, outside, cell_price = 0.0, np.inf, overflow.unit_price * tables.cell
-    values, widest = tables.values, tables.cells.max()
-    values[0], lines = 0.0, np.empty(3 * widest)
+    """Fills the tables and the path, and returns its net cost; minus infinity if halted."""
+    inside, outside, values = 0.0, np.inf, tables.values
+    values[0], lines = 0.0, np.empty(3 * tables.cells.max())
     for t in range(len(path)):
         before, cells = tables.cells[t], tables.cells[t + 1]
         most = arcs.rows[arcs.spans[t, 1] - 1, VEHICLES]
-        fleet, stock = np.empty((most + 1) * before), np.empty(cells)
-        for cell in range(cells):
-            stock[cell] = cost_at(arrays.spans, arrays.pieces, HOLDING, t, cell * tables.cell)
-        idle = np.empty(cells + 1)
-        returning = outside + overflow.steps[t]
-        inside, outside = np.inf, min(inside, outside) + overflow.steps[t] + overflow.penalties[t]
+        fleet, idle = np.empty((most + 1) * before), np.empty(cells + 1)
         for lots in range(tables.held[t + 1] + 1):
             if halted(halt):
                 return -np.inf
-            row, held = tables.starts[t + 1] + lots * cells, lots * tables.lot
-            fleet_costs(arrays, tables, t, held, most, fleet, lines)
-            _fill(values, row, cells, np.inf)
-            _fill(idle, 0, cells + 1, np.inf)
+            row = tables.starts[t + 1] + lots * cells
+            fleet_costs(arrays, tables, t, lots * tables.lot, most, fleet, lines)
+            fill(values, row, cells, np.inf)
+            fill(idle, 0, cells + 1, np.inf)
             for arc in range(arcs.spans[t, 0], arcs.spans[t, 1]):
                 start, shift = arcs.rows[arc, VEHICLES] * before, arcs.rows[arc, SHIFT]
                 # The first `covered` cells are filled from this period's capacity alone.
                 covered = min(cells, max(0, -shift))
                 idle[covered] = min(idle[covered], fleet[start] - arcs.profits[arc])
                 count = min(cells, before - shift) - covered
-                _lower(values, row + covered, fleet, start + covered + shift, count, -arcs.profits[arc])
-            least, waiting = np.inf, cost_at(arrays.spans, arrays.pieces, WAITING, t, held)
+                lower(values, row + covered, fleet, start + covered + shift, count, -arcs.profits[arc])
+            least = np.inf
             for cell in range(cells - 1, -1, -1):
                 least = min(least, idle[cell + 1])
-                worth = overflow.vehicle_price * held + cell_price * cell
-                values[row + cell] = min(values[row + cell], least, returning + worth) + stock[cell] + waiting
-                inside = min(inside, values[row + cell] - worth - cell_price + overflow.unit_price)
+                values[row + cell] = min(values[row + cell], least)
+        inside, outside = close_table(arrays, tables, overflow, t, inside, outside)
     _trace(arrays, tables, arcs, path)
     return float(values[tables.starts[len(path)]])

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.labels.extensions import Extensions
 from cpsat_planning.solvers.auto.labels.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, PARENT, USED, Period, extend
 from cpsat_planning.solvers.search import whole_bound
@@ -68,4 +68,4 @@ def periods_backwards(evaluated: EvaluatedRelaxation) -> Iterator[Period]:
     makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.production_capacity))]
     owed, credits = np.append(0, np.cumsum(multipliers.fleet * relaxation.least_fleet)), multipliers.credits
     for t in reversed(range(instance.periods)):
-        yield Period(t, makeable[t], relaxation.resolution.domains.vehicles[t], owed[t], credits[t])
+        yield Period(t, makeable[t], relaxation.domains.vehicles[t], owed[t], credits[t])

@@ -7,7 +7,7 @@ import numpy as np
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment
-from cpsat_planning.solvers.auto.bounds.lagrangian import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.labels.beam import periods_backwards
 from cpsat_planning.solvers.auto.labels.filling_kernel import (
     COST,

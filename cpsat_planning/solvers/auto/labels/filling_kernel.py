@@ -26,7 +26,7 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.bounds.paths_kernel import TABLES, Tables
+from cpsat_planning.solvers.auto.bounds.tables_kernel import TABLES, Tables
 from cpsat_planning.solvers.auto.labels.labels_kernel import PERIOD, Period, enter, least_up_to
 from cpsat_planning.solvers.kernels.decorators import (
     FLOAT,

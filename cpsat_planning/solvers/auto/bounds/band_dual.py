@@ -1,0 +1,159 @@
+"""The Lagrangian dual with a price for each band of loads, for large fleets with concave costs."""
+
+import logging
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cpsat_planning.solvers.auto.bounds.bands import BandRelaxation, Bands, OverflowRelaxation
+from cpsat_planning.solvers.auto.bounds.bundle import Bundle
+from cpsat_planning.solvers.auto.bounds.dual import Dual
+from cpsat_planning.solvers.auto.bounds.linear import LinearBound
+from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation, Evaluation
+from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.domains import Domains, propagate
+from cpsat_planning.solvers.kernels.decorators import Floats
+from cpsat_planning.solvers.proofs import BoundSource
+from cpsat_planning.solvers.search import Search
+
+_MOST_CELLS_A_LOAD = 1000
+_CELL_REMAINDER = 0.002  # of K. What is left of a load after whole cells is made for nothing
+_STEPS_A_STATE = 8  # besides those for each line and load
+_log = logging.getLogger(__name__)
+
+
+def has_concave_vehicle_costs(search: Search) -> bool:
+    return all(cost.is_concave for costs in search.instance.costs[:2] for cost in costs)
+
+
+def suits_bands(search: Search) -> bool:
+    """Fixed prices lose a little against knapsacks, which a large fleet makes up for in speed."""
+    fleet = np.mean([row.type1 + row.type2 for row in search.incumbent[0].periods])
+    return bool(fleet >= tuning_of(search).large_fleet) and has_concave_vehicle_costs(search)
+
+
+class BandDual(Dual):
+    """The bundle method moves the amounts by which a band's price falls after each of its deadlines."""
+
+    def __init__(self, search: Search, linear: LinearBound) -> None:
+        super().__init__(search, linear)
+        self.bands = bands = Bands(search, self.items)
+        prices = np.outer(bands.loads, linear.unit_duals) + (not search.policy.consolidates) * np.array(
+            linear.vehicle_duals
+        )
+        self._is_due = bands.due > 0
+        prices = np.maximum.accumulate((np.maximum(0, prices) * self._is_due)[:, ::-1], axis=1)[:, ::-1]
+        is_last = np.cumsum(self._is_due[:, ::-1], axis=1)[:, ::-1] == 1
+        self._scales = np.where(is_last, 1, self.tuning.deadline_step)[self._is_due]
+        falls = -np.diff(prices, axis=1, append=0)[self._is_due]
+        self._bundle = Bundle(search, falls / self._scales, np.zeros_like(falls))
+        costs = search.instance.costs
+        self._lines = np.array(
+            [len(one.rates) + len(two.rates) for one, two in zip(costs.type1, costs.type2, strict=True)]
+        )
+        self._work_per_second, self._cells = self.tuning.work_per_second, _usable_cells(bands)
+
+    @property
+    def prices(self) -> Floats:
+        return self._prices_at(self._bundle.point)
+
+    def improve_multipliers(self, seconds: float) -> None:
+        everything = self.domains()
+        likely = self._likely_domains(everything)
+        if (cell := self._finest_cell(likely, seconds / self.tuning.band_evaluations)) is None:
+            return
+        _log.debug("Improving the prices, with stock cells of %d", cell)
+        relaxation = self._relax(likely, cell)
+        self._bundle.improve(partial(self._evaluate, relaxation), seconds)
+        self.latest = self._freeze(relaxation, likely == everything)
+
+    def narrow_domains(self, seconds: float) -> None:
+        search, everything = self.search, self.domains()
+        if cell := self._finest_cell(everything, seconds / 2):
+            _log.debug("Narrowing the domains, with stock cells of %d", cell)
+            evaluation, domains = self._relax(everything, cell).narrow(self.prices, search.incumbent[1])
+            self._narrowed = propagate(search.instance, search.policy, domains)
+            search.raise_bound(evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
+
+    def raise_dual_bound(self, seconds: float) -> EvaluatedRelaxation | None:
+        if cell := self._finest_cell(everything := self.domains(), seconds):
+            _log.debug("Evaluating the dual bound, with stock cells of %d", cell)
+            evaluated = self._freeze(self._relax(everything, cell), covers_all_plans=True)
+            self.search.raise_bound(evaluated.evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
+            self.latest = self.latest or evaluated
+            return evaluated
+        if self.latest:
+            self.bound_with_overflow(self.latest, seconds)
+        return None
+
+    def bound_with_overflow(self, likely: EvaluatedRelaxation, seconds: float) -> None:
+        prices = self.prices
+        for within, overflow in self._overflows(replace(likely, multipliers=self.bands.multipliers(prices))):
+            if cell := self._finest_cell(within, seconds, keeps_tables=False):
+                _log.debug("Evaluating the dual bound, with an overflow state and stock cells of %d", cell)
+                bound = OverflowRelaxation(self.search, self.arrays, self.bands, within, cell).bound(prices, overflow)
+                self.search.raise_bound(bound, BoundSource.LAGRANGIAN_RELAXATION)
+                return
+
+    def _prices_at(self, point: Floats) -> Floats:
+        falls = np.zeros(self._is_due.shape)
+        falls[self._is_due] = point * self._scales
+        return np.cumsum(falls[:, ::-1], axis=1)[:, ::-1]
+
+    def _evaluate(self, relaxation: BandRelaxation, point: Floats) -> Evaluation:
+        """With the subgradient in the bundle's coordinates."""
+        evaluation = relaxation.evaluate(self._prices_at(point))
+        return replace(evaluation, gradient=self._scales * evaluation.gradient[self._is_due])
+
+    def _freeze(self, relaxation: BandRelaxation, covers_all_plans: bool) -> EvaluatedRelaxation:
+        """Evaluates it for the last time, and learns from that the machine's speed and the likely states."""
+        started = time.perf_counter()
+        evaluated = relaxation.frozen_at(self.prices, covers_all_plans)
+        if (spent := time.perf_counter() - started) > self.tuning.measurable_seconds:
+            self._work_per_second = self._work(relaxation.domains, relaxation.tables.cell, keeps_tables=True) / spent
+        self._note_path(relaxation)
+        _log.debug(
+            "value %s in %s stock %s held %s",
+            evaluated.evaluation.value,
+            spent,
+            np.mean(relaxation.domains.stock),
+            np.mean(relaxation.domains.held),
+        )
+        return evaluated
+
+    def _finest_cell(self, domains: Domains, seconds: float, keeps_tables: bool = True) -> int | None:
+        """With which one evaluation takes no longer than this. None if even the coarsest does."""
+        work, finest = max(self.tuning.free_work, seconds * self._work_per_second), None
+        for cell in self._cells:
+            if self._work(domains, cell, keeps_tables) > work:
+                break
+            finest = cell
+        return finest
+
+    def _work(self, domains: Domains, cell: int, keeps_tables: bool) -> float:
+        """About how many additions one evaluation takes, or infinity if it takes too much memory."""
+        arrays, stock, held = (
+            self.arrays,
+            np.array([0, *domains.stock], float) / cell + 1,
+            np.array([0, *domains.held], float) + 1,
+        )
+        width, states = stock[:-1] + (arrays.capacity + arrays.load) / cell, stock * held
+        kept = states.sum() if keeps_tables else 2 * states.max()
+        if 8 * (kept + 3 * (np.maximum(width, stock[1:]) * (held[:-1] + self._lines)).max()) > self.tuning.table_bytes:
+            return np.inf
+        steps = self._lines * (len(self.bands.loads) + 2) + _STEPS_A_STATE
+        return float((width * (held[:-1] + arrays.arrivals + 8) * steps).sum())
+
+    def _relax(self, domains: Domains, cell: int) -> BandRelaxation:
+        return BandRelaxation(self.search, self.arrays, self.bands, domains, cell)
+
+
+def _usable_cells(bands: Bands) -> list[int]:
+    """Coarsest first. With one band, any will do that all but divides K."""
+    if len(bands.loads) > 1:
+        return [int(bands.loads[1])]
+    capacity = int(bands.loads[0])
+    cells = {capacity // count for count in range(1, min(capacity, _MOST_CELLS_A_LOAD) + 1)}
+    return sorted((cell for cell in cells if capacity % cell <= _CELL_REMAINDER * capacity), reverse=True)
