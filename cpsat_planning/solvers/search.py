@@ -162,14 +162,19 @@ class Search:
 
     @contextmanager
     def related(
-        self, policy: Policy, seconds: float, gap: float = 0.0, instance: Instance | None = None
+        self,
+        policy: Policy,
+        seconds: float,
+        gap: float = 0.0,
+        instance: Instance | None = None,
+        kind: type["Search"] | None = None,
     ) -> Iterator["Search"]:
         """A search that ends with this one, or after `seconds`. It is of the same instance unless another is given.
 
         It also ends at `gap`, or at half of this search's, which leaves the other half for their difference.
         """
         options = replace(self.options, time_limit=min(seconds, self.remaining), gap=max(gap, self.options.gap / 2))
-        other = Search(self.scaling if instance is None else instance, policy, options, self.faults)
+        other = (kind or Search)(self.scaling if instance is None else instance, policy, options, self.faults)
         timer = threading.Timer(other.remaining, other.stop)
         timer.daemon = True
         timer.start()

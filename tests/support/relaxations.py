@@ -63,5 +63,6 @@ def drowned(dual, chance):
 
 
 def all_extensions(dual, multipliers):
-    arguments = dual.search.instance, dual.search.policy, dual.items, multipliers.items
-    return running_totals(*arguments, Tuning())[-1] if dual.search.policy.pools_orders else any_subset(*arguments)
+    if dual.search.policy.pools_orders:
+        return running_totals(dual.search, dual.items, multipliers.items)[-1]
+    return any_subset(dual.search.instance, dual.search.policy, dual.items, multipliers.items)

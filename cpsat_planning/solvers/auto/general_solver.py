@@ -10,6 +10,7 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
 from cpsat_planning.solvers.auto.item_model import item_model_size, ship_items
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
 from cpsat_planning.solvers.compact import cpsat
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains, find_domains
@@ -98,12 +99,16 @@ def run_general_solver(search: Search, domains: Callable[[], Domains], seconds: 
         _solve_in_coarser_units(search, tuning_of(search).coarse_turn_share * seconds)
     if not search.done and (seconds := end - search.elapsed) > 0:
         _log.info("CP-SAT has the compact model for up to %.3g s", seconds)
-        cpsat.solve_compact(CompactModel(search, LinearModel(), domains()), workers, seconds)
+        cpsat.solve_compact(_compact_model(search, LinearModel(), domains()), workers, seconds)
+
+
+def _compact_model(search: Search, model: LinearModel, domains: Domains) -> CompactModel:
+    return CompactModel(search, model, domains, ship=search.ship if isinstance(search, WholeAheadSearch) else None)
 
 
 def _run_trusted_mip(search: Search, domains: Domains, seconds: float) -> bool:
     """Returns False, and runs nothing, if the solver's bound would not count."""
-    compact = CompactModel(search, LinearModel(has_elements=False), domains)
+    compact = _compact_model(search, LinearModel(has_elements=False), domains)
     trust = trust_in_mip(BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS, compact.model)
     if trust.doubt or search.faults.discredit(trust.solver):
         return False

@@ -97,8 +97,7 @@ class PlanImprover:
         """Makes up the split plan's period totals from whole orders."""
         search, chance, tries = self.search, self.annealer.chance, range(self.tuning.matching_tries)
         assert self.split_plan is not None
-        most_bits = self.tuning.matching_bits
-        plans = [match_totals(search.instance, search.policy, self.split_plan, chance, most_bits) for _ in tries]
+        plans = [match_totals(search.instance, search.policy, self.split_plan, chance, self.tuning) for _ in tries]
         self._polish(min(plans, key=search.offer))
 
     def _cover_totals(self) -> None:

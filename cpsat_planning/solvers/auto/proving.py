@@ -37,7 +37,7 @@ def _search_labels(dual: Dual, evaluated: EvaluatedRelaxation, seconds: float) -
     if not labels_can_prove(search) or search.done:
         return
     if search.policy.pools_orders:
-        kinds = running_totals(search.instance, search.policy, dual.items, multipliers, tuning_of(search))
+        kinds = running_totals(search, dual.items, multipliers)
     else:
         kinds = [any_subset(search.instance, search.policy, dual.items, multipliers)]
     for extensions in kinds:

@@ -12,6 +12,7 @@ from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general import cpsat_jobs, mip
@@ -104,7 +105,8 @@ def _solve_split_problem(search: Search) -> Plan | None:
         return None
     looser = Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT
     _log.info("Solving Problem %d, a relaxation of Problem %d", looser, policy)
-    with search.related(looser, tuning_of(search).relaxation_share * search.remaining) as split:
+    kind = WholeAheadSearch if has_few_totals(search.instance, looser, tuning := tuning_of(search)) else Search
+    with search.related(looser, tuning.relaxation_share * search.remaining, kind=kind) as split:
         construct(split)
         run(split)
     search.learn_from(split)

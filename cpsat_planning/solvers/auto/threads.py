@@ -37,7 +37,7 @@ class Threads:
     def _raise_bound(self) -> None:
         """Rounds of growing length. The last is cut to fit, since a pass that is half done proves nothing."""
         search, tuning, own = self.search, self.tuning, self.improvers[0]
-        base_seconds = tuning.first_round_seconds
+        base_seconds = max(tuning.first_round_seconds, self.dual.least_seconds() / tuning.multiplier_time)
         while not search.done:
             fitting = search.remaining / tuning.round_time / (2 if self._is_alone else 1)
             is_last = fitting < 2 * base_seconds

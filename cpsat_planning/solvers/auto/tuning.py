@@ -57,6 +57,9 @@ class Tuning:
     relaxation_share: float = _share(0.5)
     """Share of the time left spent on the split problem, whose bound and period totals guide the no-split one."""
 
+    whole_amounts: int = _count(400, "units, or loads under Problem 5")
+    """The split problem keeps amounts ahead whole up to this. Larger ones are nearly always totals of whole orders."""
+
     # Rounds of work on the bound. Each step gets a multiple of the round's base time
 
     first_round_seconds: float = _seconds(0.005, least=1e-4)
@@ -227,7 +230,7 @@ class Tuning:
     cells_a_load: int = _count(5, "cells")
     """Stock cells and bands to a load, where orders have their own vehicles. The work grows with their square."""
 
-    band_evaluations: int = _count(25, "evaluations")
+    band_evaluations: int = _count(15, "evaluations")
     """A round must have time for this many. It needs fewer than with knapsacks, because few prices change."""
 
     # The bundle method. A gap is the difference between the best plan and the relaxation's value
@@ -355,6 +358,9 @@ class Tuning:
 
     matching_bits: int = _count(50_000_000, "bits")
     """The largest table of subset sums for one period. Beyond it, the period ships all orders that are due."""
+
+    reserved_amount: float = _factor(2, "average orders", least=0)
+    """Matching sets orders aside for each amount ahead up to this. Larger amounts can be made up in many ways."""
 
     matching_tries: int = _count(8, "tries")
     """Random tries at matching the split plan's totals with whole orders, of which only the best is annealed."""

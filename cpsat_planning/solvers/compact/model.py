@@ -20,7 +20,7 @@ class CompactModel:
     """Starts from the search's best plan, if it has one, as a complete hint.
 
     With `allows_waste`, and domains that allow it too, no plan is left out for being needlessly dear.
-    `ship` takes the place of the policy's own shipping rules.
+    `ship` takes the place of the policy's own shipping rules. It gives hints only where orders are pooled.
     """
 
     def __init__(
@@ -51,7 +51,7 @@ class CompactModel:
             inequalities.round_production(model, self.periods, instance)
         shipments = hint.shipments if hint else ()
         if ship:
-            self.shipping, self.is_hinted = ship(model, self.periods), False
+            self.shipping, self.is_hinted = ship(model, self.periods), self.is_hinted and policy.pools_orders
         elif policy.pools_orders:
             self.shipping = shipping.ship_pooled(model, instance, self.periods)
         elif policy.splits:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from cpsat_planning.problem.completion import allocate_by_deadline
@@ -22,11 +23,12 @@ class Shipping(NamedTuple):
 
     `by_size` has, for each order or order size from the largest down, the variable that says how much of it each
     period ships: a count of orders, or an order's vehicles under Problem 2. Periods count from 0, and one that cannot
-    ship any is left out.
+    ship any is left out. `ahead` has, where orders are pooled, the units shipped beyond those due by each deadline.
     """
 
     read: Callable[[Sequence[float]], list[Shipment]]
     by_size: Sequence[Mapping[int, Variable]] = ()
+    ahead: Mapping[int, Variable] = MappingProxyType({})
 
 
 def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> Shipping:
@@ -36,9 +38,12 @@ def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period
         due[order.deadline] += order.size
     shipped = {t: period.shipped for t, period in enumerate(periods)}
     model.begin("deadline")
-    meet_deadlines(model, shipped, due, list(accumulate(instance.production_capacity)))
+    ahead = meet_deadlines(model, shipped, due, list(accumulate(instance.production_capacity)))
 
-    return Shipping(lambda values: allocate_by_deadline(instance, _whole_amounts(values[v] for v in shipped.values())))
+    def read(values: Sequence[float]) -> list[Shipment]:
+        return allocate_by_deadline(instance, _whole_amounts(values[amount] for amount in shipped.values()))
+
+    return Shipping(read, ahead=ahead)
 
 
 def ship_whole_orders(

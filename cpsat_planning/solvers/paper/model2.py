@@ -87,16 +87,20 @@ def fit_loads(model: LinearModel, periods: Sequence[Period], capacity: int, full
 
 def meet_deadlines(
     model: LinearModel, amounts: Mapping[int, Variable], due: Mapping[int, int], most_gone: Sequence[int]
-) -> None:
+) -> dict[int, Variable]:
     """Model 2's deadlines: by each period with something due, at least that much has gone, and in the end all.
 
     `amounts` are by period from 0, and `due` by deadline. No more than `most_gone` can have gone by each period.
+    Returns, for each deadline but the last, what has gone beyond what is due.
     """
     total = left = sum(due.values())
-    ahead, start = dict[Variable, int](), 0
+    ahead, start, by_deadline = dict[Variable, int](), 0, dict[int, Variable]()
     for deadline in sorted(due):
         gone: dict[Variable, int] = {amounts[t]: 1 for t in range(start, deadline) if t in amounts} | ahead
         left, start = left - due[deadline], deadline
         most = max(0, min(left, model.largest(gone) - due[deadline], most_gone[deadline - 1] - (total - left)))
         ahead = {model.variable(most, model.hinted(gone) - due[deadline], branched=False): 1} if left else {}
         model.equal(gone | dict.fromkeys(ahead, -1), due[deadline])
+        if left:
+            (by_deadline[deadline],) = ahead
+    return by_deadline

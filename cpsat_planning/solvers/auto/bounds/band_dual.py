@@ -59,10 +59,15 @@ class BandDual(Dual):
     def prices(self) -> Floats:
         return self._prices_at(self._bundle.point)
 
+    def least_seconds(self) -> float:
+        work = self._work(self._likely_domains(self.domains()), self._cells[0], keeps_tables=True)
+        return self.tuning.band_evaluations * work / self._work_per_second if work < np.inf else 0.0
+
     def improve_multipliers(self, seconds: float) -> None:
         everything = self.domains()
         likely = self._likely_domains(everything)
-        if (cell := self._finest_cell(likely, seconds / self.tuning.band_evaluations)) is None:
+        cell = self._finest_cell(likely, seconds / self.tuning.band_evaluations) or self._cells[0]
+        if self._work(likely, cell, keeps_tables=True) > max(self.tuning.free_work, seconds * self._work_per_second):
             return
         _log.debug("Improving the prices, with stock cells of %d", cell)
         relaxation = self._relax(likely, cell)

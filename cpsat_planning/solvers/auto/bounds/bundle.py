@@ -44,7 +44,10 @@ class Cuts:
 
 
 class Bundle:
-    """Keeps the best `point`, and the length of its steps, from one relaxation to the next. No entry is below `least`."""
+    """Keeps the best `point`, and the length of its steps, from one relaxation to the next.
+
+    No entry of a point is below its entry in `least`.
+    """
 
     def __init__(self, search: Search, point: Floats, least: Floats) -> None:
         self.search, self.tuning, self.point, self._least, self._reach = search, tuning_of(search), point, least, 0.0

@@ -47,6 +47,10 @@ class Dual(ABC):
     def bound_with_overflow(self, likely: EvaluatedRelaxation, seconds: float) -> None:
         """For where all states are too many. The tables reach as far as the time allows, or as is of any use."""
 
+    def least_seconds(self) -> float:
+        """The time below which `improve_multipliers` can do nothing, if that is known."""
+        return 0.0
+
     def domains(self) -> Domains:
         """They hold every plan without waste that is as good as the best so far."""
         instance, policy, cost = self.search.instance, self.search.policy, self.search.incumbent[1]

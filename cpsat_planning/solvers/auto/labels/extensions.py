@@ -13,8 +13,10 @@ from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.items import Items, parts_of
 from cpsat_planning.solvers.auto.labels.labels_kernel import ItemList
-from cpsat_planning.solvers.auto.tuning import Tuning
+from cpsat_planning.solvers.auto.tuning import Tuning, tuning_of
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
 from cpsat_planning.solvers.kernels.decorators import Floats, Ints
+from cpsat_planning.solvers.search import Search
 
 
 @dataclass(frozen=True)
@@ -29,30 +31,27 @@ class Extensions:
     reach_all_plans: bool
 
 
-def running_totals(
-    instance: Instance, policy: Policy, items: Items, multipliers: Floats, tuning: Tuning
-) -> list[Extensions]:
+def running_totals(search: Search, items: Items, multipliers: Floats) -> list[Extensions]:
     """For Problems 1 and 5: by Theorem 5, a period ships the next units in deadline order.
 
     Where a vehicle holds many units, the running totals at which a constraint could be tight are tried first.
     """
-    step = instance.vehicle_capacity if policy.full_loads else 1
-    can_try_all = instance.demand // step <= tuning.most_totals_a_period * instance.periods
-    found = []
+    instance, tuning, found = search.instance, tuning_of(search), []
+    step = instance.vehicle_capacity if search.policy.full_loads else 1
+    can_try_all = has_few_totals(instance, search.policy, tuning)
     if not can_try_all or instance.vehicle_capacity // step > tuning.most_totals_a_vehicle:
-        found.append(
-            _through_totals(instance, items, multipliers, _likely_totals(instance, step, tuning), reach_all_plans=False)
-        )
+        found.append(_through_totals(instance, items, multipliers, _likely_totals(instance, step, tuning)))
     if can_try_all:
-        found.append(
-            _through_totals(instance, items, multipliers, np.arange(0, instance.demand + 1, step), reach_all_plans=True)
-        )
+        every = _through_totals(instance, items, multipliers, np.arange(0, instance.demand + 1, step))
+        if isinstance(search, WholeAheadSearch):
+            item_list = every.item_list._replace(may_leave=search.allowed.astype(np.int64))
+        else:
+            item_list = every.item_list._replace(fills=all(cost.is_increasing for cost in instance.costs.holding))
+        found.append(Extensions(item_list, every.read, reach_all_plans=True))
     return found
 
 
-def _through_totals(
-    instance: Instance, items: Items, multipliers: Floats, left: Ints, reach_all_plans: bool
-) -> Extensions:
+def _through_totals(instance: Instance, items: Items, multipliers: Floats, left: Ints) -> Extensions:
     """The units shipped by the end of each period must be one of the rising totals in `left`."""
     units, worth = (np.append(0, np.cumsum((items.counts * each)[::-1])) for each in (items.loads, multipliers))
     reach = len(left) - 1 - np.searchsorted(left, [0, *instance.due_by[:-1]])
@@ -63,7 +62,7 @@ def _through_totals(
         totals = [*left[keys][::-1].tolist(), instance.demand]
         return allocate_by_deadline(instance, (after - before for before, after in pairwise(totals)))
 
-    return Extensions(item_list, read, reach_all_plans)
+    return Extensions(item_list, read, reach_all_plans=False)
 
 
 def _likely_totals(instance: Instance, step: int, tuning: Tuning) -> Ints:

@@ -27,7 +27,7 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     cost_at,
 )
 from cpsat_planning.solvers.auto.bounds.tables_kernel import TABLES, Tables
-from cpsat_planning.solvers.auto.labels.labels_kernel import PERIOD, Period, enter, least_up_to
+from cpsat_planning.solvers.auto.labels.labels_kernel import PERIOD, Period, enter, hire_costs, least_up_to
 from cpsat_planning.solvers.kernels.decorators import (
     FLOAT,
     INT,
@@ -157,10 +157,7 @@ def fill_period(
     """Extends labels back over period t, into `out`, which is longer than `width`. Returns how many it keeps."""
     t, spans, pieces, load, orders = period.t, arrays.spans, arrays.pieces, arrays.load, len(book.sizes)
     pool, taken, count, limit = np.empty(orders, np.int64), np.empty(2 * orders, np.int64), 0, np.inf
-    hire = np.empty((2, period.most_vehicles + 1), np.int64)
-    for vehicles in range(period.most_vehicles + 1):
-        hire[0, vehicles] = cost_at(spans, pieces, TYPE1, t, vehicles)
-        hire[1, vehicles] = cost_at(spans, pieces, TYPE2, t, vehicles)
+    hire = hire_costs(arrays, period)
     for parent in range(len(labels)):
         left, stock, held = labels[parent, LEFT], labels[parent, STOCK], labels[parent, HELD]
         cost = (
@@ -192,7 +189,7 @@ def fill_period(
                 rest += period.owed + period.credit * ((left - units + load - 1) // load)
                 holding = cost_at(spans, pieces, HOLDING, t - 1, before) if t else 0
                 for used in range(min(vehicles, tables.held[t] + spare) + 1):
-                    total, kept = cost + hire[0, vehicles - used] + hire[1, used], max(0, used - spare)
+                    total, kept = cost + hire[TYPE1, vehicles - used] + hire[TYPE2, used], max(0, used - spare)
                     bound = (
                         total + rest + tables.values[tables.starts[t] + kept * tables.cells[t] + before // tables.cell]
                     )

@@ -60,6 +60,8 @@ class ItemList(NamedTuple):
 
     With `subsets`, a period takes any of the items, and a key has a bit for each. Otherwise it takes the next
     few, a key is how many are gone, and `loads`, `vehicles` and `multipliers` total all that is left by then.
+    It leaves r of those that it could take only if `may_leave[t, r]`, as far as that table goes.
+    With `fills`, a period that ends with stock sends only full vehicles, as in Theorem 2.
     """
 
     loads: Ints
@@ -68,6 +70,8 @@ class ItemList(NamedTuple):
     reach: Ints
     subsets: bool
     shared: bool
+    may_leave: Ints = np.zeros((0, 0), np.int64)
+    fills: bool = False
 
 
 class Period(NamedTuple):
@@ -85,13 +89,21 @@ PERIOD = record(Period, INT, INT, INT, FLOAT, FLOAT)
 
 
 @inlined
-def _next_items(items: ItemList, t: int, key: int, most: int, choices: Ints, multipliers: Floats) -> int:
-    """Lists the choices that take the next few items, of at most `most` units. Returns how many there are."""
-    count = 0
+def _next_items(items: ItemList, t: int, key: int, most: int, multiple: int, choices: Ints, multipliers: Floats) -> int:
+    """Lists the choices that take the next few items, in a `multiple` of up to `most` units. Returns their count."""
+    count, wanted = 0, 0
     for stop in range(key, min(items.reach[t], key + len(multipliers) - 1) + 1):
-        if items.loads[key] - items.loads[stop] > most:
+        units, left = items.loads[key] - items.loads[stop], items.reach[t] - stop
+        if units > most:
             break
-        choices[count, KEY], choices[count, _UNITS] = stop, items.loads[key] - items.loads[stop]
+        if multiple > 1:
+            if units > wanted:
+                wanted = (units + multiple - 1) // multiple * multiple
+            if units < wanted:
+                continue
+        if left < items.may_leave.shape[1] and not items.may_leave[t, left]:
+            continue
+        choices[count, KEY], choices[count, _UNITS] = stop, units
         choices[count, _VEHICLES], multipliers[count] = (
             items.vehicles[key] - items.vehicles[stop],
             items.multipliers[stop],
@@ -125,6 +137,16 @@ def _subsets(items: ItemList, t: int, key: int, most: int, choices: Ints, multip
                 multipliers[count] = multipliers[old] - items.multipliers[item]
                 count += 1
     return count
+
+
+@helper
+def hire_costs(arrays: InstanceArrays, period: Period) -> Ints:
+    """The period's cost for each type of vehicle and each number of them."""
+    hire = np.empty((2, period.most_vehicles + 1), np.int64)
+    for vehicles in range(period.most_vehicles + 1):
+        hire[TYPE1, vehicles] = cost_at(arrays.spans, arrays.pieces, TYPE1, period.t, vehicles)
+        hire[TYPE2, vehicles] = cost_at(arrays.spans, arrays.pieces, TYPE2, period.t, vehicles)
+    return hire
 
 
 @inlined
@@ -201,7 +223,7 @@ def _thin(
 @kernel(
     INSTANCE_ARRAYS,
     TABLES,
-    record(ItemList, ints(), ints(), floats(), ints(), BOOL, BOOL),
+    record(ItemList, ints(), ints(), floats(), ints(), BOOL, BOOL, ints(2), BOOL),
     PERIOD,
     ints(2),
     floats(),
@@ -232,6 +254,7 @@ def extend(
     cells, count, dropped, priced = tables.cells[t], 0, np.inf, -1
     fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(3 * cells)
     choices, multipliers = np.empty((_MOST_CHOICES, 3), np.int64), np.empty(_MOST_CHOICES)
+    hire = hire_costs(arrays, period)
     for parent in range(len(labels)):
         if halted(halt):
             return 0, -np.inf
@@ -244,7 +267,7 @@ def extend(
         if items.subsets:
             found = _subsets(items, t, key, most, choices, multipliers)
         else:
-            found = _next_items(items, t, key, most, choices, multipliers)
+            found = _next_items(items, t, key, most, load if items.fills and stock else 1, choices, multipliers)
         if found == _MOST_CHOICES:
             dropped = min(dropped, label_bounds[parent])
         fuller = -1  # the vehicles of the last shipment that needed no stock
@@ -263,10 +286,7 @@ def extend(
             if cost + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
                 continue
             for used in range(min(vehicles, tables.held[t] + spare) + 1):
-                total = (
-                    cost + cost_at(spans, pieces, TYPE1, t, vehicles - used) + cost_at(spans, pieces, TYPE2, t, used)
-                )
-                kept = max(0, used - spare)
+                total, kept = cost + hire[TYPE1, vehicles - used] + hire[TYPE2, used], max(0, used - spare)
                 bound = total + rest + tables.values[tables.starts[t] + kept * cells + cell]
                 if bound < min(cutoff, dropped):
                     out[count, KEY], out[count, LEFT], out[count, STOCK] = choices[choice, KEY], left - units, before

@@ -2,14 +2,20 @@
 
 import math
 import random
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate, islice
 
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.auto.tuning import Tuning
+
+_CANDIDATES = 50  # orders from which one small amount is made up
 
 
-def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: random.Random, most_bits: int) -> Plan:
+def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: random.Random, tuning: Tuning) -> Plan:
     """Backwards, by subset sums. Large orders go first, which leaves small ones to make up earlier totals."""
     due: list[list[Order]] = [[] for _ in range(instance.periods)]
     for order in instance.orders:
@@ -17,8 +23,9 @@ def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: r
     totals, grain = shipped_per_period(instance, split_plan.shipments), math.gcd(*(o.size for o in instance.orders))
     waiting, shipments, owed = list[Order](), list[Shipment](), 0
     left, makeable = instance.demand, sum(instance.production_capacity)
+    most_bits, latest = tuning.matching_bits, _set_aside(instance, totals, grain, chance, tuning)
     for t in reversed(range(instance.periods)):
-        waiting = sorted(waiting + due[t], key=lambda order: order.size * chance.uniform(1, 3))
+        waiting = sorted(waiting + due[t], key=lambda o: (latest.get(o, t) >= t, o.size * chance.uniform(1, 3)))
         makeable, owed = makeable - instance.production_capacity[t], owed + totals[t]
         chosen = _nearest_subset(waiting, owed, left - makeable, grain, most_bits)
         shipments += [Shipment(order.id, t + 1, order.size) for order in chosen]
@@ -26,6 +33,21 @@ def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: r
         left, owed = left - sent, owed - sent
     shipments.sort(key=lambda shipment: shipment.order)
     return complete_plan(instance, policy, shipments, [row.type2 for row in split_plan.periods])
+
+
+def _set_aside(
+    instance: Instance, totals: Sequence[int], grain: int, chance: random.Random, tuning: Tuning
+) -> dict[Order, int]:
+    """Orders that make up each small amount shipped ahead of what is due, with the period by which they must ship."""
+    latest, orders = dict[Order, int](), sorted(instance.orders, key=lambda order: order.deadline)
+    small = tuning.reserved_amount * instance.demand / len(orders)
+    for t, (shipped, due) in enumerate(zip(accumulate(totals), instance.due_by, strict=True)):
+        if 0 < (ahead := shipped - due) <= small:
+            later = orders[bisect_right(orders, t + 1, key=lambda order: order.deadline) :]
+            fitting = list(islice((order for order in later if order.size <= ahead), _CANDIDATES))
+            fitting.sort(key=lambda order: (order in latest, (t - order.deadline) * chance.uniform(1, 3)))
+            latest = dict.fromkeys(_nearest_subset(fitting, ahead, 0, grain, tuning.matching_bits), t) | latest
+    return latest
 
 
 def _nearest_subset(orders: list[Order], target: int, least: int, grain: int, most_bits: int) -> set[Order]:
