@@ -28,7 +28,9 @@ def run_round(dual: Dual, base_seconds: float) -> None:
     bound_time = tuning.dual_bound_time + (0 if labels_can_prove(search) else tuning.all_label_time)
     bound_seconds = min(bound_time * base_seconds, tuning.last_pass_share * search.remaining)
     if not search.done and (evaluated := dual.raise_dual_bound(bound_seconds)):
-        _search_labels(dual, evaluated, max(tuning.label_time * base_seconds, end - search.elapsed))
+        is_final = dual.is_settled and evaluated.relaxation.tables.cell == 1
+        seconds = search.remaining if is_final else max(tuning.label_time * base_seconds, end - search.elapsed)
+        _search_labels(dual, evaluated, seconds)
 
 
 def _search_labels(dual: Dual, evaluated: EvaluatedRelaxation, seconds: float) -> None:
@@ -47,17 +49,20 @@ def _search_labels(dual: Dual, evaluated: EvaluatedRelaxation, seconds: float) -
 def widen_beam(search: Search, evaluated: EvaluatedRelaxation, extensions: Extensions, seconds: float) -> None:
     """Repeats the label search with ever wider beams, until one drops no label that matters or the time is up."""
     tuning, give_up = tuning_of(search), time.perf_counter() + seconds
-    width = tuning.first_beam_width
-    while not search.done and width * search.instance.periods <= tuning.most_labels:
+    width, widest = tuning.first_beam_width, tuning.most_labels // search.instance.periods
+    while not search.done and width <= widest:
         _log.debug("Label search with a beam of %d", width)
-        started = time.perf_counter()
-        plan, bound = search_labels(evaluated, extensions, width, search.incumbent[1])
+        started, cost = time.perf_counter(), search.incumbent[1]
+        plan, bound = search_labels(evaluated, extensions, width, cost)
         if plan:
             search.offer(plan)
         # Otherwise the bound holds only for the plans that this search could reach.
         if evaluated.covers_all_plans and extensions.reach_all_plans:
             search.raise_bound(bound, BoundSource.LABEL_SEARCH)
-        now = time.perf_counter()
-        if bound >= search.incumbent[1] or now + tuning.beam_time_growth * (now - started) > give_up:
+        now, least = time.perf_counter(), search.incumbent[1]
+        repeats = (give_up - now) / (now - started)
+        if bound >= least or repeats < tuning.beam_time_growth or width == widest:
             return
-        width *= tuning.beam_growth
+        # A better plan prunes wider beams. Once none comes, the beams in between would only cost time.
+        is_settled = cost - least <= tuning.settled_plan_share * (least - bound) and width > tuning.first_beam_width
+        width = min(widest, int(width * max(tuning.beam_growth, is_settled * tuning.beam_leap * repeats)))

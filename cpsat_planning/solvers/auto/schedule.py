@@ -105,8 +105,10 @@ def _solve_split_problem(search: Search) -> Plan | None:
         return None
     looser = Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT
     _log.info("Solving Problem %d, a relaxation of Problem %d", looser, policy)
-    kind = WholeAheadSearch if has_few_totals(search.instance, looser, tuning := tuning_of(search)) else Search
-    with search.related(looser, tuning.relaxation_share * search.remaining, kind=kind) as split:
+    tuning = tuning_of(search)
+    has_few = has_few_totals(search.instance, looser, tuning)
+    kind, share = (WholeAheadSearch, tuning.whole_ahead_share) if has_few else (Search, tuning.relaxation_share)
+    with search.related(looser, share * search.remaining, kind=kind) as split:
         construct(split)
         run(split)
     search.learn_from(split)

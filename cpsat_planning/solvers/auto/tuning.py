@@ -57,6 +57,9 @@ class Tuning:
     relaxation_share: float = _share(0.5)
     """Share of the time left spent on the split problem, whose bound and period totals guide the no-split one."""
 
+    whole_ahead_share: float = _share(0.8)
+    """The same where that problem keeps amounts ahead whole. Its optimum is then often that of the no-split one."""
+
     whole_amounts: int = _count(400, "units, or loads under Problem 5")
     """The split problem keeps amounts ahead whole up to this. Larger ones are nearly always totals of whole orders."""
 
@@ -233,6 +236,9 @@ class Tuning:
     band_evaluations: int = _count(15, "evaluations")
     """A round must have time for this many. It needs fewer than with knapsacks, because few prices change."""
 
+    settling_cells: int = _count(4, "cells")
+    """Prices that have settled with this many cells to a load are final, and the label search gets all time left."""
+
     # The bundle method. A gap is the difference between the best plan and the relaxation's value
 
     load_bands: int = _count(5, "bands")
@@ -272,6 +278,12 @@ class Tuning:
 
     beam_time_growth: float = _factor(2, "times")
     """A wider beam starts only if this multiple of the last one's time is left. Pruning keeps it below the growth."""
+
+    settled_plan_share: float = _share(0.1)
+    """A beam that closes no more than this share of the gap by a better plan is followed by the widest that fits."""
+
+    beam_leap: float = _factor(1.5, "times")
+    """That beam is this much wider than the time left would allow if time grew in step with the width."""
 
     most_labels: int = _count(15_000_000, "labels")
     """The most labels over all periods. Each keeps 24 bytes for tracing the plan."""

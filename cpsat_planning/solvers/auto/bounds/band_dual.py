@@ -71,7 +71,8 @@ class BandDual(Dual):
             return
         _log.debug("Improving the prices, with stock cells of %d", cell)
         relaxation = self._relax(likely, cell)
-        self._bundle.improve(partial(self._evaluate, relaxation), seconds)
+        has_settled = self._bundle.improve(partial(self._evaluate, relaxation), seconds)
+        self.is_settled = has_settled and cell * self.tuning.settling_cells <= self.arrays.load
         self.latest = self._freeze(relaxation, likely == everything)
 
     def narrow_domains(self, seconds: float) -> None:

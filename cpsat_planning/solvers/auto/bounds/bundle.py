@@ -52,13 +52,13 @@ class Bundle:
     def __init__(self, search: Search, point: Floats, least: Floats) -> None:
         self.search, self.tuning, self.point, self._least, self._reach = search, tuning_of(search), point, least, 0.0
 
-    def improve(self, evaluate: Callable[[Floats], Evaluation], seconds: float) -> None:
-        """Ends early once the cuts show that little is left to gain."""
+    def improve(self, evaluate: Callable[[Floats], Evaluation], seconds: float) -> bool:
+        """Returns whether it has settled, which is when the cuts show that little is left to gain."""
         search, tuning = self.search, self.tuning
         give_up, best, failures, settled = time.perf_counter() + seconds, evaluate(self.point), 0, 0
         free = np.where(self.point <= self._least, np.maximum(0.0, best.gradient), best.gradient)
         if not free.any() or not np.isfinite(best.value):
-            return
+            return not free.any()
         cuts = Cuts(best.gradient)
         reach = self._reach or tuning.first_step * (search.incumbent[1] - best.value) / (free @ free)
         while not search.done and time.perf_counter() < give_up and best.bound < search.incumbent[1] and reach > 0:
@@ -66,7 +66,7 @@ class Bundle:
             promise, gap = heights.min(), search.incumbent[1] - best.value
             settled = settled + 1 if promise < tuning.settled_share * gap else 0
             if settled > tuning.patience:
-                break
+                return True
             found = evaluate(trial := np.maximum(self._least, self.point + step))
             gain = found.value - best.value
             error = max(0.0, gain - float(found.gradient @ step))
@@ -79,3 +79,4 @@ class Bundle:
             elif settled:
                 reach *= tuning.step_growth
             cuts.add(found.gradient, error, tuning.most_cuts)
+        return False

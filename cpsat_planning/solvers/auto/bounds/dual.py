@@ -28,6 +28,7 @@ class Dual(ABC):
         self.search, self.linear, self.tuning = search, linear, tuning_of(search)
         self.arrays, self.items = instance_arrays(instance), items_of(instance, search.policy)
         self.latest: EvaluatedRelaxation | None = None
+        self.is_settled = False  # whether further rounds could no longer improve the multipliers
         self._visited = np.zeros((3, instance.periods), np.int64)  # the most stock, held and vehicles on any path
         self._narrowed = find_domains(instance, search.policy, search.incumbent[1])
 

@@ -52,6 +52,8 @@ KEY, LEFT, STOCK, HELD, COST, PARENT, USED = range(7)
 FIELDS = 7
 _UNITS, _VEHICLES = 1, 2
 _MOST_CHOICES = 1 << 16
+_MIXER = 0x2545F4914F6CDD1D
+_MOST_SEEN = 1 << 17
 _STATES_A_LABEL = 50  # with more, filling a table of the states takes longer than comparing across keys saves
 
 
@@ -61,7 +63,7 @@ class ItemList(NamedTuple):
     With `subsets`, a period takes any of the items, and a key has a bit for each. Otherwise it takes the next
     few, a key is how many are gone, and `loads`, `vehicles` and `multipliers` total all that is left by then.
     It leaves r of those that it could take only if `may_leave[t, r]`, as far as that table goes.
-    With `fills`, a period that ends with stock sends only full vehicles, as in Theorem 2.
+    With `fills`, a period that ends with stock sends only full vehicles; docs/auto.md says when it may.
     """
 
     loads: Ints
@@ -171,6 +173,17 @@ def enter(tree: Floats, held: int, cell: int, value: float) -> None:
         held |= held + 1
 
 
+@inlined
+def _is_new(seen: Ints, key: int, stock: int, held: int, cost: int) -> bool:
+    """False if `seen`, a hash table that forgets on a collision, has this state at no higher cost. Notes it if not."""
+    mixed = ((key * _MIXER + stock) * _MIXER + held) * _MIXER
+    slot = (mixed >> 32 & 0x7FFFFFFF) * len(seen) >> 31
+    if seen[slot, 0] == key and seen[slot, 1] == stock and seen[slot, 2] == held and seen[slot, 3] <= cost:
+        return False
+    seen[slot, 0], seen[slot, 1], seen[slot, 2], seen[slot, 3] = key, stock, held, cost
+    return True
+
+
 @helper
 def _strike_outshipped(labels: Ints, bounds: Floats, count: int, tables: Tables, t: int) -> None:
     """Gives an infinite bound to each label that one with no more units left dominates.
@@ -201,7 +214,7 @@ def _thin(
     for i in np.argsort(old_bounds, kind="mergesort"):
         if old_bounds[i] == np.inf:
             break
-        bucket = (old[i, KEY] * 0x2545F4914F6CDD1D >> 20 & 0xFFFFFFFFFF) % buckets
+        bucket = (old[i, KEY] * _MIXER >> 20 & 0xFFFFFFFFFF) % buckets
         rival = heads[bucket]
         while rival >= 0 and not (
             labels[rival, KEY] == old[i, KEY]
@@ -254,7 +267,7 @@ def extend(
     cells, count, dropped, priced = tables.cells[t], 0, np.inf, -1
     fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(3 * cells)
     choices, multipliers = np.empty((_MOST_CHOICES, 3), np.int64), np.empty(_MOST_CHOICES)
-    hire = hire_costs(arrays, period)
+    hire, seen = hire_costs(arrays, period), np.full((min(_MOST_SEEN, 16 * len(labels)), 4), -1)
     for parent in range(len(labels)):
         if halted(halt):
             return 0, -np.inf
@@ -288,7 +301,7 @@ def extend(
             for used in range(min(vehicles, tables.held[t] + spare) + 1):
                 total, kept = cost + hire[TYPE1, vehicles - used] + hire[TYPE2, used], max(0, used - spare)
                 bound = total + rest + tables.values[tables.starts[t] + kept * cells + cell]
-                if bound < min(cutoff, dropped):
+                if bound < min(cutoff, dropped) and _is_new(seen, choices[choice, KEY], before, kept, total):
                     out[count, KEY], out[count, LEFT], out[count, STOCK] = choices[choice, KEY], left - units, before
                     out[count, HELD], out[count, COST], out[count, PARENT], out[count, USED] = kept, total, parent, used
                     bounds[count], count = bound, count + 1
