@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from itertools import takewhile
 
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
@@ -95,10 +96,11 @@ class PlanImprover:
 
     def _match_totals(self) -> None:
         """Makes up the split plan's period totals from whole orders."""
-        search, chance, tries = self.search, self.annealer.chance, range(self.tuning.matching_tries)
-        assert self.split_plan is not None
-        plans = [match_totals(search.instance, search.policy, self.split_plan, chance, self.tuning) for _ in tries]
-        self._polish(min(plans, key=search.offer))
+        search, chance, split_plan = self.search, self.annealer.chance, self.split_plan
+        assert split_plan is not None
+        tries = takewhile(lambda _: not search.done, range(self.tuning.matching_tries))
+        plans = (match_totals(search.instance, search.policy, split_plan, chance, self.tuning) for _ in tries)
+        self._polish(min(plans, key=search.offer, default=search.incumbent[0]))
 
     def _cover_totals(self) -> None:
         """Tries once to meet a split plan's totals exactly. With no such plan at hand, it first makes a quick one."""

@@ -4,6 +4,7 @@ Modules that hold kernels are imported late, because importing one compiles it.
 """
 
 import logging
+import random
 from collections.abc import Callable
 from importlib import import_module
 
@@ -11,6 +12,7 @@ from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
+from cpsat_planning.solvers.auto.plans.matching import match_totals
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
 from cpsat_planning.solvers.construction import construct
@@ -112,6 +114,8 @@ def _solve_split_problem(search: Search) -> Plan | None:
         construct(split)
         run(split)
     search.learn_from(split)
+    if split.plan:
+        search.offer(match_totals(search.instance, policy, split.plan, random.Random(search.options.seed), tuning))
     return split.plan
 
 

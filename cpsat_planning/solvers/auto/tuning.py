@@ -236,6 +236,12 @@ class Tuning:
     band_evaluations: int = _count(15, "evaluations")
     """A round must have time for this many. It needs fewer than with knapsacks, because few prices change."""
 
+    first_narrowing: float = _factor(4, "narrowing times")
+    """A pass over all states may take this long, the first time. It saves more than that in the steps after it."""
+
+    later_pass_share: float = _share(0.1)
+    """No overflow state is used if a pass over all states fits this share of the time left: a later round makes it."""
+
     settling_cells: int = _count(4, "cells")
     """Prices that have settled with this many cells to a load are final, and the label search gets all time left."""
 

@@ -54,6 +54,7 @@ class BandDual(Dual):
             [len(one.rates) + len(two.rates) for one, two in zip(costs.type1, costs.type2, strict=True)]
         )
         self._work_per_second, self._cells = self.tuning.work_per_second, _usable_cells(bands)
+        self._has_narrowed = False
 
     @property
     def prices(self) -> Floats:
@@ -76,12 +77,13 @@ class BandDual(Dual):
         self.latest = self._freeze(relaxation, likely == everything)
 
     def narrow_domains(self, seconds: float) -> None:
-        search, everything = self.search, self.domains()
-        if cell := self._finest_cell(everything, seconds / 2):
-            _log.debug("Narrowing the domains, with stock cells of %d", cell)
-            evaluation, domains = self._relax(everything, cell).narrow(self.prices, search.incumbent[1])
-            self._narrowed = propagate(search.instance, search.policy, domains)
-            search.raise_bound(evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
+        """A first pass on coarse cells drops most states, which leaves time for a second on finer ones."""
+        search, coarsest = self.search, self._cells[0]
+        is_affordable = self._finest_cell(self.domains(), self.tuning.first_narrowing * seconds) is not None
+        if is_affordable and not self._has_narrowed:
+            self._narrow(coarsest)
+        if not search.done and (cell := self._finest_cell(self.domains(), seconds / 2)):
+            self._narrow(cell)
 
     def raise_dual_bound(self, seconds: float) -> EvaluatedRelaxation | None:
         if cell := self._finest_cell(everything := self.domains(), seconds):
@@ -90,7 +92,8 @@ class BandDual(Dual):
             self.search.raise_bound(evaluated.evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
             self.latest = self.latest or evaluated
             return evaluated
-        if self.latest:
+        fits_later = self._finest_cell(everything, self.tuning.later_pass_share * self.search.remaining)
+        if self.latest and not fits_later:
             self.bound_with_overflow(self.latest, seconds)
         return None
 
@@ -102,6 +105,13 @@ class BandDual(Dual):
                 bound = OverflowRelaxation(self.search, self.arrays, self.bands, within, cell).bound(prices, overflow)
                 self.search.raise_bound(bound, BoundSource.LAGRANGIAN_RELAXATION)
                 return
+
+    def _narrow(self, cell: int) -> None:
+        _log.debug("Narrowing the domains, with stock cells of %d", cell)
+        search, self._has_narrowed = self.search, True
+        evaluation, domains = self._relax(self.domains(), cell).narrow(self.prices, search.incumbent[1])
+        self._narrowed = propagate(search.instance, search.policy, domains)
+        search.raise_bound(evaluation.bound, BoundSource.LAGRANGIAN_RELAXATION)
 
     def _prices_at(self, point: Floats) -> Floats:
         falls = np.zeros(self._is_due.shape)

@@ -66,7 +66,7 @@ class BandRelaxation(PathRelaxation):
         evaluation = self._fill(prices, loading, self.no_overflow)
         if not math.isfinite(evaluation.value):
             return evaluation
-        trace_path(self.arrays, self.tables, loading, self.path)
+        trace_path(self.arrays, self.tables, loading, self.path, self.search.halt)
         behind = np.cumsum(self.bands.due - self._shipped(prices, mixtures), axis=1)
         return Evaluation(evaluation.value, evaluation.error, behind)
 

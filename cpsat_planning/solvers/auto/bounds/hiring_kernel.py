@@ -189,8 +189,8 @@ def _profit(loading: Loading, t: int, vehicles: int, cells: int) -> float:
     return float((vehicles - heavier) * loading.profits[t, load] + heavier * loading.profits[t, load + 1])
 
 
-@kernel(INSTANCE_ARRAYS, TABLES, LOADING, ints(2))
-def trace_path(arrays: InstanceArrays, tables: Tables, loading: Loading, path: Ints) -> None:
+@kernel(INSTANCE_ARRAYS, TABLES, LOADING, ints(2), HALT)
+def trace_path(arrays: InstanceArrays, tables: Tables, loading: Loading, path: Ints, halt: Halt) -> None:
     """Fills `path` from tables that have no overflow. It steers the prices; no bound depends on it.
 
     On each line of the Type I cost, one load earns most for each cell. Only the fleets around it need be tried.
@@ -209,10 +209,13 @@ def trace_path(arrays: InstanceArrays, tables: Tables, loading: Loading, path: I
             best_loads[best], worth = loads[best], max(worth, earned)
         known = tables.values[tables.starts[t + 1] + held * tables.cells[t + 1] + cell] + loading.bonuses[t]
         known -= cost_at(spans, pieces, HOLDING, t, cell * tables.cell) + cost_at(spans, pieces, WAITING, t, held)
-        known += 1e-9 * abs(known) + 1e-6 + (cheapest if len(loads) == 1 else 0)
+        known += 1e-9 * abs(known) + 1e-6 + (loading.shortfalls[t, 1] if loading.shortfalls[t, 1] < np.inf else 0)
+        step = loads[0] if loads[0] and loading.shortfalls[t, 0] == np.inf else 1
         for used in range(tables.held[t] + spare + 1):
+            if halted(halt):
+                return
             type2, row = cost_at(spans, pieces, TYPE2, t, used), before[max(0, used - spare)]
-            for cells in range(tables.cells[t] + loading.capacity[t] - cell):
+            for cells in range(0, tables.cells[t] + loading.capacity[t] - cell, step):
                 value = row[max(0, cell + cells - loading.capacity[t])] + type2
                 if value - cheapest * used - worth * cells > known:
                     continue
