@@ -151,7 +151,7 @@ GUARDS = [
         (" and len(search.instance.orders) <= MOST_SUBSET_ORDERS", ""),
     ),
     *guards_in(
-        "auto/bounds/dual.py",
+        "auto/bounds/item_dual.py",
         "auto/test_proving.py",
         ("relaxation.resolution.domains == everything", "True"),
         ("evaluated.covers_all_plans and ", ""),
@@ -161,8 +161,37 @@ GUARDS = [
     *guards_in(
         "auto/labels/extensions.py",
         "auto/test_proving.py",
-        ("tuning), reach_all_plans=False", "tuning), reach_all_plans=True"),
-        ("read, reach_all_plans=False", "read, reach_all_plans=True"),
+        ("item_list, read, reach_all_plans=False", "item_list, read, reach_all_plans=True"),
+        ("), read, reach_all_plans=False", "), read, reach_all_plans=True"),
+    ),
+    *guards_in(
+        "auto/labels/extensions.py",
+        "auto/labels/test_beam.py",
+        ("fills=all(cost.is_increasing for cost in instance.costs.holding)", "fills=True"),
+    ),
+    *guards_in(
+        "auto/whole_ahead.py",
+        "auto/test_whole_ahead.py",
+        ("np.concatenate([[0], self.allowed[t], [1]])", "np.concatenate([[0], self.allowed[t], [0]])"),
+    ),
+    *guards_in(
+        "auto/bounds/bands.py",
+        "auto/bounds/test_bands.py",
+        ("1e-6 + 1e-15 * additions * float(magnitude)", "1e-6"),
+        (" + 2 * evaluation.error", ""),
+        ("domains if halt[0] else ", ""),
+        ("(prices[0] - capped[0]) * self._open_empty + unseen", "unseen"),
+        (" * self._open_empty + unseen", " * self._open_empty"),
+        ("_rising_envelope(capped.T)", "capped.T.copy(), _rising_envelope(capped.T)[1]"),
+        ("-(-arrays.capacity // cell)", "arrays.capacity // cell"),
+        ("[1 + self._padding, np", "[np.full(horizon, cell), np"),
+    ),
+    *guards_in(
+        "auto/bounds/band_dual.py",
+        "auto/bounds/test_bands.py",
+        (" and has_concave_vehicle_costs(search.instance)", ""),
+        ("likely == everything", "True"),
+        ("cell).bound(prices, overflow)", "cell).evaluate(prices).bound"),
     ),
     *guards_in(
         "auto/bounds/linear.py",
@@ -200,9 +229,12 @@ GUARDS = [
     ),
     # Each of these compiles the kernels again.
     *guards_in("auto/bounds/paths_kernel.py", "auto/bounds/test_lagrangian.py", ("return -np.inf", "return 0.0")),
+    *guards_in("auto/bounds/hiring_kernel.py", "auto/bounds/test_bands.py", ("return -np.inf", "return 0.0")),
     *guards_in(
         "auto/labels/labels_kernel.py",
         "auto/labels/test_beam.py",
+        (" and seen[slot, 3] <= cost", ""),
+        ("load if items.fills and stock else 1", "load if items.fills else 1"),
         ("return 0, -np.inf", "return 0, np.inf"),
         ("if found == _MOST_CHOICES:", "if False:"),
     ),

@@ -64,3 +64,7 @@ def applicable_theorems(instance: Instance, policy: Policy) -> frozenset[int]:
         10: 4 in met and whole_loads,
     }
     return frozenset(theorem for theorem, holds in hypotheses.items() if holds)
+
+
+def has_concave_vehicle_costs(instance: Instance) -> bool:
+    return all(cost.is_concave for cost in (*instance.costs.type1, *instance.costs.type2))

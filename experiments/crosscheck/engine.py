@@ -2,9 +2,13 @@
 
 import random
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
+from cpsat_planning.problem.conditions import has_concave_vehicle_costs
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.auto import schedule
 from cpsat_planning.solvers.auto.bounds.linear import raise_linear_bound
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.methods import METHODS, Method
@@ -13,9 +17,18 @@ from cpsat_planning.solvers.search import Search
 _STEP_SECONDS = 0.005
 
 
-class _OverflowBound(Method):
+@dataclass(frozen=True)
+class Step(Method):
+    """One step of `auto`, run alone on the cases that it `suits`."""
+
+    step: Callable[[Search], object] = schedule.run
+    suits: Callable[[Instance, Policy], bool] = lambda instance, policy: True
+
     def load(self) -> Callable[[Search], None]:
-        return _bound_with_overflow
+        return self._run
+
+    def _run(self, search: Search) -> None:
+        self.step(search)
 
 
 def _bound_with_overflow(search: Search) -> None:
@@ -30,9 +43,32 @@ def _bound_with_overflow(search: Search) -> None:
         dual.bound_with_overflow(dual.latest, _STEP_SECONDS)
 
 
-# Without kernels, auto goes to the general solver at once, and so to the coarsening and to the models of items.
-WITHOUT_KERNELS = replace(METHODS["auto"], function="run_without_kernels", kernels=())
-OVERFLOW_BOUND = _OverflowBound(**vars(METHODS["auto"]))
+def _bound_with_bands(search: Search) -> None:
+    from cpsat_planning.solvers.auto.bounds.band_dual import BandDual
+    from cpsat_planning.solvers.auto.proving import run_round
+
+    linear = raise_linear_bound(search, search.remaining, tuning_of(search))
+    if search.done:
+        return
+    dual = BandDual(search, linear)
+    dual.improve_multipliers(_STEP_SECONDS)
+    if dual.latest:
+        dual.bound_with_overflow(dual.latest, _STEP_SECONDS)
+    run_round(dual, _STEP_SECONDS)
+
+
+_AUTO = vars(METHODS["auto"])
+AUTO_VARIANTS = {
+    # Without kernels, auto goes to the general solver at once, and so to the coarsening and to the models of items.
+    "auto without kernels": replace(METHODS["auto"], function="run_without_kernels", kernels=()),
+    "auto's overflow bound": Step(**_AUTO, step=_bound_with_overflow),
+    "auto's band prices": Step(
+        **_AUTO, step=_bound_with_bands, suits=lambda instance, _: has_concave_vehicle_costs(instance)
+    ),
+    "auto's split problem": Step(
+        **_AUTO, step=schedule.solve_split_problem, suits=lambda _, policy: policy.shares_vehicles and not policy.splits
+    ),
+}
 
 
 def draw_tuning(chance: random.Random) -> dict[str, Any]:
@@ -49,4 +85,7 @@ def draw_tuning(chance: random.Random) -> dict[str, Any]:
         "small_model": chance.choice((1, 1500)),
         "coarse_loads": [chance.choice((3, 30, 1000))],
         "cover_delay_seconds": 0,
+        "large_fleet": chance.choice((0, 20)),
+        "cells_a_load": chance.choice((1, 2, 5)),
+        "whole_amounts": chance.choice((1, 5, 400)),
     }

@@ -18,10 +18,10 @@ from cpsat_planning.solvers.methods import METHODS, Method
 from cpsat_planning.solvers.options import ENCODINGS, Options, parse_options
 from cpsat_planning.solvers.solve import new_search, run_search
 from experiments.crosscheck.cases import draw_case
-from experiments.crosscheck.engine import OVERFLOW_BOUND, WITHOUT_KERNELS, draw_tuning
+from experiments.crosscheck.engine import AUTO_VARIANTS, Step, draw_tuning
 from experiments.crosscheck.enumeration import optimum
 
-CHECKED_METHODS = {**METHODS, "auto without kernels": WITHOUT_KERNELS, "auto's overflow bound": OVERFLOW_BOUND}
+CHECKED_METHODS = METHODS | AUTO_VARIANTS
 # A run that its limit ends is judged like any other. The heuristic always runs until then.
 _SECONDS = {"heuristic": 0.01, "auto": 0.15}
 _USUAL_SECONDS = 0.3
@@ -49,6 +49,8 @@ def run_trial(seed: int) -> dict[str, Any]:
 
 
 def _applies(method: Method, instance: Instance, policy: Policy) -> bool:
+    if isinstance(method, Step):
+        return method.suits(instance, policy)
     tabulates = method.pooled_only or method.name == "model1"
     return method.supports(policy) and not (tabulates and instance.demand > _MOST_TABULATED_DEMAND)
 

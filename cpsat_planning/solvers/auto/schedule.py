@@ -33,7 +33,7 @@ def run(search: Search) -> None:
     if not _await_kernels(search):
         return
     _anneal_briefly(search)
-    split_plan = _solve_split_problem(search)
+    split_plan = None if labels_can_prove(search) else solve_split_problem(search)
     _close_the_gap(search, linear, split_plan)
 
 
@@ -100,10 +100,10 @@ def _anneal_briefly(search: Search) -> None:
     Annealer(search).run_longer(search.incumbent[0])
 
 
-def _solve_split_problem(search: Search) -> Plan | None:
+def solve_split_problem(search: Search) -> Plan | None:
     """Step 4. Allowing splits gives a bound, and period totals that whole orders can often match."""
     policy, full_load_sizes = search.policy, why_inapplicable(search.instance, Policy.FTL_SPLIT) is None
-    if search.done or labels_can_prove(search) or policy.splits or not (policy.consolidates or full_load_sizes):
+    if search.done or policy.splits or not (policy.consolidates or full_load_sizes):
         return None
     looser = Policy.FTL_SPLIT if full_load_sizes else Policy.CONSOLIDATE_SPLIT
     _log.info("Solving Problem %d, a relaxation of Problem %d", looser, policy)

@@ -66,7 +66,7 @@ class WholeAheadSearch(Search):
 
     def ship(self, model: LinearModel, periods: Sequence[Period]) -> Shipping:
         """Model 2's rules, and a choice among the ranges of amounts that each period may have ahead."""
-        shipping = ship_pooled(model, self.instance, periods)
+        shipping = ship_pooled(model, self.instance, periods, every_period=True)
         model.begin("whole_ahead")
         for t, ahead in shipping.ahead.items():
             high, step = model.highs[ahead], self.step

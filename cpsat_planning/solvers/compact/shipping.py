@@ -31,9 +31,11 @@ class Shipping(NamedTuple):
     ahead: Mapping[int, Variable] = MappingProxyType({})
 
 
-def ship_pooled(model: LinearModel, instance: Instance, periods: Sequence[Period]) -> Shipping:
-    """Model 2, for Problems 1 and 5."""
-    due: Counter[int] = Counter()
+def ship_pooled(
+    model: LinearModel, instance: Instance, periods: Sequence[Period], every_period: bool = False
+) -> Shipping:
+    """Model 2, for Problems 1 and 5. With `every_period`, one in which nothing is due counts as a deadline too."""
+    due = Counter(dict.fromkeys(range(1, len(periods) + 1) if every_period else (), 0))
     for order in instance.orders:
         due[order.deadline] += order.size
     shipped = {t: period.shipped for t, period in enumerate(periods)}

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from cpsat_planning.problem.conditions import has_concave_vehicle_costs
 from cpsat_planning.solvers.auto.bounds.bands import BandRelaxation, Bands, OverflowRelaxation
 from cpsat_planning.solvers.auto.bounds.bundle import Bundle
 from cpsat_planning.solvers.auto.bounds.dual import Dual
@@ -24,14 +25,10 @@ _STEPS_A_STATE = 8  # besides those for each line and load
 _log = logging.getLogger(__name__)
 
 
-def has_concave_vehicle_costs(search: Search) -> bool:
-    return all(cost.is_concave for costs in search.instance.costs[:2] for cost in costs)
-
-
 def suits_bands(search: Search) -> bool:
     """Fixed prices lose a little against knapsacks, which a large fleet makes up for in speed."""
     fleet = np.mean([row.type1 + row.type2 for row in search.incumbent[0].periods])
-    return bool(fleet >= tuning_of(search).large_fleet) and has_concave_vehicle_costs(search)
+    return bool(fleet >= tuning_of(search).large_fleet) and has_concave_vehicle_costs(search.instance)
 
 
 class BandDual(Dual):
@@ -40,9 +37,9 @@ class BandDual(Dual):
     def __init__(self, search: Search, linear: LinearBound) -> None:
         super().__init__(search, linear)
         self.bands = bands = Bands(search, self.items)
-        prices = np.outer(bands.loads, linear.unit_duals) + (not search.policy.consolidates) * np.array(
-            linear.vehicle_duals
-        )
+        prices = np.outer(bands.loads, linear.unit_duals)
+        if not search.policy.consolidates:
+            prices += linear.vehicle_duals
         self._is_due = bands.due > 0
         prices = np.maximum.accumulate((np.maximum(0, prices) * self._is_due)[:, ::-1], axis=1)[:, ::-1]
         is_last = np.cumsum(self._is_due[:, ::-1], axis=1)[:, ::-1] == 1
@@ -130,13 +127,6 @@ class BandDual(Dual):
         if (spent := time.perf_counter() - started) > self.tuning.measurable_seconds:
             self._work_per_second = self._work(relaxation.domains, relaxation.tables.cell, keeps_tables=True) / spent
         self._note_path(relaxation)
-        _log.debug(
-            "value %s in %s stock %s held %s",
-            evaluated.evaluation.value,
-            spent,
-            np.mean(relaxation.domains.stock),
-            np.mean(relaxation.domains.held),
-        )
         return evaluated
 
     def _finest_cell(self, domains: Domains, seconds: float, keeps_tables: bool = True) -> int | None:
@@ -150,11 +140,8 @@ class BandDual(Dual):
 
     def _work(self, domains: Domains, cell: int, keeps_tables: bool) -> float:
         """About how many additions one evaluation takes, or infinity if it takes too much memory."""
-        arrays, stock, held = (
-            self.arrays,
-            np.array([0, *domains.stock], float) / cell + 1,
-            np.array([0, *domains.held], float) + 1,
-        )
+        arrays = self.arrays
+        stock, held = np.array([0, *domains.stock], float) / cell + 1, np.array([0, *domains.held], float) + 1
         width, states = stock[:-1] + (arrays.capacity + arrays.load) / cell, stock * held
         kept = states.sum() if keeps_tables else 2 * states.max()
         if 8 * (kept + 3 * (np.maximum(width, stock[1:]) * (held[:-1] + self._lines)).max()) > self.tuning.table_bytes:

@@ -5,10 +5,8 @@ import pytest
 
 from cpsat_planning.problem.checker import price
 from cpsat_planning.solvers.auto.labels.beam import search_labels
-from cpsat_planning.solvers.auto.labels.extensions import any_subset, running_totals
-from cpsat_planning.solvers.auto.tuning import Tuning
 from experiments import generate
-from tests.support.instances import example, orders
+from tests.support.instances import example, example_costs, orders
 from tests.support.relaxations import all_extensions, drowned, feasible, relax, shaken, started
 
 
@@ -19,8 +17,7 @@ def test_the_label_search_proves_no_more_than_is_true(width, cell):
         instance, policy, multipliers = dual.search.instance, dual.search.policy, shaken(dual.multipliers, chance)
         if policy == 2:
             continue
-        arguments, relaxation = (instance, policy, dual.items, multipliers.items), relax(dual, True, cell, grain=1)
-        extensions = running_totals(*arguments, Tuning())[-1] if policy.pools_orders else any_subset(*arguments)
+        relaxation, extensions = relax(dual, True, cell, grain=1), all_extensions(dual, multipliers)
         below = chance.choice((math.inf, optimum + 1))
         plan, bound = search_labels(relaxation.frozen_at(multipliers, True), extensions, width, below)
         assert bound <= optimum
@@ -53,3 +50,9 @@ def test_a_period_with_too_many_subsets_to_list_limits_the_bound():
     dual.search.halt[0] = 0
     evaluated = relax(dual, True).frozen_at(dual.multipliers, True)
     assert search_labels(evaluated, all_extensions(dual, dual.multipliers), 10**5, 1000)[1] <= 10
+
+
+def test_the_rule_of_full_vehicles_needs_holding_costs_that_rise_strictly():
+    for holding, fills in ((1, True), ({"table": [0, 4, 4, 5]}, False), (0, False)):
+        dual = started(example_costs(holding=holding), 1)
+        assert all_extensions(dual, dual.multipliers).item_list.fills == fills
