@@ -106,10 +106,10 @@ GUARDS = [
         "compact/test_model.py",
         (" & applicable_theorems(self.search.instance, self.search.policy)", ""),
     ),
-    *guards_in("compact/inequalities.py", "compact/test_inequalities.py", ("None if allows_waste else ", "")),
+    *guards_in("compact/discounts.py", "compact/test_inequalities.py", ("None if allows_waste else ", "")),
     *guards_in(
         "general/mip.py",
-        "auto/test_item_model.py",
+        "compact/test_item_model.py",
         (
             "        _take_plan(search, answer, trust, read_plan)",
             "        _take_bound(search, answer, trust, model.constant)",

@@ -9,16 +9,16 @@ from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.dual import Dual
 from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
-from cpsat_planning.solvers.auto.item_model import item_model_size
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import in_plan_order
 from cpsat_planning.solvers.auto.labels.filling import fill_vehicles, numbers_a_label
 from cpsat_planning.solvers.auto.plans.annealing import Annealer
 from cpsat_planning.solvers.auto.plans.exact_cover import cover_totals
-from cpsat_planning.solvers.auto.plans.matching import match_totals
 from cpsat_planning.solvers.auto.plans.reassigning import reassign_items
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.compact.item_model import item_model_size
 from cpsat_planning.solvers.construction import construct
+from cpsat_planning.solvers.matching import match_totals
 
 
 class PlanImprover:
@@ -99,7 +99,8 @@ class PlanImprover:
         search, chance, split_plan = self.search, self.annealer.chance, self.split_plan
         assert split_plan is not None
         tries = takewhile(lambda _: not search.done, range(self.tuning.matching_tries))
-        plans = (match_totals(search.instance, search.policy, split_plan, chance, self.tuning) for _ in tries)
+        limits = self.tuning.matching_bits, self.tuning.reserved_amount
+        plans = (match_totals(search.instance, search.policy, split_plan, chance, *limits) for _ in tries)
         self._polish(min(plans, key=search.offer, default=search.incumbent[0]))
 
     def _cover_totals(self) -> None:

@@ -12,13 +12,13 @@ from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
-from cpsat_planning.solvers.auto.plans.matching import match_totals
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general import cpsat_jobs, mip
 from cpsat_planning.solvers.kernels import compiling
+from cpsat_planning.solvers.matching import match_totals
 from cpsat_planning.solvers.search import Search
 
 _KERNELS = "annealing", "search", "prices"
@@ -115,7 +115,8 @@ def solve_split_problem(search: Search) -> Plan | None:
         run(split)
     search.learn_from(split)
     if split.plan:
-        search.offer(match_totals(search.instance, policy, split.plan, random.Random(search.options.seed), tuning))
+        chance, limits = random.Random(search.options.seed), (tuning.matching_bits, tuning.reserved_amount)
+        search.offer(match_totals(search.instance, policy, split.plan, chance, *limits))
     return split.plan
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from cpsat_planning.errors import InputError, quote, refuse_unknown
+from cpsat_planning.solvers import matching
 from cpsat_planning.solvers.search import Search
 
 _POSITIVE = 1e-9
@@ -341,6 +342,9 @@ class Tuning:
     reassigning_share: float = _share(0.3)
     """Share of the time left that the linear program over all items may take. It gives nothing if it is cut off."""
 
+    diving_share: float = _share(0.4)
+    """Share of the time left that the dive on Problems 2 and 4 may take. It too gives nothing if it is cut off."""
+
     filling_width: int = _count(100, "labels a period")
     """Width of the first beam that fills vehicles with whole orders. Later ones double while time allows."""
 
@@ -374,10 +378,10 @@ class Tuning:
     most_cover_sets: int = _count(20_000, "sets")
     """With more sets that meet a period's total, the exact cover is skipped: matching then finds one easily."""
 
-    matching_bits: int = _count(50_000_000, "bits")
+    matching_bits: int = _count(matching.MOST_BITS, "bits")
     """The largest table of subset sums for one period. Beyond it, the period ships all orders that are due."""
 
-    reserved_amount: float = _factor(2, "average orders", least=0)
+    reserved_amount: float = _factor(matching.RESERVED_AMOUNT, "average orders", least=0)
     """Matching sets orders aside for each amount ahead up to this. Larger amounts can be made up in many ways."""
 
     matching_tries: int = _count(8, "tries")

@@ -7,7 +7,7 @@ from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.conditions import applicable_theorems
 from cpsat_planning.problem.instance import Components
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.compact import inequalities, shipping
+from cpsat_planning.solvers.compact import discounts, inequalities, shipping
 from cpsat_planning.solvers.compact.encodings import Tier, charge
 from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
@@ -60,7 +60,12 @@ class CompactModel:
             self.shipping = shipping.ship_whole_orders(model, instance, policy, self.periods, shipments)
         tiers = self._charge_costs()
         model.begin("tier_supply")
-        inequalities.supply_tiers(model, self.periods, instance, policy, tiers, allows_waste)
+        discounts.supply_tiers(model, self.periods, instance, policy, tiers, allows_waste)
+        balances = discounts.Balances(model, self.periods, instance, tiers)
+        model.begin("shared_supply")
+        balances.share_supplies()
+        model.begin("crossed_supply")
+        balances.cross_supplies()
         if search.options.theorems:
             self._add_theorems()
         search.counters["variables"], search.counters["constraints"] = len(model.highs), len(model.rows)

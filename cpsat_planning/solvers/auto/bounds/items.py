@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.compact.item_model import parts_of
 
 
 class Items(NamedTuple):
@@ -17,21 +18,6 @@ class Items(NamedTuple):
     loads: NDArray[np.int64]
     vehicles: NDArray[np.int64]
     counts: NDArray[np.int64]
-
-
-def parts_of(instance: Instance, policy: Policy, order: Order) -> list[tuple[int, int, int]]:
-    """(load, vehicles, count) for each kind of item in the order.
-
-    Under Problem 2 these are its full loads and its remainder: any way to split it is a fractional
-    assignment of those to periods, on no more vehicles.
-    """
-    capacity = instance.vehicle_capacity
-    if not policy.splits:
-        return [(order.size, instance.vehicles_for(order.size), 1)]
-    if policy.consolidates:
-        return [(1, 1, order.size)]
-    full, rest = divmod(order.size, capacity)
-    return [(load, 1, count) for load, count in ((capacity, full), (rest, 1)) if load and count]
 
 
 def items_of(instance: Instance, policy: Policy) -> Items:

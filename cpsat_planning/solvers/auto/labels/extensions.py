@@ -11,10 +11,11 @@ from cpsat_planning.problem.completion import allocate_by_deadline
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
-from cpsat_planning.solvers.auto.bounds.items import Items, parts_of
+from cpsat_planning.solvers.auto.bounds.items import Items
 from cpsat_planning.solvers.auto.labels.labels_kernel import ItemList
 from cpsat_planning.solvers.auto.tuning import Tuning, tuning_of
 from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
+from cpsat_planning.solvers.compact.item_model import parts_of
 from cpsat_planning.solvers.kernels.decorators import Floats, Ints
 from cpsat_planning.solvers.search import Search
 

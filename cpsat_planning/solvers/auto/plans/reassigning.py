@@ -12,8 +12,8 @@ from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.solvers.auto.item_model import COUNT_TOLERANCE, ship_items
 from cpsat_planning.solvers.compact.encodings import charge
+from cpsat_planning.solvers.compact.item_model import COUNT_TOLERANCE, ship_items
 from cpsat_planning.solvers.domains import Domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto

@@ -4,7 +4,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from cpsat_planning import Policy, build_model
-from cpsat_planning.solvers.compact import inequalities, shipping
+from cpsat_planning.solvers.compact import discounts, inequalities, shipping
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto
@@ -26,8 +26,11 @@ def relaxed_optimum(instance, problem):
     [
         (inequalities, "hire_enough", 1),
         (inequalities, "round_production", 1),
-        (inequalities, "supply_tiers", 1),
-        (inequalities, "supply_tiers", 4),
+        (discounts, "supply_tiers", 1),
+        (discounts, "supply_tiers", 4),
+        (discounts.Balances, "share_supplies", 1),
+        (discounts.Balances, "share_supplies", 2),
+        (discounts.Balances, "cross_supplies", 1),
         (shipping, "stock_large_orders", 4),
         (shipping, "_place_empty_room", 2),
     ],

@@ -10,9 +10,9 @@ from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 from cpsat_planning.problem.completion import fill_in_turn
-from cpsat_planning.problem.instance import Order
+from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Shipment
-from cpsat_planning.solvers.auto.bounds.items import parts_of
+from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.compact.shipping import Shipping
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.paper.model2 import Period, meet_deadlines
@@ -20,6 +20,21 @@ from cpsat_planning.solvers.search import Search
 
 ItemClass: TypeAlias = tuple[int, int]  # an item's load and vehicles
 COUNT_TOLERANCE = 1e-5  # above the solvers' errors in a count
+
+
+def parts_of(instance: Instance, policy: Policy, order: Order) -> list[tuple[int, int, int]]:
+    """(load, vehicles, count) for each kind of item in the order.
+
+    Under Problem 2 these are its full loads and its remainder: any way to split it is a fractional
+    assignment of those to periods, on no more vehicles.
+    """
+    capacity = instance.vehicle_capacity
+    if not policy.splits:
+        return [(order.size, instance.vehicles_for(order.size), 1)]
+    if policy.consolidates:
+        return [(1, 1, order.size)]
+    full, rest = divmod(order.size, capacity)
+    return [(load, 1, count) for load, count in ((capacity, full), (rest, 1)) if load and count]
 
 
 def item_classes(search: Search) -> dict[ItemClass, list[tuple[Order, int]]]:
@@ -59,4 +74,7 @@ def ship_items(search: Search, are_divisible: bool, model: LinearModel, periods:
         for order, period, count in fill_in_turn(needs, (after - before for before, after in pairwise([0, *totals]))):
             yield Shipment(order, period, count * kind[0])
 
-    return Shipping(lambda values: [shipment for kind in classes for shipment in shipments_of(kind, values)])
+    def read(values: Sequence[float]) -> list[Shipment]:
+        return [shipment for kind in classes for shipment in shipments_of(kind, values)]
+
+    return Shipping(read, [counts[kind] for kind in sorted(counts, reverse=True)])

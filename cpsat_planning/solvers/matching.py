@@ -10,20 +10,32 @@ from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
 from cpsat_planning.problem.policy import Policy
-from cpsat_planning.solvers.auto.tuning import Tuning
 
+MOST_BITS = 50_000_000
+RESERVED_AMOUNT = 2
 _CANDIDATES = 50  # orders from which one small amount is made up
 
 
-def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: random.Random, tuning: Tuning) -> Plan:
-    """Backwards, by subset sums. Large orders go first, which leaves small ones to make up earlier totals."""
+def match_totals(
+    instance: Instance,
+    policy: Policy,
+    split_plan: Plan,
+    chance: random.Random,
+    most_bits: int = MOST_BITS,
+    reserved_amount: float = RESERVED_AMOUNT,
+) -> Plan:
+    """Backwards, by subset sums. Large orders go first, which leaves small ones to make up earlier totals.
+
+    A period's table of sums has up to `most_bits`. Amounts ahead of up to `reserved_amount` average orders get orders
+    set aside for them.
+    """
     due: list[list[Order]] = [[] for _ in range(instance.periods)]
     for order in instance.orders:
         due[order.deadline - 1].append(order)
     totals, grain = shipped_per_period(instance, split_plan.shipments), math.gcd(*(o.size for o in instance.orders))
     waiting, shipments, owed = list[Order](), list[Shipment](), 0
     left, makeable = instance.demand, sum(instance.production_capacity)
-    most_bits, latest = tuning.matching_bits, _set_aside(instance, totals, grain, chance, tuning)
+    latest = _set_aside(instance, totals, grain, chance, most_bits, reserved_amount)
     for t in reversed(range(instance.periods)):
         waiting = sorted(waiting + due[t], key=lambda o: (latest.get(o, t) >= t, o.size * chance.uniform(1, 3)))
         makeable, owed = makeable - instance.production_capacity[t], owed + totals[t]
@@ -36,17 +48,17 @@ def match_totals(instance: Instance, policy: Policy, split_plan: Plan, chance: r
 
 
 def _set_aside(
-    instance: Instance, totals: Sequence[int], grain: int, chance: random.Random, tuning: Tuning
+    instance: Instance, totals: Sequence[int], grain: int, chance: random.Random, most_bits: int, reserved_amount: float
 ) -> dict[Order, int]:
     """Orders that make up each small amount shipped ahead of what is due, with the period by which they must ship."""
     latest, orders = dict[Order, int](), sorted(instance.orders, key=lambda order: order.deadline)
-    small = tuning.reserved_amount * instance.demand / len(orders)
+    small = reserved_amount * instance.demand / len(orders)
     for t, (shipped, due) in enumerate(zip(accumulate(totals), instance.due_by, strict=True)):
         if 0 < (ahead := shipped - due) <= small:
             later = orders[bisect_right(orders, t + 1, key=lambda order: order.deadline) :]
             fitting = list(islice((order for order in later if order.size <= ahead), _CANDIDATES))
             fitting.sort(key=lambda order: (order in latest, (t - order.deadline) * chance.uniform(1, 3)))
-            latest = dict.fromkeys(_nearest_subset(fitting, ahead, 0, grain, tuning.matching_bits), t) | latest
+            latest = dict.fromkeys(_nearest_subset(fitting, ahead, 0, grain, most_bits), t) | latest
     return latest
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from cpsat_planning import check
 from cpsat_planning.solvers.auto.general_solver import run_general_solver
-from cpsat_planning.solvers.auto.item_model import ship_items
+from cpsat_planning.solvers.compact.item_model import ship_items
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import find_domains
 from cpsat_planning.solvers.general.linear_model import LinearModel
