@@ -197,7 +197,12 @@ GUARDS = [
         "auto/bounds/linear.py",
         "auto/bounds/test_linear.py",
         ("self.bound + 1)", "self.bound)"),
+    ),
+    *guards_in(
+        "general/duality.py",
+        "compact/test_item_model.py",
         ("low if multiplier > 0 else high", "high if low is None else low"),
+        ("total += min(0, (cost * SCALE + charges[variable]) * high)", "pass"),
     ),
     *guards_in(
         "auto/bounds/lagrangian.py",

@@ -16,6 +16,7 @@ from cpsat_planning.solvers.auto.plans.annealing import Annealer
 from cpsat_planning.solvers.auto.plans.exact_cover import cover_totals
 from cpsat_planning.solvers.auto.plans.reassigning import reassign_items
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.compact.diving import dive
 from cpsat_planning.solvers.compact.item_model import item_model_size
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.matching import match_totals
@@ -35,6 +36,7 @@ class PlanImprover:
         self._followed: EvaluatedRelaxation | None = None
         self._filling_width = self.tuning.filling_width
         self._is_cover_due = stream == min(2, self.search.options.workers) and not self.search.policy.splits
+        self._is_dive_due = stream == min(2, self.search.options.workers) and self._reassign in steps
         self._seconds_spent = dict.fromkeys(steps, 0.0)
 
     def run(self, seconds: float) -> None:
@@ -43,6 +45,9 @@ class PlanImprover:
         while not self.search.done and (started := time.perf_counter()) < give_up:
             if self._is_cover_due and self.search.elapsed >= self.tuning.cover_delay_seconds:
                 self._cover_totals()
+                continue
+            if self._is_dive_due and self.search.elapsed >= self.tuning.diving_delay_seconds:
+                self._dive()
                 continue
             step = min(self._seconds_spent, key=self._seconds_spent.__getitem__)
             step()
@@ -76,6 +81,11 @@ class PlanImprover:
                 break
             best, least, amounts = plan, cost, _amounts_of(plan)
         return self._polish(best)
+
+    def _dive(self) -> None:
+        search, self._is_dive_due = self.search, False
+        if plan := dive(search, self.tuning.diving_share * search.remaining, self.dual.domains()):
+            self._polish(plan)
 
     def _divide(self, evaluated: EvaluatedRelaxation, shipments: Sequence[Shipment], noise: float) -> Plan | None:
         """The best plan found that ships these in about their order."""

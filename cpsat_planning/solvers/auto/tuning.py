@@ -342,6 +342,9 @@ class Tuning:
     reassigning_share: float = _share(0.3)
     """Share of the time left that the linear program over all items may take. It gives nothing if it is cut off."""
 
+    diving_delay_seconds: float = _seconds(0.3)
+    """Head start of the other steps over the dive, in which small instances are proved."""
+
     diving_share: float = _share(0.4)
     """Share of the time left that the dive on Problems 2 and 4 may take. It too gives nothing if it is cut off."""
 

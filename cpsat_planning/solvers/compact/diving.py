@@ -16,9 +16,12 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.compact.item_model import COUNT_TOLERANCE, ship_items
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.domains import Domains
+from cpsat_planning.solvers.general.duality import dual_bound
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.general.linear_program import NO_OPTIMUM, LinearProgram, Optimum
+from cpsat_planning.solvers.general.mathopt import approximate_duals
 from cpsat_planning.solvers.matching import match_totals
+from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import InvalidPlan, Search
 
 _MOST_VARIABLES = 40_000  # a larger relaxation cannot be solved often enough
@@ -35,9 +38,8 @@ def dive(search: Search, seconds: float, domains: Domains | None = None) -> Plan
         return _dive_and_match(search, seconds)
     _log.info("Diving for a plan of Problem %d, for up to %.3g s", search.policy, seconds)
     give_up = time.perf_counter() + min(seconds, search.remaining)
-    ship = partial(ship_items, search, False) if search.policy is Policy.NO_CONSOLIDATE_SPLIT else None
     with suppress(TooLargeError, InvalidPlan):  # large numbers can hide whole units within GLOP's tolerance
-        compact = CompactModel(search, LinearModel(_MOST_VARIABLES, has_elements=False), domains, ship=ship)
+        compact = _relaxed_model(search, domains)
         program = LinearProgram(compact.model)
         with search.cancelled_by(program.stop):
             optimum = _round(program, _rounding_order(compact), give_up)
@@ -45,6 +47,19 @@ def dive(search: Search, seconds: float, domains: Domains | None = None) -> Plan
             search.offer(plan := compact.read_plan(optimum.values.tolist()))
             return plan
     return None
+
+
+def bound_by_items(search: Search, seconds: float) -> None:
+    """The bound of the relaxation that Problem 2's dive starts from. The compact model's own takes far longer."""
+    if not search.done:
+        with suppress(TooLargeError):
+            model = _relaxed_model(search, None).model
+            search.raise_bound(dual_bound(model, approximate_duals(model, seconds)), BoundSource.LINEAR_RELAXATION)
+
+
+def _relaxed_model(search: Search, domains: Domains | None) -> CompactModel:
+    ship = partial(ship_items, search, False) if search.policy is Policy.NO_CONSOLIDATE_SPLIT else None
+    return CompactModel(search, LinearModel(_MOST_VARIABLES, has_elements=False), domains, ship=ship)
 
 
 def _dive_and_match(search: Search, seconds: float) -> Plan | None:

@@ -4,7 +4,6 @@ A linear program proposes dual values for the constraints. The bound is then wor
 numbers and with the true costs, so it holds whatever the floating-point solver got wrong.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -15,15 +14,14 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.reduced_costs import ReducedCost, most_carried
 from cpsat_planning.solvers.auto.tuning import Tuning
 from cpsat_planning.solvers.domains import Domains, find_domains, propagate, vehicles_due
+from cpsat_planning.solvers.general.duality import SCALE, relax_rows
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.general.mathopt import approximate_duals
 from cpsat_planning.solvers.paper import model2
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
 
-# Duals are rounded to multiples of 1 / _SCALE, and the linear program's slopes to multiples of 1 / _SLOPE_SCALE.
-_SCALE = 1 << 40
-_SLOPE_SCALE = 1 << 10
+_SLOPE_SCALE = 1 << 10  # the linear program's slopes are rounded to multiples of its inverse
 
 
 @dataclass(frozen=True)
@@ -121,21 +119,15 @@ def _exact_bound(
     model: LinearModel, variables: int, costs: dict[Variable, Cost], duals: Sequence[float]
 ) -> tuple[int, dict[Variable, ReducedCost]]:
     """Lagrange's bound: with the rows relaxed at these duals, each variable is minimised alone."""
-    total, charges = 0, Counter[Variable]()
-    for (terms, low, high), dual in zip(model.rows, duals, strict=False):
-        multiplier = round(dual * _SCALE)
-        if (side := low if multiplier > 0 else high) is not None:
-            total += multiplier * side
-            for variable, factor in terms.items():
-                charges[variable] -= multiplier * factor
+    total, charges = relax_rows(model, duals)
     reduced_costs = {}
     for variable in range(variables):
         cost, charge, high = costs.get(variable), charges[variable], model.highs[variable]
         if cost is None:
             total += min(0, charge * high)
             continue
-        values = {x: cost.units(x) * _SCALE + charge * x for x in cost.corners(0, high)}
+        values = {x: cost.units(x) * SCALE + charge * x for x in cost.corners(0, high)}
         least = min(values.values())
         total += least
-        reduced_costs[variable] = ReducedCost.under({x: (value - least) / _SCALE for x, value in values.items()})
-    return -(-total // _SCALE), reduced_costs
+        reduced_costs[variable] = ReducedCost.under({x: (value - least) / SCALE for x, value in values.items()})
+    return -(-total // SCALE), reduced_costs
