@@ -60,6 +60,25 @@ def choose_turn(search: Search) -> Turn:
     return NO_TURN
 
 
+def _is_raced(search: Search) -> bool:
+    """On a convex Problem 1 or 5, either MIP solver can be ten times as quick as the other, so HiGHS races SCIP."""
+    tuning = tuning_of(search)
+    is_sized = search.policy.pools_orders and tuning.tiny_model < model_size(search) <= tuning.large_model
+    return is_sized and search.options.workers > 1 and _has_convex_costs(search)
+
+
+def choose_rival_turn(search: Search) -> Turn:
+    """HiGHS's turn in that race, on the thread that otherwise raises the bound."""
+    tuning = tuning_of(search)
+    start = search.elapsed + tuning.rival_delay_seconds * search.policy.full_loads
+    return Turn(start, tuning.rival_turn_share * search.options.time_limit) if _is_raced(search) else NO_TURN
+
+
+def run_bare(search: Search, seconds: float, solver: BoundSource) -> bool:
+    """A solver's part in that race. A start and narrower domains would change its time at random, and gain nothing."""
+    return _run_trusted_mip(search, find_domains(search.instance, search.policy), seconds, solver, is_bare=True)
+
+
 def model_size(search: Search) -> int:
     """About how many variables the compact model has."""
     instance, policy = search.instance, search.policy
@@ -90,10 +109,13 @@ def run_general_solver(search: Search, domains: Callable[[], Domains], seconds: 
     end = search.elapsed + seconds
     if _suits_item_models(search):
         _solve_item_models(search, domains, seconds)
-        if search.done or model_size(search) > tuning_of(search).medium_model:
+        if search.done or search.elapsed >= end or model_size(search) > tuning_of(search).medium_model:
             return
+    if _is_raced(search) and run_bare(search, seconds, BoundSource.SCIP):
+        return
     is_for_mip = search.policy.pools_orders or _has_convex_costs(search)
-    if is_for_mip and _run_trusted_mip(search, domains(), end - search.elapsed):
+    solver = BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS
+    if is_for_mip and _run_trusted_mip(search, domains(), end - search.elapsed, solver):
         return
     if search.policy is Policy.CONSOLIDATE_SPLIT:
         _solve_in_coarser_units(search, tuning_of(search).coarse_turn_share * seconds)
@@ -106,14 +128,16 @@ def _compact_model(search: Search, model: LinearModel, domains: Domains) -> Comp
     return CompactModel(search, model, domains, ship=search.ship if isinstance(search, WholeAheadSearch) else None)
 
 
-def _run_trusted_mip(search: Search, domains: Domains, seconds: float) -> bool:
+def _run_trusted_mip(
+    search: Search, domains: Domains, seconds: float, solver: BoundSource, is_bare: bool = False
+) -> bool:
     """Returns False, and runs nothing, if the solver's bound would not count."""
     compact = _compact_model(search, LinearModel(has_elements=False), domains)
-    trust = trust_in_mip(BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS, compact.model)
+    trust = trust_in_mip(solver, compact.model)
     if trust.doubt or search.faults.discredit(trust.solver):
         return False
     _log.info("%s has the compact model for up to %.3g s", trust.name, seconds)
-    run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted, seconds)
+    run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted and not is_bare, seconds)
     return True
 
 
@@ -125,16 +149,26 @@ def _solve_item_models(search: Search, domains: Callable[[], Domains], seconds: 
         ship = partial(ship_items, search, are_divisible)
         return CompactModel(search, LinearModel(has_elements=False), domains(), ship=ship)
 
-    divisible = item_model(are_divisible=True).model
-    trust = trust_in_mip(BoundSource.HIGHS, divisible)
+    divisible = item_model(are_divisible=True)
+    trust, finder = (trust_in_mip(solver, divisible.model) for solver in (BoundSource.SCIP, BoundSource.HIGHS))
     if trust.doubt or search.faults.discredit(trust.solver):
         return
-    _log.info("HiGHS has the model with divisible items")
-    solve_relaxation(search, divisible, trust, tuning.divisible_turn_share * seconds)
+    for period in divisible.periods:
+        divisible.model.branched[period.shipped] = True
+    _log.info("SCIP has the model with divisible items")
+    values = solve_relaxation(search, divisible.model, trust, tuning.divisible_turn_share * seconds)
+    if values and not search.done:
+        _log.info("HiGHS has the model with whole items, for the same totals")
+        whole = item_model(are_divisible=False)
+        for given, period in zip(divisible.periods, whole.periods, strict=True):
+            whole.model.equal({period.vehicles: 1}, round(values[given.vehicles]))
+            whole.model.equal({period.type2: 1}, round(values[given.type2]))
+            whole.model.equal({period.shipped: 1}, round(values[given.shipped]))
+        solve_restriction(search, whole.model, finder, whole.read_plan, tuning.same_totals_share * seconds)
     if not search.done and model_size(search) > tuning.small_model:
         _log.info("HiGHS has the model with whole items")
         whole = item_model(are_divisible=False)
-        solve_restriction(search, whole.model, trust, whole.read_plan, end - search.elapsed)
+        solve_restriction(search, whole.model, finder, whole.read_plan, end - search.elapsed)
 
 
 def _solve_in_coarser_units(search: Search, seconds: float) -> None:
@@ -148,7 +182,7 @@ def _solve_in_coarser_units(search: Search, seconds: float) -> None:
         with search.related(search.policy, seconds, tuning.coarse_gap, coarsening.coarse) as coarse:
             coarse.offer(coarsening.coarse_plan(search.incumbent[0]))
             domains = find_domains(coarse.instance, coarse.policy, coarse.cost)
-            has_run = coarse.done or _run_trusted_mip(coarse, domains, coarse.remaining)
+            has_run = coarse.done or _run_trusted_mip(coarse, domains, coarse.remaining, BoundSource.SCIP)
         if has_run:
             search.offer(coarsening.fine_plan(coarse.incumbent[0]))
             for source, bound in coarse.bounds.items():

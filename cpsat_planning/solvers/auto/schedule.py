@@ -47,6 +47,7 @@ def prepare() -> None:
     """Starts the general solvers' processes and does the imports, so that neither counts against a solve's time."""
     mip.prepare()
     cpsat_jobs.prepare()
+    mip.prepare_spare()
     if all(map(compiling.is_compiled, _KERNELS)):
         import_module("cpsat_planning.solvers.auto.threads")
 

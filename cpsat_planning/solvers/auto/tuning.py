@@ -140,11 +140,20 @@ class Tuning:
     medium_turn_share: float = _share(0.6)
     """Share of the time limit for the turn on a medium model. What is left improves the solver's plan."""
 
+    rival_delay_seconds: float = _seconds(0.08)
+    """On Problem 5, rounds on the bound that fit this time go before HiGHS's race with SCIP, as they often prove it."""
+
+    rival_turn_share: float = _share(0.4)
+    """Share of the time limit for HiGHS in that race. The label search gets the rest."""
+
     solo_turn_share: float = _share(0.5)
     """Share of its usual turn that the solver gets if there is only one thread, which the bound needs too."""
 
     divisible_turn_share: float = _share(0.5)
     """Share of the turn for Problem 2's relaxation with divisible items. The rest is for finding plans."""
+
+    same_totals_share: float = _share(0.3)
+    """Share of the turn for whole items with that relaxation's totals. Where there are any, they meet its bound."""
 
     coarse_loads: tuple[float, ...] = _choices((1000, 300, 100, 30), "units a vehicle", least=1)
     """Coarsenings of Problem 1 that are tried in turn, where its own numbers are too large for a MIP solver."""

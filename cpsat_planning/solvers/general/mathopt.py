@@ -62,6 +62,7 @@ def solve_proto(
     gap: float = 0.0,
     keep_log: bool = False,
     relative_gap: float = 0.0,
+    needs_bound: bool = True,
 ) -> Answer:
     """A MIP solver stops when its bound is within `gap` of its best solution, or within `relative_gap` as a share."""
     parameters = parameters_pb2.SolveParametersProto(random_seed=seed)
@@ -73,6 +74,7 @@ def solve_proto(
         parameters.glop.change_status_to_imprecise = False  # or it withholds its duals wherever numbers are large
     if engine == "HIGHS":
         parameters.highs.int_options["threads"] = 1
+    if engine == "HIGHS" and needs_bound:
         # Its presolve can cut off the optimum even where numbers are small:
         # https://github.com/ERGO-Code/HiGHS/issues/3094
         parameters.highs.string_options["presolve"] = "off"

@@ -27,6 +27,10 @@ def prepare() -> None:
     processes.prepare(__name__)
 
 
+def prepare_spare() -> None:
+    processes.prepare_spare(__name__)
+
+
 def run_mip(
     search: Search,
     model: LinearModel,
@@ -48,22 +52,30 @@ def run_mip(
         )
 
 
-def solve_relaxation(search: Search, model: LinearModel, trust: Trust, seconds: float) -> None:
-    """For a model that holds more than the plans. Only its bound is of use."""
-    if answer := _ask(search, model, trust, False, seconds):
-        _take_bound(search, answer, trust, model.constant)
+def solve_relaxation(search: Search, model: LinearModel, trust: Trust, seconds: float) -> Sequence[float]:
+    """For a model that holds more than the plans. Its bound counts; its best solution, if any, is only returned."""
+    if (answer := _ask(search, model, trust, False, seconds)) is None:
+        return ()
+    _take_bound(search, answer, trust, model.constant)
+    return answer.values
 
 
 def solve_restriction(
     search: Search, model: LinearModel, trust: Trust, read_plan: Callable[[Sequence[float]], Plan], seconds: float
 ) -> None:
     """For a model that leaves out some plans. Only its plan is of use, and it may have none."""
-    if answer := _ask(search, model, trust, False, seconds):
+    if answer := _ask(search, model, trust, False, seconds, needs_bound=False):
         _take_plan(search, answer, trust, read_plan)
 
 
 def _ask(
-    search: Search, model: LinearModel, trust: Trust, hinted: bool, seconds: float, log: bool = False
+    search: Search,
+    model: LinearModel,
+    trust: Trust,
+    hinted: bool,
+    seconds: float,
+    log: bool = False,
+    needs_bound: bool = True,
 ) -> Answer | None:
     """None if the solver fails, or does not answer in time."""
     proto = to_proto(model).SerializeToString()
@@ -78,7 +90,7 @@ def _ask(
             seconds = min(seconds, search.remaining)
             answer: Answer = worker.call(
                 _solve,
-                *(proto, time.time() + seconds, *settings),
+                *(proto, time.time() + seconds, *settings, needs_bound),
                 seconds=seconds + _LATE_SECONDS,
                 cancelled=lambda: bool(search.halt[0] and search.remaining),
             )

@@ -11,13 +11,15 @@ from importlib import import_module
 from cpsat_planning.workers import Worker, WorkerFailure
 
 _idle: list[Worker] = []
+_lock = threading.Lock()
 _preparing: list[threading.Thread] = []
+_preparing_spare: list[threading.Thread] = []
 
 
 @contextmanager
 def solver_process(module: str) -> Iterator[Worker]:
     """One that has imported `module`. The import has no time limit, or short solves would never get past it."""
-    await_prepared()
+    _join(_preparing)
     with _worker_with(module) as worker:
         yield worker
 
@@ -29,25 +31,42 @@ def prepare(module: str) -> None:
     _preparing[:] = [thread]
 
 
+def prepare_spare(module: str) -> None:
+    """The same for a second process, once the first is ready. No solve waits for this one."""
+    thread = threading.Thread(target=_prepare_spare, args=(module, _preparing + _preparing_spare), daemon=True)
+    thread.start()
+    _preparing_spare[:] = [thread]
+
+
 def await_prepared() -> None:
-    for thread in list(_preparing):
+    _join(_preparing + _preparing_spare)
+
+
+def _join(threads: list[threading.Thread]) -> None:
+    for thread in list(threads):
         thread.join()
+
+
+def _prepare_spare(module: str, earlier: list[threading.Thread]) -> None:
+    _join(earlier)
+    with _lock:
+        worker = _idle.pop(0) if len(_idle) > 1 else Worker()
+    with suppress(WorkerFailure, OSError):
+        worker.call(_load, module)
+    _idle.insert(0, worker)
 
 
 def _prepare(module: str, earlier: list[threading.Thread]) -> None:
     """A process that fails here does so again when it is used, and is reported then."""
-    for thread in earlier:
-        thread.join()
+    _join(earlier)
     with suppress(WorkerFailure, OSError), _worker_with(module):
         pass
 
 
 @contextmanager
 def _worker_with(module: str) -> Iterator[Worker]:
-    try:
-        worker = _idle.pop()
-    except IndexError:
-        worker = Worker()
+    with _lock:
+        worker = _idle.pop() if _idle else Worker()
     try:
         worker.call(_load, module)
         yield worker
