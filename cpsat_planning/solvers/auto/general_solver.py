@@ -60,18 +60,11 @@ def choose_turn(search: Search) -> Turn:
     return NO_TURN
 
 
-def _is_raced(search: Search) -> bool:
+def is_raced(search: Search) -> bool:
     """On a convex Problem 1 or 5, either MIP solver can be ten times as quick as the other, so HiGHS races SCIP."""
     tuning = tuning_of(search)
     is_sized = search.policy.pools_orders and tuning.tiny_model < model_size(search) <= tuning.large_model
     return is_sized and search.options.workers > 1 and _has_convex_costs(search)
-
-
-def choose_rival_turn(search: Search) -> Turn:
-    """HiGHS's turn in that race, on the thread that otherwise raises the bound."""
-    tuning = tuning_of(search)
-    start = search.elapsed + tuning.rival_delay_seconds * search.policy.full_loads
-    return Turn(start, tuning.rival_turn_share * search.options.time_limit) if _is_raced(search) else NO_TURN
 
 
 def run_bare(search: Search, seconds: float, solver: BoundSource) -> bool:
@@ -111,7 +104,7 @@ def run_general_solver(search: Search, domains: Callable[[], Domains], seconds: 
         _solve_item_models(search, domains, seconds)
         if search.done or search.elapsed >= end or model_size(search) > tuning_of(search).medium_model:
             return
-    if _is_raced(search) and run_bare(search, seconds, BoundSource.SCIP):
+    if is_raced(search) and run_bare(search, seconds, BoundSource.SCIP):
         return
     is_for_mip = search.policy.pools_orders or _has_convex_costs(search)
     solver = BoundSource.SCIP if search.policy.pools_orders else BoundSource.HIGHS

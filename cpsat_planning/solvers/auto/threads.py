@@ -9,8 +9,8 @@ from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound
 from cpsat_planning.solvers.auto.general_solver import (
     NO_TURN,
-    choose_rival_turn,
     choose_turn,
+    is_raced,
     run_bare,
     run_general_solver,
 )
@@ -22,7 +22,7 @@ from cpsat_planning.solvers.search import Search
 
 
 class Threads:
-    """The first raises the bound, with a break for a rival solver. The others improve the plan.
+    """The first raises the bound, after any race of two solvers. The others improve the plan.
 
     The second also runs the general solver. A single thread does all three in turn.
     """
@@ -45,12 +45,9 @@ class Threads:
         """Rounds of growing length. The last is cut to fit, since a pass that is half done proves nothing."""
         search, tuning, own = self.search, self.tuning, self.improvers[0]
         base_seconds = max(tuning.first_round_seconds, self.dual.least_seconds() / tuning.multiplier_time)
-        rival_turn = choose_rival_turn(search)
+        if is_raced(search):
+            run_bare(search, tuning.rival_turn_share * search.options.time_limit, BoundSource.HIGHS)
         while not search.done:
-            if search.elapsed + tuning.round_time * base_seconds > rival_turn.start:
-                run_bare(search, rival_turn.seconds, BoundSource.HIGHS)
-                rival_turn = NO_TURN
-                continue
             fitting = search.remaining / tuning.round_time / (2 if self._is_alone else 1)
             is_last = fitting < 2 * base_seconds
             run_round(self.dual, fitting if is_last else base_seconds)

@@ -140,11 +140,8 @@ class Tuning:
     medium_turn_share: float = _share(0.6)
     """Share of the time limit for the turn on a medium model. What is left improves the solver's plan."""
 
-    rival_delay_seconds: float = _seconds(0.08)
-    """On Problem 5, rounds on the bound that fit this time go before HiGHS's race with SCIP, as they often prove it."""
-
     rival_turn_share: float = _share(0.4)
-    """Share of the time limit for HiGHS in that race. The label search gets the rest."""
+    """Share of the time limit for HiGHS where it races SCIP. The label search gets the rest."""
 
     solo_turn_share: float = _share(0.5)
     """Share of its usual turn that the solver gets if there is only one thread, which the bound needs too."""
