@@ -200,7 +200,7 @@ GUARDS = [
     ),
     *guards_in(
         "general/duality.py",
-        "compact/test_item_model.py",
+        "general/test_duality.py",
         ("low if multiplier > 0 else high", "high if low is None else low"),
         ("total += min(0, (cost * SCALE + charges[variable]) * high)", "pass"),
     ),

@@ -42,6 +42,7 @@ _PARAMETER = (
 )
 _GAP = "Stop once no plan can save more than this share of the cost, such as 0.01 for 1%."
 _START = "Begin from the plan in this JSON result or workbook. The answer is never worse."
+_MOST_IMPORT_SECONDS = 1.5
 _MODEL = "The model that cpsat, highs and scip solve"
 
 
@@ -81,7 +82,7 @@ def solve(
 
     For example: cpsat-planning solve instance.toml --orders orders.csv --problem 1
     """
-    chosen, started = options.chosen_policy(problem, policy), time.perf_counter()
+    chosen, started = options.chosen_policy(problem, policy), _launch_time()
     check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if loaded.book:
@@ -135,7 +136,7 @@ def compare(
 
     The saving is against making and shipping each order at its deadline.
     """
-    started = time.perf_counter()
+    started = _launch_time()
     check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if loaded.book:
@@ -154,6 +155,11 @@ def compare(
                 terminal.print_table(table)
             terminal.print_lines("", *wording.comparison_remarks(comparison))
     raise Exit(0 if comparison.baseline else 1)
+
+
+def _launch_time() -> float:
+    """When the command began. The processor time so far went on imports, unless a longer program has called it."""
+    return time.perf_counter() - min(time.process_time(), _MOST_IMPORT_SECONDS)
 
 
 def _time_left(time_limit: float, started: float) -> float:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from itertools import groupby
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -22,6 +23,7 @@ _PERIODS_SHOWN = 400
 _DETAILS_SHOWN = 3
 _DETAIL_WIDTH = 24
 _PIPE_WIDTH = 140
+_MOST_STYLED_ROWS = 100
 
 
 def console(stderr: bool = False) -> Console:
@@ -45,6 +47,9 @@ def print_lines(*lines: str) -> None:
 
 def print_table(table: Table, wrapped: str | None = None) -> None:
     """The `wrapped` column gives way on a narrow terminal. Figures are never cut."""
+    if wrapped is None and len(table.rows) > _MOST_STYLED_ROWS:
+        _print_long_table(table)
+        return
     numeric, shown = wording.numeric_columns(table), RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for name, heading, is_number in zip(table.columns, wording.headings(table.columns), numeric, strict=True):
         shown.add_column(
@@ -56,6 +61,19 @@ def print_table(table: Table, wrapped: str | None = None) -> None:
     if wrapped is None:
         out.width = max(out.width, out.measure(shown, options=out.options.update_width(10_000)).maximum)
     out.print(Text(f"\n{table.title}", style="bold"), shown)
+
+
+def _print_long_table(table: Table) -> None:
+    """In the same layout. Rich would take a second for each thousand rows."""
+    rows = [wording.headings(table.columns), *([wording.cell_text(value) for value in row] for row in table.rows)]
+    widths, numeric = [max(map(cell_len, column)) for column in zip(*rows, strict=True)], wording.numeric_columns(table)
+
+    def padded(text: str, width: int, is_number: bool) -> str:
+        padding = " " * (width - cell_len(text))
+        return padding + text if is_number else text + padding
+
+    head, *body = ("   ".join(map(padded, row, widths, numeric)) for row in rows)
+    print_lines("", table.title, head, ("-" if console().options.ascii_only else "─") * cell_len(head), *body)
 
 
 def print_result(result: Result) -> None:

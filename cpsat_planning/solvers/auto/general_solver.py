@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
 from cpsat_planning.solvers.auto.tuning import tuning_of
-from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
 from cpsat_planning.solvers.compact import cpsat
 from cpsat_planning.solvers.compact.item_model import item_model_size, ship_items
 from cpsat_planning.solvers.compact.model import CompactModel
@@ -47,7 +47,8 @@ def choose_turn(search: Search) -> Turn:
     if search.policy.pools_orders and size <= tuning.large_model:
         if is_convex:
             return Turn(tuning.tiny_delay_seconds if size <= tuning.tiny_model else 0, tuning.pooled_turn_share * limit)
-        share = tuning.pooled_turn_share if size <= tuning.small_nonconvex_model else tuning.brief_turn_share
+        is_hopeful = size <= tuning.small_nonconvex_model or not has_few_totals(search.instance, search.policy, tuning)
+        share = tuning.pooled_turn_share if is_hopeful else tuning.brief_turn_share
         return Turn(tuning.nonconvex_delay_seconds, share * limit)
     if size <= tuning.small_model:
         is_needed_soon = is_convex and not labels_can_prove(search)

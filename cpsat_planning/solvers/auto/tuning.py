@@ -132,7 +132,7 @@ class Tuning:
     """Share of the time limit for the turn on Problems 1 and 5, whose model has no variable for an order."""
 
     brief_turn_share: float = _share(0.15)
-    """The same where that model is neither small nor convex, and the solver rarely finishes."""
+    """The same where that model is neither small nor convex, and the label search is the likelier to finish."""
 
     small_turn_share: float = _share(0.9)
     """Share of the time limit for the turn on a small model, where the solver is the likeliest to finish."""
@@ -155,7 +155,7 @@ class Tuning:
     coarse_loads: tuple[float, ...] = _choices((1000, 300, 100, 30), "units a vehicle", least=1)
     """Coarsenings of Problem 1 that are tried in turn, where its own numbers are too large for a MIP solver."""
 
-    coarse_turn_share: float = _share(0.7)
+    coarse_turn_share: float = _share(0.4)
     """Share of the turn for that coarsening. The rest is for CP-SAT, which can prove the true optimum."""
 
     coarse_gap: float = _factor(1e-4, "share of the cost", least=0, most=0.5)

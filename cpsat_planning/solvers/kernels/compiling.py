@@ -25,7 +25,7 @@ GROUPS = {
     "search": (".auto.bounds.narrowing_kernel", ".auto.labels.filling_kernel"),
 }
 _TRIES_A_FOLDER = 2  # the first may have met someone clearing the cache
-_COMPILING = "This first run is compiling kernels, for about half a minute. Later runs find better plans sooner."
+_COMPILING = "This first run is compiling kernels, for up to a minute. Later runs find better plans sooner."
 _NOWHERE = (
     "No folder can hold compiled kernels, so each run does without them or spends a minute compiling them. "
     "Set CPSAT_PLANNING_CACHE to a folder that you may write to."

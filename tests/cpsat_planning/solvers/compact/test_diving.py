@@ -1,0 +1,36 @@
+import pytest
+
+from cpsat_planning import Policy, check
+from cpsat_planning.solvers.compact.diving import bound_by_items, dive
+from cpsat_planning.solvers.construction import construct
+from cpsat_planning.solvers.options import parse_options
+from cpsat_planning.solvers.search import Search
+from experiments import generate
+from tests.support.instances import enumerated
+
+
+def started(instance, problem):
+    search = Search(instance, Policy(problem), parse_options(600, workers=1))
+    construct(search)
+    return search
+
+
+@pytest.mark.parametrize("problem", range(1, 7))
+def test_a_dive_ends_with_a_better_plan_than_the_constructed_one(problem):
+    search = started(generate(orders=60, periods=10, cost_shape="concave", full_loads=problem > 4), problem)
+    constructed = search.cost
+    assert check(search.instance, problem, dive(search, 600)).valid and search.cost < constructed
+
+
+def test_a_dive_without_time_gives_nothing():
+    assert dive(started(generate(), 4), 0) is None
+
+
+def test_the_items_bound_problem_2_from_below_and_often_exactly():
+    exact = 0
+    for instance, _, optimum in enumerated(120, [2]):
+        if optimum:
+            bound_by_items(search := started(instance, 2), 60)
+            assert search.bound <= round(optimum * 10**instance.decimals)
+            exact += search.bound == round(optimum * 10**instance.decimals)
+    assert exact > 20
