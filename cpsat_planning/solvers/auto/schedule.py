@@ -14,6 +14,7 @@ from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
+from cpsat_planning.solvers.compact.diving import bound_by_items, dive
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import Domains, find_domains
 from cpsat_planning.solvers.general import cpsat_jobs, mip
@@ -40,6 +41,7 @@ def run(search: Search) -> None:
 def run_without_kernels(search: Search) -> None:
     """What `run` does if the kernels are never ready."""
     _find_linear_bound(search)
+    _dive_while_compiling(search)
     _solve_while_compiling(search, is_ready=lambda: False)
 
 
@@ -63,11 +65,19 @@ def _await_kernels(search: Search) -> bool:
     """Step 2, which takes time only on a machine's first run. Returns whether there is still work for the kernels."""
     if not search.done and compiling.start(_KERNELS):
         is_small = model_size(search) <= tuning_of(search).large_model
-        if not compiling.load_for(search, "search", wait=False) and is_small:
-            _solve_while_compiling(search, is_ready=lambda: compiling.is_compiled("annealing"))
+        if not compiling.load_for(search, "search", wait=False):
+            _dive_while_compiling(search)
+            if is_small:
+                _solve_while_compiling(search, is_ready=lambda: compiling.is_compiled("annealing"))
         if compiling.load_for(search, "annealing"):
             _anneal_while_compiling(search)
     return not search.done and all(compiling.load_for(search, group) for group in _KERNELS)
+
+
+def _dive_while_compiling(search: Search) -> None:
+    seconds = tuning_of(search).compiling_dive_share * search.remaining
+    bound_by_items(search, seconds)
+    dive(search, seconds)
 
 
 def _solve_while_compiling(search: Search, is_ready: Callable[[], bool]) -> None:

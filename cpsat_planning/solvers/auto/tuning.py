@@ -52,6 +52,9 @@ class Tuning:
     carrying_periods: int = _count(40, "periods")
     """How far back reduced costs are added up to limit stock and held vehicles. Earlier periods seldom add any."""
 
+    compiling_dive_share: float = _share(0.6)
+    """Share of the time left for a dive while the kernels compile. Nothing else finds a good plan without them."""
+
     compiling_turn_seconds: float = _seconds(8)
     """Length of a general solver's turn while the kernels compile. Between turns, auto looks whether they are ready."""
 

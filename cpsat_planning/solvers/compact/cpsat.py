@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.compact.diving import bound_by_items, dive
 from cpsat_planning.solvers.compact.model import CompactModel
 from cpsat_planning.solvers.general import cpsat_jobs
@@ -22,8 +21,7 @@ prepare = cpsat_jobs.prepare
 
 def run(search: Search) -> None:
     """CP-SAT's own search finds poor plans of this model, so a dive gives it a start."""
-    if search.policy is Policy.NO_CONSOLIDATE_SPLIT:
-        bound_by_items(search, _ITEM_BOUND_SHARE * search.remaining)
+    bound_by_items(search, _ITEM_BOUND_SHARE * search.remaining)
     dive(search, _DIVING_SHARE * search.remaining)
     parameters = cpsat_jobs.users_parameters(search.options)
     solve_compact(CompactModel(search, LinearModel()), search.options.workers, parameters=parameters)

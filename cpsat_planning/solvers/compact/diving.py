@@ -26,12 +26,13 @@ from cpsat_planning.solvers.search import InvalidPlan, Search
 
 _MOST_VARIABLES = 40_000  # a larger relaxation cannot be solved often enough
 _HARMLESS_RISE = 1e-4  # of the cost. If the nearer whole number adds no more, the other is not tried
+_RESTARTS = 5
 _MATCHING_TRIES = 8
 _log = logging.getLogger(__name__)
 
 
 def dive(search: Search, seconds: float, domains: Domains | None = None) -> Plan | None:
-    """Offers the plan that it ends with. There is none if the time runs out, or if a variable can go neither way."""
+    """Offers the plan that it ends with. There is none if the time runs out, or if the rounding leads to a dead end."""
     if search.done:
         return None
     if search.policy is Policy.CONSOLIDATE_NO_SPLIT:
@@ -42,7 +43,7 @@ def dive(search: Search, seconds: float, domains: Domains | None = None) -> Plan
         compact = _relaxed_model(search, domains)
         program = LinearProgram(compact.model)
         with search.cancelled_by(program.stop):
-            optimum = _round(program, _rounding_order(compact), give_up)
+            optimum = _round(program, compact, give_up)
         if optimum is not NO_OPTIMUM:
             search.offer(plan := compact.read_plan(optimum.values.tolist()))
             return plan
@@ -50,8 +51,8 @@ def dive(search: Search, seconds: float, domains: Domains | None = None) -> Plan
 
 
 def bound_by_items(search: Search, seconds: float) -> None:
-    """The bound of the relaxation that Problem 2's dive starts from. The compact model's own takes far longer."""
-    if not search.done:
+    """Under Problem 2, the bound of the relaxation that a dive starts from. The compact model's takes far longer."""
+    if search.policy is Policy.NO_CONSOLIDATE_SPLIT and not search.done:
         with suppress(TooLargeError):
             model = _relaxed_model(search, None).model
             search.raise_bound(dual_bound(model, approximate_duals(model, seconds)), BoundSource.LINEAR_RELAXATION)
@@ -73,14 +74,18 @@ def _dive_and_match(search: Search, seconds: float) -> Plan | None:
     return min(plans, key=search.offer, default=None)
 
 
-def _round(program: LinearProgram, order: Sequence[Variable], give_up: float) -> Optimum:
-    """Always rounds the first variable in `order` that is fractional, in the direction that costs less."""
+def _round(program: LinearProgram, compact: CompactModel, give_up: float) -> Optimum:
+    """Always rounds the first variable in order that is fractional, in the direction that costs less.
+
+    If it can go neither way, the other vehicles and switches are set free, and are rounded anew.
+    """
+    order, counts = _rounding_order(compact), {count for kind in compact.shipping.by_size for count in kind.values()}
 
     def solve() -> Optimum:
         seconds = give_up - time.perf_counter()
         return program.solve(seconds) if seconds > 0 else NO_OPTIMUM
 
-    optimum, positions = solve(), np.array(order)
+    optimum, positions, restarts = solve(), np.array(order), _RESTARTS
     while optimum is not NO_OPTIMUM:
         values = optimum.values[positions]
         if not len(fractional := np.flatnonzero(np.abs(values - values.round()) > COUNT_TOLERANCE)):
@@ -99,6 +104,12 @@ def _round(program: LinearProgram, order: Sequence[Variable], give_up: float) ->
                 optimum = other
             else:
                 program.limit(variable, *nearer)
+        if optimum is NO_OPTIMUM and (restarts := restarts - 1) >= 0:
+            for freed in set(order) - counts - {variable}:
+                program.limit(freed, 0, compact.model.highs[freed])
+            if (optimum := solve()) is NO_OPTIMUM:
+                program.limit(variable, *further)
+                optimum = solve()
     return optimum
 
 
