@@ -69,7 +69,7 @@ def _nearest_subset(orders: list[Order], target: int, least: int, grain: int, mo
     sums = [1]  # bit s of sums[k] is set if some of the first k orders total s grains
     for order in orders:
         sums.append(sums[-1] | sums[-1] << order.size // grain)
-    least, target = max(0, -(-least // grain)), max(0, target // grain)
+    least, target = max(0, -(-least // grain)), max(0, min(target // grain, sums[-1].bit_length()))
     total = (sums[-1] & (2 << target) - 1).bit_length() - 1
     if total < least:
         above = sums[-1] >> least

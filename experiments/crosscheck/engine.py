@@ -85,7 +85,7 @@ def draw_tuning(chance: random.Random) -> dict[str, Any]:
         "small_model": chance.choice((1, 1500)),
         "coarse_loads": [chance.choice((3, 30, 1000))],
         "cover_delay_seconds": 0,
-        "tiny_model": chance.choice((1, 375)),
+        "tiny_model": chance.choice((1, 375, 375, 375)),
         "large_fleet": chance.choice((0, 20)),
         "cells_a_load": chance.choice((1, 2, 5)),
         "whole_amounts": chance.choice((1, 5, 400)),

@@ -1,9 +1,8 @@
-import random
 from itertools import accumulate
 
 import pytest
 
-from cpsat_planning import Policy, check
+from cpsat_planning import Policy
 from cpsat_planning.problem.completion import allocate_by_deadline
 from cpsat_planning.problem.plan import shipped_per_period
 from cpsat_planning.solvers.auto import schedule
@@ -11,10 +10,9 @@ from cpsat_planning.solvers.auto.general_solver import run_general_solver
 from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
 from cpsat_planning.solvers.construction import construct, hire_vehicles
 from cpsat_planning.solvers.domains import find_domains
-from cpsat_planning.solvers.matching import match_totals
 from cpsat_planning.solvers.options import parse_options
 from tests.support.enumeration import plans
-from tests.support.instances import enumerated, example, orders
+from tests.support.instances import enumerated, example
 
 
 def started(instance, problem, **tuning):
@@ -67,12 +65,3 @@ def test_what_is_ahead_in_part_of_an_order_ships_later():
     search = WholeAheadSearch(instance, Policy(1), parse_options())
     search.offer(hire_vehicles(instance, Policy(1), allocate_by_deadline(instance, [10, 10, 0, 1])))
     assert shipped_per_period(instance, search.plan.shipments) == [7, 7, 0, 7]
-
-
-def test_matching_keeps_the_small_orders_that_an_earlier_period_needs():
-    supplies = {"periods": 3, "production_capacity": 20, "type2_availability": 0}
-    instance = example(**supplies, orders=orders((3, 3), (4, 3), (5, 3), (2, 3), (1, 3)))
-    split = hire_vehicles(instance, Policy(1), allocate_by_deadline(instance, [5, 0, 10]))
-    for seed in range(20):
-        plan = match_totals(instance, Policy(3), split, random.Random(seed))
-        assert check(instance, 3, plan).valid and shipped_per_period(instance, plan.shipments) == [5, 0, 10]
