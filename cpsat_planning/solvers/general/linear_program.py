@@ -29,6 +29,7 @@ class LinearProgram:
         initializer = parameters_pb2.SolverInitializerProto()
         self._solver = solver.new(parameters_pb2.SOLVER_TYPE_GLOP, to_proto(model, relaxed=True), initializer)
         self._interrupter = SolveInterrupter()
+        self._has_failed = False  # GLOP then refuses every further call
         self.bounds = [(0, high) for high in model.highs]
         self._parameters = parameters_pb2.SolveParametersProto()
         self._parameters.glop.use_preprocessing = False  # which would throw the last basis away
@@ -38,6 +39,8 @@ class LinearProgram:
         self._wanted.dual_values_filter.filter_by_ids = self._wanted.reduced_costs_filter.filter_by_ids = True
 
     def limit(self, variable: Variable, low: int, high: int) -> None:
+        if self._has_failed or self.bounds[variable] == (low, high):
+            return
         update = model_update_pb2.ModelUpdateProto()
         changes = update.variable_updates
         for bounds, value in ((changes.lower_bounds, low), (changes.upper_bounds, high)):
@@ -59,6 +62,7 @@ class LinearProgram:
                 self._parameters, self._wanted, None, no_callbacks, None, self._interrupter.pybind_interrupter
             )
         except Exception:  # the class of its errors belongs to no importable module
+            self._has_failed = True
             return NO_OPTIMUM
         if result.termination.reason != result_pb2.TERMINATION_REASON_OPTIMAL:
             return NO_OPTIMUM

@@ -3,6 +3,8 @@ import pytest
 from cpsat_planning import Policy, check
 from cpsat_planning.solvers.compact.diving import bound_by_items, dive
 from cpsat_planning.solvers.construction import construct
+from cpsat_planning.solvers.general.linear_model import LinearModel
+from cpsat_planning.solvers.general.linear_program import NO_OPTIMUM, LinearProgram
 from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.search import Search
 from experiments import generate
@@ -34,3 +36,14 @@ def test_the_items_bound_problem_2_from_below_and_often_exactly():
             assert search.bound <= round(optimum * 10**instance.decimals)
             exact += search.bound == round(optimum * 10**instance.decimals)
     assert exact > 20
+
+
+def test_a_linear_program_that_has_failed_stays_without_an_optimum():
+    model = LinearModel()
+    model.at_least({(amount := model.variable(5, 0, cost=1)): 1}, 2)
+    program = LinearProgram(model)
+    assert program.solve(60).cost == 2
+    program.limit(amount, 4, 3)
+    assert program.solve(60) is NO_OPTIMUM
+    program.limit(amount, 0, 5)
+    assert program.solve(60) is NO_OPTIMUM
