@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cpsat_planning.problem.conditions import has_concave_vehicle_costs
 from cpsat_planning.problem.instance import Instance
@@ -13,6 +13,9 @@ from cpsat_planning.solvers.auto.bounds.linear import raise_linear_bound
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.methods import METHODS, Method
 from cpsat_planning.solvers.search import Search
+
+if TYPE_CHECKING:
+    from cpsat_planning.solvers.auto.bounds.dual import Dual
 
 _STEP_SECONDS = 0.005
 
@@ -31,30 +34,30 @@ class Step(Method):
         self.step(search)
 
 
-def _bound_with_overflow(search: Search) -> None:
-    from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual  # importing it loads the kernels
-
+def _dual_after_overflow(search: Search, kind: type["Dual"]) -> "Dual | None":
+    """None if the linear bound already ends the search."""
     linear = raise_linear_bound(search, search.remaining, tuning_of(search))
     if search.done:
-        return
-    dual = ItemDual(search, linear)
+        return None
+    dual = kind(search, linear)
     dual.improve_multipliers(_STEP_SECONDS)
     if dual.latest:
         dual.bound_with_overflow(dual.latest, _STEP_SECONDS)
+    return dual
+
+
+def _bound_with_overflow(search: Search) -> None:
+    from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual  # importing it loads the kernels
+
+    _dual_after_overflow(search, ItemDual)
 
 
 def _bound_with_bands(search: Search) -> None:
     from cpsat_planning.solvers.auto.bounds.band_dual import BandDual
     from cpsat_planning.solvers.auto.proving import run_round
 
-    linear = raise_linear_bound(search, search.remaining, tuning_of(search))
-    if search.done:
-        return
-    dual = BandDual(search, linear)
-    dual.improve_multipliers(_STEP_SECONDS)
-    if dual.latest:
-        dual.bound_with_overflow(dual.latest, _STEP_SECONDS)
-    run_round(dual, _STEP_SECONDS)
+    if dual := _dual_after_overflow(search, BandDual):
+        run_round(dual, _STEP_SECONDS)
 
 
 _AUTO = vars(METHODS["auto"])
