@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from itertools import takewhile
 
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
@@ -19,7 +18,7 @@ from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.compact.diving import dive
 from cpsat_planning.solvers.compact.item_model import item_model_size
 from cpsat_planning.solvers.construction import construct
-from cpsat_planning.solvers.matching import match_totals
+from cpsat_planning.solvers.matching import offer_matches
 
 
 class PlanImprover:
@@ -84,7 +83,7 @@ class PlanImprover:
 
     def _dive(self) -> None:
         search, self._is_dive_due = self.search, False
-        if plan := dive(search, self.tuning.diving_share * search.remaining, self.dual.domains()):
+        if plan := dive(search, self.tuning.diving_share * search.remaining, self.tuning.diving, self.dual.domains()):
             self._polish(plan)
 
     def _divide(self, evaluated: EvaluatedRelaxation, shipments: Sequence[Shipment], noise: float) -> Plan | None:
@@ -106,12 +105,9 @@ class PlanImprover:
 
     def _match_totals(self) -> None:
         """Makes up the split plan's period totals from whole orders."""
-        search, chance, split_plan = self.search, self.annealer.chance, self.split_plan
-        assert split_plan is not None
-        tries = takewhile(lambda _: not search.done, range(self.tuning.matching_tries))
-        limits = self.tuning.matching_bits, self.tuning.reserved_amount
-        plans = (match_totals(search.instance, search.policy, split_plan, chance, *limits) for _ in tries)
-        self._polish(min(plans, key=search.offer, default=search.incumbent[0]))
+        assert self.split_plan is not None
+        best = offer_matches(self.search, self.split_plan, self.annealer.chance, self.tuning.matching)
+        self._polish(best or self.search.incumbent[0])
 
     def _cover_totals(self) -> None:
         """Tries once to meet a split plan's totals exactly. With no such plan at hand, it first makes a quick one."""

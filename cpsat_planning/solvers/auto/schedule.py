@@ -75,9 +75,10 @@ def _await_kernels(search: Search) -> bool:
 
 
 def _dive_while_compiling(search: Search) -> None:
-    seconds = tuning_of(search).compiling_dive_share * search.remaining
-    bound_by_items(search, seconds)
-    dive(search, seconds)
+    tuning = tuning_of(search)
+    seconds = tuning.compiling_dive_share * search.remaining
+    bound_by_items(search, seconds, tuning.diving)
+    dive(search, seconds, tuning.diving)
 
 
 def _solve_while_compiling(search: Search, is_ready: Callable[[], bool]) -> None:
@@ -126,8 +127,8 @@ def solve_split_problem(search: Search) -> Plan | None:
         run(split)
     search.learn_from(split)
     if split.plan:
-        chance, limits = random.Random(search.options.seed), (tuning.matching_bits, tuning.reserved_amount)
-        search.offer(match_totals(search.instance, policy, split.plan, chance, *limits))
+        chance = random.Random(search.options.seed)
+        search.offer(match_totals(search.instance, policy, split.plan, chance, tuning.matching))
     return split.plan
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from cpsat_planning.errors import InputError, quote, refuse_unknown
-from cpsat_planning.solvers import matching
+from cpsat_planning.solvers.limits import USUAL_DIVING, USUAL_MATCHING, DivingLimits, MatchingLimits
 from cpsat_planning.solvers.search import Search
 
 _POSITIVE = 1e-9
@@ -357,6 +357,15 @@ class Tuning:
     diving_share: float = _share(0.4)
     """Share of the time left that the dive on Problems 2 and 4 may take. It too gives nothing if it is cut off."""
 
+    diving_variables: int = _count(USUAL_DIVING.most_variables, "variables")
+    """There is no dive on a larger relaxation, which cannot be solved often enough."""
+
+    harmless_rise: float = _factor(USUAL_DIVING.harmless_rise, "share of the cost", least=0)
+    """If rounding to the nearer whole number adds no more than this, a dive does not try the other."""
+
+    diving_restarts: int = _count(USUAL_DIVING.restarts, "restarts", least=0)
+    """How often a dive at a dead end sets its vehicles free and rounds them anew, before it gives up."""
+
     filling_width: int = _count(100, "labels a period")
     """Width of the first beam that fills vehicles with whole orders. Later ones double while time allows."""
 
@@ -390,19 +399,27 @@ class Tuning:
     most_cover_sets: int = _count(20_000, "sets")
     """With more sets that meet a period's total, the exact cover is skipped: matching then finds one easily."""
 
-    matching_bits: int = _count(matching.MOST_BITS, "bits")
+    matching_bits: int = _count(USUAL_MATCHING.most_bits, "bits")
     """The largest table of subset sums for one period. Beyond it, the period ships all orders that are due."""
 
-    reserved_amount: float = _factor(matching.RESERVED_AMOUNT, "average orders", least=0)
+    reserved_amount: float = _factor(USUAL_MATCHING.reserved_amount, "average orders", least=0)
     """Matching sets orders aside for each amount ahead up to this. Larger amounts can be made up in many ways."""
 
-    matching_tries: int = _count(8, "tries")
+    matching_tries: int = _count(USUAL_MATCHING.tries, "tries")
     """Random tries at matching the split plan's totals with whole orders, of which only the best is annealed."""
 
     def __post_init__(self) -> None:
         for setting in fields(self):
             value = _validated(setting.name, getattr(self, setting.name), **setting.metadata)
             object.__setattr__(self, setting.name, value)
+
+    @property
+    def matching(self) -> MatchingLimits:
+        return MatchingLimits(self.matching_tries, self.matching_bits, self.reserved_amount)
+
+    @property
+    def diving(self) -> DivingLimits:
+        return DivingLimits(self.diving_variables, self.harmless_rise, self.diving_restarts, self.matching)
 
     @property
     def all_label_time(self) -> float:

@@ -80,11 +80,11 @@ def _least_loads(instance: Instance, policy: Policy) -> Callable[[int], tuple[in
 
 def _limit(model: LinearModel, tiers: Sequence[Tier], window: Window, factor: int = 1) -> None:
     """From `factor` × amount ≤ supply + carried in."""
-    for start, reached, beyond in tiers[:_MOST_TIERS]:
-        terms = dict.fromkeys(beyond, factor)
-        costs_trust = factor <= MIP_COEFFICIENT_LIMIT < abs(factor * start - window.supply)
-        if model.largest(terms) + factor * start > window.supply and not costs_trust:
-            model.at_most(terms | {reached: factor * start - window.supply, window.carried_in: -1}, 0)
+    for (_, reached, parts), row in zip(tiers, _Use(tiers, factor).beyond(window.supply), strict=False):
+        can_bind = model.largest(dict.fromkeys(parts, factor)) + row[reached] > 0
+        costs_trust = factor <= MIP_COEFFICIENT_LIMIT < abs(row[reached])
+        if can_bind and not costs_trust:
+            model.at_most({**row, window.carried_in: -1}, 0)
 
 
 class Balances:

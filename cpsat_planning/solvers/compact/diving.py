@@ -20,61 +20,57 @@ from cpsat_planning.solvers.general.duality import dual_bound
 from cpsat_planning.solvers.general.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.general.linear_program import NO_OPTIMUM, LinearProgram, Optimum
 from cpsat_planning.solvers.general.mathopt import approximate_duals
-from cpsat_planning.solvers.matching import match_totals
+from cpsat_planning.solvers.limits import USUAL_DIVING, DivingLimits
+from cpsat_planning.solvers.matching import offer_matches
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import InvalidPlan, Search
 
-_MOST_VARIABLES = 40_000  # a larger relaxation cannot be solved often enough
-_HARMLESS_RISE = 1e-4  # of the cost. If the nearer whole number adds no more, the other is not tried
-_RESTARTS = 5
-_MATCHING_TRIES = 8
 _log = logging.getLogger(__name__)
 
 
-def dive(search: Search, seconds: float, domains: Domains | None = None) -> Plan | None:
+def dive(
+    search: Search, seconds: float, limits: DivingLimits = USUAL_DIVING, domains: Domains | None = None
+) -> Plan | None:
     """Offers the plan that it ends with. There is none if the time runs out, or if the rounding leads to a dead end."""
     if search.done:
         return None
     if search.policy is Policy.CONSOLIDATE_NO_SPLIT:
-        return _dive_and_match(search, seconds)
+        return _dive_and_match(search, seconds, limits)
     _log.info("Diving for a plan of Problem %d, for up to %.3g s", search.policy, seconds)
     give_up = time.perf_counter() + min(seconds, search.remaining)
     with suppress(TooLargeError, InvalidPlan):  # large numbers can hide whole units within GLOP's tolerance
-        compact = _relaxed_model(search, domains)
+        compact = _relaxed_model(search, limits, domains)
         program = LinearProgram(compact.model)
         with search.cancelled_by(program.stop):
-            optimum = _round(program, compact, give_up)
+            optimum = _round(program, compact, limits, give_up)
         if optimum is not NO_OPTIMUM:
             search.offer(plan := compact.read_plan(optimum.values.tolist()))
             return plan
     return None
 
 
-def bound_by_items(search: Search, seconds: float) -> None:
+def bound_by_items(search: Search, seconds: float, limits: DivingLimits = USUAL_DIVING) -> None:
     """Under Problem 2, the bound of the relaxation that a dive starts from. The compact model's takes far longer."""
     if search.policy is Policy.NO_CONSOLIDATE_SPLIT and not search.done:
         with suppress(TooLargeError):
-            model = _relaxed_model(search, None).model
+            model = _relaxed_model(search, limits, None).model
             search.raise_bound(dual_bound(model, approximate_duals(model, seconds)), BoundSource.LINEAR_RELAXATION)
 
 
-def _relaxed_model(search: Search, domains: Domains | None) -> CompactModel:
+def _relaxed_model(search: Search, limits: DivingLimits, domains: Domains | None) -> CompactModel:
     ship = partial(ship_items, search, False) if search.policy is Policy.NO_CONSOLIDATE_SPLIT else None
-    return CompactModel(search, LinearModel(_MOST_VARIABLES, has_elements=False), domains, ship=ship)
+    return CompactModel(search, LinearModel(limits.most_variables, has_elements=False), domains, ship=ship)
 
 
-def _dive_and_match(search: Search, seconds: float) -> Plan | None:
+def _dive_and_match(search: Search, seconds: float, limits: DivingLimits) -> Plan | None:
     """Rounding cannot fill a shared vehicle with whole orders, but subset sums can."""
     with search.related(Policy.CONSOLIDATE_SPLIT, seconds) as split:
-        if (split_plan := dive(split, seconds)) is None:
+        if (split_plan := dive(split, seconds, limits)) is None:
             return None
-    chance = random.Random(search.options.seed)
-    tries = (_ for _ in range(_MATCHING_TRIES) if not search.done)
-    plans = (match_totals(search.instance, search.policy, split_plan, chance) for _ in tries)
-    return min(plans, key=search.offer, default=None)
+    return offer_matches(search, split_plan, random.Random(search.options.seed), limits.matching)
 
 
-def _round(program: LinearProgram, compact: CompactModel, give_up: float) -> Optimum:
+def _round(program: LinearProgram, compact: CompactModel, limits: DivingLimits, give_up: float) -> Optimum:
     """Always rounds the first variable in order that is fractional, in the direction that costs less.
 
     If it can go neither way, the other vehicles and switches are set free, and are rounded anew.
@@ -85,7 +81,7 @@ def _round(program: LinearProgram, compact: CompactModel, give_up: float) -> Opt
         seconds = give_up - time.perf_counter()
         return program.solve(seconds) if seconds > 0 else NO_OPTIMUM
 
-    optimum, positions, restarts = solve(), np.array(order), _RESTARTS
+    optimum, positions, restarts = solve(), np.array(order), limits.restarts
     while optimum is not NO_OPTIMUM:
         values = optimum.values[positions]
         if not len(fractional := np.flatnonzero(np.abs(values - values.round()) > COUNT_TOLERANCE)):
@@ -98,7 +94,7 @@ def _round(program: LinearProgram, compact: CompactModel, give_up: float) -> Opt
         nearer, further = (down, up) if value % 1 < 0.5 else (up, down)
         program.limit(variable, *nearer)
         before, optimum = optimum, solve()
-        if optimum.cost > before.cost * (1 + _HARMLESS_RISE):
+        if optimum.cost > before.cost * (1 + limits.harmless_rise):
             program.limit(variable, *further)
             if (other := solve()).cost < optimum.cost:
                 optimum = other

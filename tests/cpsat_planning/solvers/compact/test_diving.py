@@ -1,6 +1,7 @@
 import pytest
 
 from cpsat_planning import Policy, check
+from cpsat_planning.solvers.auto.tuning import Tuning
 from cpsat_planning.solvers.compact.diving import bound_by_items, dive
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.general.linear_model import LinearModel
@@ -26,6 +27,13 @@ def test_a_dive_ends_with_a_better_plan_than_the_constructed_one(problem):
 
 def test_a_dive_without_time_gives_nothing():
     assert dive(started(generate(), 4), 0) is None
+
+
+@pytest.mark.parametrize("problem", [3, 4])
+def test_tuning_sets_the_largest_model_for_a_dive(problem):
+    search = started(generate(), problem)
+    assert dive(search, 600, Tuning(diving_variables=10).diving) is None
+    assert dive(search, 600, Tuning().diving) is not None
 
 
 def test_the_items_bound_problem_2_from_below_and_often_exactly():
