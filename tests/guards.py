@@ -232,6 +232,12 @@ GUARDS = [
         ("(stock + tables.cell - 1) // tables.cell", "stock // tables.cell"),
         ("if not items.subsets and (", "if ("),
     ),
+    *guards_in(
+        "auto/labels/totals.py",
+        "auto/labels/test_segments.py",
+        ("len(cost.rates) == 1 and ", ""),
+        (" and cost.is_increasing", ""),
+    ),
     # Each of these compiles the kernels again.
     *guards_in("auto/bounds/paths_kernel.py", "auto/bounds/test_lagrangian.py", ("return -np.inf", "return 0.0")),
     *guards_in("auto/bounds/hiring_kernel.py", "auto/bounds/test_bands.py", ("return -np.inf", "return 0.0")),
@@ -242,6 +248,15 @@ GUARDS = [
         ("load if items.fills and stock else 1", "load if items.fills else 1"),
         ("return 0, -np.inf", "return 0, np.inf"),
         ("if found == _MOST_CHOICES:", "if False:"),
+    ),
+    *guards_in(
+        "auto/labels/segments_kernel.py",
+        "auto/labels/test_segments.py",
+        ("range(min(2, length + 1))", "range(1, 2)"),
+        ("if earlier == t - 1:", "if False:"),
+        ("if 0 < empty <= most_empty:", "if False:"),
+        ("segments[rival, HELD] <= old[i, HELD]", "True"),
+        ("return 0, -np.inf", "return 0, np.inf"),
     ),
 ]
 

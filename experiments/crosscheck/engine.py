@@ -10,6 +10,7 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto import schedule
 from cpsat_planning.solvers.auto.bounds.linear import raise_linear_bound
+from cpsat_planning.solvers.auto.labels.totals import suits_segments
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.methods import METHODS, Method
 from cpsat_planning.solvers.search import Search
@@ -60,6 +61,16 @@ def _bound_with_bands(search: Search) -> None:
         run_round(dual, _STEP_SECONDS)
 
 
+def _search_segments(search: Search) -> None:
+    from cpsat_planning.solvers.auto.bounds.item_dual import ItemDual
+    from cpsat_planning.solvers.auto.labels.extensions import in_segments
+    from cpsat_planning.solvers.auto.proving import widen_beam
+
+    if (dual := _dual_after_overflow(search, ItemDual)) and (evaluated := dual.raise_dual_bound(search.remaining)):
+        segments = in_segments(search.instance, dual.items, evaluated.multipliers.items)
+        widen_beam(search, evaluated, segments, search.remaining)
+
+
 _AUTO = vars(METHODS["auto"])
 AUTO_VARIANTS = {
     # Without kernels, auto goes to the general solver at once, and so to the coarsening and to the models of items.
@@ -68,6 +79,7 @@ AUTO_VARIANTS = {
     "auto's band prices": Step(
         **_AUTO, step=_bound_with_bands, suits=lambda instance, _: has_concave_vehicle_costs(instance)
     ),
+    "auto's segments": Step(**_AUTO, step=_search_segments, suits=suits_segments),
     "auto's split problem": Step(
         **_AUTO, step=schedule.solve_split_problem, suits=lambda _, policy: policy.shares_vehicles and not policy.splits
     ),
@@ -92,4 +104,5 @@ def draw_tuning(chance: random.Random) -> dict[str, Any]:
         "large_fleet": chance.choice((0, 20)),
         "cells_a_load": chance.choice((1, 2, 5)),
         "whole_amounts": chance.choice((1, 5, 400)),
+        "most_totals_a_period": chance.choice((1, 2000, 2000)),
     }

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.coarsening import coarsen, unit_for
+from cpsat_planning.solvers.auto.labels.totals import has_few_totals
 from cpsat_planning.solvers.auto.tuning import tuning_of
-from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
 from cpsat_planning.solvers.compact import cpsat
 from cpsat_planning.solvers.compact.item_model import item_model_size, ship_items
 from cpsat_planning.solvers.compact.model import CompactModel

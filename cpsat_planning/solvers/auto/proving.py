@@ -8,6 +8,7 @@ from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from cpsat_planning.solvers.auto.labels.extensions import Extensions, any_subset, running_totals
+from cpsat_planning.solvers.auto.labels.totals import needs_segments
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.proofs import BoundSource
 from cpsat_planning.solvers.search import Search
@@ -16,7 +17,10 @@ _log = logging.getLogger(__name__)
 
 
 def run_round(dual: Dual, base_seconds: float) -> None:
-    """Takes about `Tuning.round_time` times `base_seconds` at most. Time saved goes to the label search."""
+    """Takes about `Tuning.round_time` times `base_seconds` at most. Time saved goes to the label search.
+
+    A search of segments may take longer.
+    """
     search, tuning = dual.search, tuning_of(dual.search)
     end = search.elapsed + tuning.round_time * base_seconds
     _log.info("A round on the bound, of up to %.3g s", tuning.round_time * base_seconds)
@@ -29,7 +33,8 @@ def run_round(dual: Dual, base_seconds: float) -> None:
     bound_seconds = min(bound_time * base_seconds, tuning.last_pass_share * search.remaining)
     if not search.done and (evaluated := dual.raise_dual_bound(bound_seconds)):
         is_final = dual.is_settled and evaluated.relaxation.tables.cell == 1
-        seconds = search.remaining if is_final else max(tuning.label_time * base_seconds, end - search.elapsed)
+        label_time = tuning.segment_time if needs_segments(search) else tuning.label_time
+        seconds = search.remaining if is_final else max(label_time * base_seconds, end - search.elapsed)
         _search_labels(dual, evaluated, seconds)
 
 

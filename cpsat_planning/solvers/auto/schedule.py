@@ -12,8 +12,9 @@ from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.solvers.auto.bounds.linear import LinearBound, raise_linear_bound
 from cpsat_planning.solvers.auto.general_solver import labels_can_prove, model_size, run_general_solver
+from cpsat_planning.solvers.auto.labels.totals import has_few_totals
 from cpsat_planning.solvers.auto.tuning import tuning_of
-from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
 from cpsat_planning.solvers.compact.diving import bound_by_items, dive
 from cpsat_planning.solvers.construction import construct
 from cpsat_planning.solvers.domains import Domains, find_domains

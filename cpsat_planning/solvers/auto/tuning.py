@@ -93,6 +93,9 @@ class Tuning:
     label_time: float = _factor(0.5, "base times")
     """For the label search that can close the gap."""
 
+    segment_time: float = _factor(10, "base times")
+    """The same where labels are segments. They are few, so that a wider beam gains more than better multipliers."""
+
     idle_improving_time: float = _factor(0.5, "base times")
     """Spent on the plan after a round that was too short to evaluate any relaxation."""
 
@@ -302,7 +305,7 @@ class Tuning:
     """That beam is this much wider than the time left would allow if time grew in step with the width."""
 
     most_labels: int = _count(15_000_000, "labels")
-    """The most labels over all periods. Each keeps 24 bytes for tracing the plan."""
+    """The most labels over all periods. Each keeps 24 bytes for tracing the plan, and a segment 32."""
 
     most_totals_a_period: int = _count(2_000, "totals")
     """On Problems 1 and 5, every running total is tried if there are no more than this for each period."""

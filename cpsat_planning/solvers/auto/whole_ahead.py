@@ -13,20 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpsat_planning.problem.completion import allocate_by_deadline, complete_plan
-from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, shipped_per_period
-from cpsat_planning.problem.policy import Policy
-from cpsat_planning.solvers.auto.tuning import Tuning, tuning_of
+from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.compact.shipping import Shipping, ship_pooled
 from cpsat_planning.solvers.general.linear_model import LinearModel
 from cpsat_planning.solvers.paper.model2 import Period
 from cpsat_planning.solvers.search import Search
-
-
-def has_few_totals(instance: Instance, policy: Policy, tuning: Tuning) -> bool:
-    """Whether the label search of Problem 1 or 5 can try every running total."""
-    step = instance.vehicle_capacity if policy.full_loads else 1
-    return instance.demand // step <= tuning.most_totals_a_period * instance.periods
 
 
 class WholeAheadSearch(Search):

@@ -9,8 +9,9 @@ import numpy as np
 from cpsat_planning.problem.completion import complete_plan
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
+from cpsat_planning.solvers.auto.labels import labels_kernel, segments_kernel
 from cpsat_planning.solvers.auto.labels.extensions import Extensions
-from cpsat_planning.solvers.auto.labels.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, PARENT, USED, Period, extend
+from cpsat_planning.solvers.auto.labels.labels_kernel import COST, HELD, LEFT, PARENT, USED, ItemList, Period
 from cpsat_planning.solvers.search import whole_bound
 
 
@@ -24,12 +25,13 @@ def search_labels(
     relaxation, evaluation = evaluated.relaxation, evaluated.evaluation
     search = relaxation.search
     instance, tables = search.instance, relaxation.tables
-    labels, bounds = np.zeros((1, FIELDS), np.int64), np.array([evaluation.value])
+    kernel = labels_kernel if isinstance(extensions.item_list, ItemList) else segments_kernel
+    labels, bounds = np.zeros((1, kernel.FIELDS), np.int64), np.array([evaluation.value])
     labels[0, LEFT] = instance.demand
-    pool, pool_bounds = np.empty((3 * width, FIELDS), np.int64), np.empty(3 * width)
+    pool, pool_bounds = np.empty((3 * width, kernel.FIELDS), np.int64), np.empty(3 * width)
     trail, dropped, cutoff = [], math.inf, below - 1 + 2 * evaluation.error
     for period in periods_backwards(evaluated):
-        count, least = extend(
+        count, least = kernel.extend(
             relaxation.arrays,
             tables,
             extensions.item_list,
@@ -45,17 +47,18 @@ def search_labels(
         search.counters["labels"] += count
         dropped, by_held = min(dropped, least), np.argsort(pool[:count, HELD], kind="stable")
         labels, bounds = pool[by_held], pool_bounds[by_held]
-        trail.append(labels[:, [KEY, PARENT, USED]])
+        trail.append(labels[:, [PARENT, USED, *kernel.TRACED]])
     proved = below if dropped == math.inf else min(below, whole_bound(dropped, evaluation.error))
     if not len(labels):
         return None, int(proved) if proved < math.inf else 0
-    index, keys, type2 = int(labels[:, COST].argmin()), [], []
+    index, traces, type2 = int(labels[:, COST].argmin()), [], []
     proved = min(proved, labels[index, COST])
     for step in reversed(trail):
-        key, index, used = step[index].tolist()
-        keys.append(key)
+        index, used, *traced = step[index].tolist()
+        traces.append(traced)
         type2.append(used)
-    return complete_plan(instance, search.policy, extensions.read(keys[::-1]), type2), int(proved)
+    shipments = extensions.read(*map(list, zip(*reversed(traces), strict=True)))
+    return complete_plan(instance, search.policy, shipments, type2), int(proved)
 
 
 def periods_backwards(evaluated: EvaluatedRelaxation) -> Iterator[Period]:

@@ -13,8 +13,10 @@ from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.bounds.items import Items
 from cpsat_planning.solvers.auto.labels.labels_kernel import ItemList
+from cpsat_planning.solvers.auto.labels.segments_kernel import Demand
+from cpsat_planning.solvers.auto.labels.totals import has_few_totals, needs_segments
 from cpsat_planning.solvers.auto.tuning import Tuning, tuning_of
-from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch, has_few_totals
+from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
 from cpsat_planning.solvers.compact.item_model import parts_of
 from cpsat_planning.solvers.kernels.decorators import Floats, Ints
 from cpsat_planning.solvers.search import Search
@@ -22,13 +24,13 @@ from cpsat_planning.solvers.search import Search
 
 @dataclass(frozen=True)
 class Extensions:
-    """`read` gives the shipments from the labels' keys after each period, last period first.
+    """`read` gives the shipments from each traced field of the labels after each period, last period first.
 
     `reach_all_plans` says that they can build an optimal plan. Only then does the search give a bound.
     """
 
-    item_list: ItemList
-    read: Callable[[Sequence[int]], list[Shipment]]
+    item_list: ItemList | Demand
+    read: Callable[..., list[Shipment]]
     reach_all_plans: bool
 
 
@@ -37,33 +39,55 @@ def running_totals(search: Search, items: Items, multipliers: Floats) -> list[Ex
 
     Where a vehicle holds many units, the running totals at which a constraint could be tight are tried first.
     """
+    if needs_segments(search):
+        return [in_segments(search.instance, items, multipliers)]
     instance, tuning, found = search.instance, tuning_of(search), []
     step = instance.vehicle_capacity if search.policy.full_loads else 1
     can_try_all = has_few_totals(instance, search.policy, tuning)
     if not can_try_all or instance.vehicle_capacity // step > tuning.most_totals_a_vehicle:
-        found.append(_through_totals(instance, items, multipliers, _likely_totals(instance, step, tuning)))
+        likely = _through_totals(instance, items, multipliers, _likely_totals(instance, step, tuning))
+        found.append(Extensions(*likely, reach_all_plans=False))
     if can_try_all:
-        every = _through_totals(instance, items, multipliers, np.arange(0, instance.demand + 1, step))
+        item_list, read = _through_totals(instance, items, multipliers, np.arange(0, instance.demand + 1, step))
         if isinstance(search, WholeAheadSearch):
-            item_list = every.item_list._replace(may_leave=search.allowed.astype(np.int64))
+            item_list = item_list._replace(may_leave=search.allowed.astype(np.int64))
         else:
-            item_list = every.item_list._replace(fills=all(cost.is_increasing for cost in instance.costs.holding))
-        found.append(Extensions(item_list, every.read, reach_all_plans=True))
+            item_list = item_list._replace(fills=all(cost.is_increasing for cost in instance.costs.holding))
+        found.append(Extensions(item_list, read, reach_all_plans=True))
     return found
 
 
-def _through_totals(instance: Instance, items: Items, multipliers: Floats, left: Ints) -> Extensions:
+def in_segments(instance: Instance, items: Items, multipliers: Floats) -> Extensions:
+    """A label is a whole range of running totals."""
+    due, rates = np.array([0, *instance.due_by], np.int64), [cost.rates[0] for cost in instance.whole_costs.holding]
+
+    def read(sent: Sequence[int], last: Sequence[int]) -> list[Shipment]:
+        totals = [0]
+        for units, most in zip(reversed(sent), reversed(last), strict=True):
+            totals.append(min(totals[-1] + units, most))
+        return _shipments(instance, totals)
+
+    return Extensions(Demand(due, _worth(items, multipliers, due), np.array(rates, np.int64)), read, True)
+
+
+def _through_totals(
+    instance: Instance, items: Items, multipliers: Floats, left: Ints
+) -> tuple[ItemList, Callable[[Sequence[int]], list[Shipment]]]:
     """The units shipped by the end of each period must be one of the rising totals in `left`."""
-    units, worth = (np.append(0, np.cumsum((items.counts * each)[::-1])) for each in (items.loads, multipliers))
     reach = len(left) - 1 - np.searchsorted(left, [0, *instance.due_by[:-1]])
     left = left[::-1].copy()
-    item_list = ItemList(left, left, np.interp(left, units, worth), reach, subsets=False, shared=True)
+    item_list = ItemList(left, left, _worth(items, multipliers, left), reach, subsets=False, shared=True)
+    return item_list, lambda keys: _shipments(instance, [*left[keys][::-1].tolist(), instance.demand])
 
-    def read(keys: Sequence[int]) -> list[Shipment]:
-        totals = [*left[keys][::-1].tolist(), instance.demand]
-        return allocate_by_deadline(instance, (after - before for before, after in pairwise(totals)))
 
-    return Extensions(item_list, read, reach_all_plans=False)
+def _worth(items: Items, multipliers: Floats, totals: Ints) -> Floats:
+    """For each total, the multipliers of that many units, in deadline order."""
+    units, worth = (np.append(0, np.cumsum((items.counts * each)[::-1])) for each in (items.loads, multipliers))
+    return np.asarray(np.interp(totals, units, worth))
+
+
+def _shipments(instance: Instance, totals: Sequence[int]) -> list[Shipment]:
+    return allocate_by_deadline(instance, (after - before for before, after in pairwise(totals)))
 
 
 def _likely_totals(instance: Instance, step: int, tuning: Tuning) -> Ints:

@@ -50,9 +50,10 @@ from cpsat_planning.solvers.kernels.decorators import (
 
 KEY, LEFT, STOCK, HELD, COST, PARENT, USED = range(7)
 FIELDS = 7
+TRACED = (KEY,)  # what the plan is read from
 _UNITS, _VEHICLES = 1, 2
 _MOST_CHOICES = 1 << 16
-_MIXER = 0x2545F4914F6CDD1D
+MIXER = 0x2545F4914F6CDD1D
 _MOST_SEEN = 1 << 17
 _STATES_A_LABEL = 50  # with more, filling a table of the states takes longer than comparing across keys saves
 
@@ -176,7 +177,7 @@ def enter(tree: Floats, held: int, cell: int, value: float) -> None:
 @inlined
 def _is_new(seen: Ints, key: int, stock: int, held: int, cost: int) -> bool:
     """False if `seen`, a hash table that forgets on a collision, has this state at no higher cost. Notes it if not."""
-    mixed = ((key * _MIXER + stock) * _MIXER + held) * _MIXER
+    mixed = ((key * MIXER + stock) * MIXER + held) * MIXER
     slot = (mixed >> 32 & 0x7FFFFFFF) * len(seen) >> 31
     if seen[slot, 0] == key and seen[slot, 1] == stock and seen[slot, 2] == held and seen[slot, 3] <= cost:
         return False
@@ -214,7 +215,7 @@ def _thin(
     for i in np.argsort(old_bounds, kind="mergesort"):
         if old_bounds[i] == np.inf:
             break
-        bucket = (old[i, KEY] * _MIXER >> 20 & 0xFFFFFFFFFF) % buckets
+        bucket = (old[i, KEY] * MIXER >> 20 & 0xFFFFFFFFFF) % buckets
         rival = heads[bucket]
         while rival >= 0 and not (
             labels[rival, KEY] == old[i, KEY]

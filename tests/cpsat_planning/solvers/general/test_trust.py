@@ -9,7 +9,7 @@ import pytest
 from cpsat_planning import Policy, SolverWarning, check, load_instance, solve
 from cpsat_planning.solvers.general import cpsat_jobs, mip, trust
 from cpsat_planning.solvers.general.cpsat import Finding, new_solver, settle, to_cp_model
-from cpsat_planning.solvers.general.linear_model import LinearModel
+from cpsat_planning.solvers.general.linear_model import LinearModel, Row
 from cpsat_planning.solvers.general.mathopt import solve_proto, to_proto
 from cpsat_planning.solvers.options import parse_options
 from cpsat_planning.solvers.proofs import BoundSource
@@ -155,9 +155,11 @@ def test_the_caller_outlives_a_presolve_that_aborts():
 
 
 def test_highs_runs_without_the_presolve_that_cuts_off_an_optimum():
-    instance = load_instance(ROOT / "tests/data/highs-presolve.json")
-    result = solve(instance, 1, "highs", encoding="convex", theorems="all")
-    assert result.lower_bound == result.cost == optimum(instance, Policy(1))
+    """The model itself is stored, since any change to its rows can hide the fault."""
+    stored = json.loads((ROOT / "tests/data/highs-presolve.json").read_text())
+    rows = [Row(dict(terms), low, high) for terms, low, high in stored.pop("rows")]
+    proto = to_proto(LinearModel(rows=rows, **stored))
+    assert solve_proto(proto, "HIGHS", 60).bound == pytest.approx(solve_proto(proto, "GSCIP", 60).bound)
 
 
 def test_a_solver_that_ends_badly_gives_no_bound():
