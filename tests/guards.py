@@ -212,6 +212,7 @@ GUARDS = [
         ("thin=False", "thin=True"),
         ("domains if self.search.halt[0] else narrowed", "narrowed"),
     ),
+    *guards_in("auto/bounds/lagrangian.py", "auto/labels/test_beam.py", ("+= self.search.incumbent[1]", "+= 0")),
     *guards_in(
         "auto/plans/reassigning.py",
         "auto/plans/test_reassigning.py",

@@ -22,8 +22,8 @@ from cpsat_planning.solvers.search import Search
 from tests.support.instances import enumerated
 
 
-def started(instance, problem):
-    search = Search(instance, Policy(problem), parse_options(600, workers=1))
+def started(instance, problem, **tuning):
+    search = Search(instance, Policy(problem), replace(parse_options(600, workers=1), parameters=tuning))
     construct(search)
     return ItemDual(search, linear_bound(instance, search.policy, find_domains(instance, search.policy), 60, Tuning()))
 

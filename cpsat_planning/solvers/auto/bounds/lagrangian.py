@@ -71,6 +71,7 @@ class Relaxation(PathRelaxation):
         short = items.counts - count_shipped(*knapsack, ranks, self.path, self.chosen)
         owed = float(multipliers.items @ items.counts + multipliers.fleet @ self.least_fleet)
         magnitude, overdrawn = abs(value) + owed * len(surcharges), np.zeros(len(surcharges))
+        magnitude += self.search.incumbent[1]  # labels and states are compared with it
         if overflow:
             magnitude += float(np.abs(overflow.steps).sum()) * len(surcharges)
         if self._waiting:

@@ -12,6 +12,7 @@ from cpsat_planning.solvers.auto.bounds.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.labels import labels_kernel, segments_kernel
 from cpsat_planning.solvers.auto.labels.extensions import Extensions
 from cpsat_planning.solvers.auto.labels.labels_kernel import COST, HELD, LEFT, PARENT, USED, ItemList, Period
+from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.search import whole_bound
 
 
@@ -25,6 +26,8 @@ def search_labels(
     relaxation, evaluation = evaluated.relaxation, evaluated.evaluation
     search = relaxation.search
     instance, tables = search.instance, relaxation.tables
+    if 8 * (np.add(relaxation.domains.vehicles, 1.0) * tables.cells[:-1]).max() > tuning_of(search).table_bytes:
+        return None, 0  # a period keeps a value for each number of vehicles and each stock cell
     kernel = labels_kernel if isinstance(extensions.item_list, ItemList) else segments_kernel
     labels, bounds = np.zeros((1, kernel.FIELDS), np.int64), np.array([evaluation.value])
     labels[0, LEFT] = instance.demand

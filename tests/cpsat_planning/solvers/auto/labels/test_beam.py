@@ -4,6 +4,7 @@ import random
 import pytest
 
 from cpsat_planning.problem.checker import price
+from cpsat_planning.solvers.auto.bounds.relaxation import Multipliers
 from cpsat_planning.solvers.auto.labels.beam import search_labels
 from experiments import generate
 from tests.support.instances import example, example_costs, orders
@@ -56,3 +57,21 @@ def test_the_rule_of_full_vehicles_needs_holding_costs_that_rise_strictly():
     for holding, fills in ((1, True), ({"table": [0, 4, 4, 5]}, False), (0, False)):
         dual = started(example_costs(holding=holding), 1)
         assert all_extensions(dual, dual.multipliers).item_list.fills == fills
+
+
+def test_a_weak_relaxation_still_allows_for_the_rounding_of_large_costs():
+    costs = {"type1": 10**12, "type2": 10**12 - 1, "holding": 0, "waiting": 0}
+    supplies = {"periods": 1, "vehicle_capacity": 5, "production_capacity": 5, "type2_availability": 1}
+    dual = started(example(**supplies, orders=orders((5, 1)), costs=costs), 1)
+    dual.search.halt[0] = 0
+    zeros = Multipliers(*(0 * values for values in vars(dual.multipliers).values()))
+    evaluated = relax(dual, True).frozen_at(zeros, True)
+    assert search_labels(evaluated, all_extensions(dual, zeros), 100, 10**12)[1] == 10**12 - 1
+
+
+def test_there_is_no_search_if_its_table_of_fleets_would_take_too_much_memory():
+    for table_bytes, searches in ((10**6, True), (8, False)):
+        dual = started(generate(orders=8, periods=5), 4, table_bytes=table_bytes)
+        evaluated = relax(dual, True).frozen_at(dual.multipliers, True)
+        plan, bound = search_labels(evaluated, all_extensions(dual, dual.multipliers), 100, math.inf)
+        assert (plan is not None, bound > 0) == (searches, searches)
