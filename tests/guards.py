@@ -161,7 +161,7 @@ GUARDS = [
     *guards_in(
         "auto/labels/extensions.py",
         "auto/test_proving.py",
-        ("item_list, read, reach_all_plans=False", "item_list, read, reach_all_plans=True"),
+        ("*likely, reach_all_plans=False", "*likely, reach_all_plans=True"),
         ("), read, reach_all_plans=False", "), read, reach_all_plans=True"),
     ),
     *guards_in(
@@ -257,7 +257,7 @@ GUARDS = [
         ("if earlier == t - 1:", "if False:"),
         ("if 0 < empty <= most_empty:", "if False:"),
         ("segments[rival, HELD] <= old[i, HELD]", "True"),
-        ("return 0, -np.inf", "return 0, np.inf"),
+        ("-np.inf\n        _copy(", "np.inf\n        _copy("),
     ),
 ]
 
