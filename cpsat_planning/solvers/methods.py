@@ -91,7 +91,7 @@ METHODS = {
             "run",
             constructs=True,
             parallel=True,
-            kernels=("annealing", "search", "prices"),
+            kernels=("annealing", "paths", "labels", "prices"),
             parameters=_TUNING,
         ),
         Method("cpsat", "compact.cpsat", "run", constructs=True, parallel=True, compact=True, parameters=_CPSAT),

@@ -23,7 +23,7 @@ from cpsat_planning.solvers.kernels import compiling
 from cpsat_planning.solvers.matching import match_totals
 from cpsat_planning.solvers.search import Search
 
-_KERNELS = "annealing", "search", "prices"
+_KERNELS = "annealing", "paths", "labels", "prices"
 _log = logging.getLogger(__name__)
 
 
@@ -66,13 +66,17 @@ def _await_kernels(search: Search) -> bool:
     """Step 2, which takes time only on a machine's first run. Returns whether there is still work for the kernels."""
     if not search.done and compiling.start(_KERNELS):
         is_small = model_size(search) <= tuning_of(search).large_model
-        if not compiling.load_for(search, "search", wait=False):
+        if not _load_if_ready(search):
             _dive_while_compiling(search)
             if is_small:
                 _solve_while_compiling(search, is_ready=lambda: compiling.is_compiled("annealing"))
         if compiling.load_for(search, "annealing"):
             _anneal_while_compiling(search)
     return not search.done and all(compiling.load_for(search, group) for group in _KERNELS)
+
+
+def _load_if_ready(search: Search) -> bool:
+    return all(compiling.load_for(search, group, wait=False) for group in _KERNELS)
 
 
 def _dive_while_compiling(search: Search) -> None:
@@ -101,7 +105,7 @@ def _anneal_while_compiling(search: Search) -> None:
     from cpsat_planning.solvers.auto.plans.annealing import Annealer
 
     annealer = Annealer(search)
-    while not search.done and not compiling.load_for(search, "search", wait=False) and compiling.is_under_way("search"):
+    while not search.done and not _load_if_ready(search) and any(map(compiling.is_under_way, _KERNELS)):
         annealer.run_longer(search.incumbent[0])
 
 

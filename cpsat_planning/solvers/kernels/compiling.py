@@ -22,7 +22,8 @@ GROUPS = {
     "tables": (".paper.algorithm1_kernel", ".staged.recursion_kernel"),
     "annealing": (".auto.plans.annealing_kernel",),
     "prices": (".auto.bounds.bundle_kernel", ".auto.bounds.hiring_kernel"),
-    "search": (".auto.bounds.narrowing_kernel", ".auto.labels.filling_kernel", ".auto.labels.segments_kernel"),
+    "paths": (".auto.bounds.narrowing_kernel", ".auto.bounds.paths_kernel"),
+    "labels": (".auto.labels.filling_kernel", ".auto.labels.segments_kernel"),
 }
 _TRIES_A_FOLDER = 2  # the first may have met someone clearing the cache
 _COMPILING = "This first run is compiling kernels, for up to a minute. Later runs find better plans sooner."

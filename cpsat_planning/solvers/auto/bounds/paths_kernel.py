@@ -13,8 +13,6 @@ The states beyond the tables may be stood in for by one more state, which `overf
     path[t]         the cheapest path's VEHICLES, SHIFT, SHIPPED, SENT, USED (x), CELL and HELD in period t
 """
 
-from typing import TypeAlias
-
 import numpy as np
 
 from cpsat_planning.solvers.auto.arrays_kernel import (
@@ -24,6 +22,7 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
+from cpsat_planning.solvers.auto.bounds.fleets_kernel import fleet_costs, row_for
 from cpsat_planning.solvers.auto.bounds.loads_kernel import ARCS, Arcs
 from cpsat_planning.solvers.auto.bounds.tables_kernel import (
     CELL,
@@ -39,91 +38,17 @@ from cpsat_planning.solvers.auto.bounds.tables_kernel import (
     Tables,
     close_table,
     fill,
-    line_at,
     lower,
 )
 from cpsat_planning.solvers.kernels.decorators import (
     HALT,
-    Floats,
     Halt,
     Ints,
     halted,
     helper,
-    inlined,
     ints,
     kernel,
 )
-
-Three: TypeAlias = tuple[float, float, float]
-
-
-@inlined
-def _extend(
-    out: Floats, at: int, lines: Floats, source: Floats, start: int, count: int, rates: Three, extras: Three
-) -> None:
-    """Each of three lines goes one vehicle further, or starts afresh from the source; `out` gets the least."""
-    for i in range(count):
-        fresh, first, second, third = (
-            source[np.uint64(start + i)],
-            np.uint64(i),
-            np.uint64(count + i),
-            np.uint64(2 * count + i),
-        )
-        a, b, c = lines[first] + rates[0], lines[second] + rates[1], lines[third] + rates[2]
-        a = a if a < fresh + extras[0] else fresh + extras[0]
-        b = b if b < fresh + extras[1] else fresh + extras[1]
-        c = c if c < fresh + extras[2] else fresh + extras[2]
-        lines[first], lines[second], lines[third] = a, b, c
-        a = a if a < b else b
-        out[np.uint64(at + i)] = a if a < c else c
-
-
-@inlined
-def _row_for(held: int, lot: int) -> int:
-    """The first row that has this many held vehicles."""
-    return (max(0, held) + lot - 1) // lot
-
-
-@helper
-def fleet_costs(
-    arrays: InstanceArrays, tables: Tables, t: int, held: int, most: int, out: Floats, lines: Floats
-) -> None:
-    """Row V of `out`: for each earlier stock cell, the least cost of the periods before t plus V vehicles in t.
-
-    The last pieces of the Type I cost, at most three, are concave together. From the amount where they start, the
-    `bend`, the cost is therefore the least of their lines. Extending those by one vehicle at a time replaces the
-    search over how many vehicles are of Type I. `lines` is room for three rows.
-    """
-    spans, pieces, cells, spare = arrays.spans, arrays.pieces, tables.cells[t], arrays.arrivals[t] - held
-    last = spans[TYPE1, t, 0]
-    while last + 1 < spans[TYPE1, t, 1] and pieces[last + 1, 0] < most:
-        last += 1
-    first = last
-    while first > max(spans[TYPE1, t, 0], last - 2) and pieces[first - 1, 2] >= pieces[first, 2]:
-        first -= 1
-    middle, bend, most_used = (first + last) // 2, pieces[first, 0], tables.held[t] * tables.lot + spare
-    rates = float(pieces[first, 2]), float(pieces[middle, 2]), float(pieces[last, 2])
-    at_bend = line_at(pieces, first, bend), line_at(pieces, middle, bend), line_at(pieces, last, bend)
-    fill(lines, 0, 3 * cells, np.inf)
-    for vehicles in range(most + 1):
-        row, used, source, hire = vehicles * cells, vehicles - bend, tables.starts[t], np.inf
-        if 0 <= used <= most_used:
-            source += _row_for(used - spare, tables.lot) * cells
-            hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
-        _extend(
-            out,
-            row,
-            lines,
-            tables.values,
-            source,
-            cells,
-            rates,
-            (hire + at_bend[0], hire + at_bend[1], hire + at_bend[2]),
-        )
-        for used in range(max(0, vehicles - bend + 1), min(vehicles, most_used) + 1):
-            hire = cost_at(spans, pieces, TYPE2, t, used) + tables.surcharges[t] * used
-            hire += cost_at(spans, pieces, TYPE1, t, vehicles - used)
-            lower(out, row, tables.values, tables.starts[t] + _row_for(used - spare, tables.lot) * cells, cells, hire)
 
 
 @helper
@@ -150,14 +75,14 @@ def _trace(arrays: InstanceArrays, tables: Tables, arcs: Arcs, path: Ints) -> No
                         cheapest, lowest = used, type1[vehicles - used] + type2[used]
             for draw in range(max(-1, min(spare, most_used) - 1), most_used):
                 used = cheapest if draw < spare else draw + 1
-                value = tables.values[tables.starts[t] + _row_for(used - spare, tables.lot) * tables.cells[t] + before]
+                value = tables.values[tables.starts[t] + row_for(used - spare, tables.lot) * tables.cells[t] + before]
                 value += type1[vehicles - used] + type2[used] - arcs.profits[arc]
                 if value < least:
                     least = value
                     path[t, VEHICLES], path[t, SHIFT] = vehicles, arcs.rows[arc, SHIFT]
                     path[t, SHIPPED], path[t, USED] = arcs.rows[arc, SHIPPED], used
                     path[t, SENT] = arcs.rows[arc, SENT]
-        cell, held = max(0, cell + path[t, SHIFT]), _row_for(path[t, USED] - spare, tables.lot) * tables.lot
+        cell, held = max(0, cell + path[t, SHIFT]), row_for(path[t, USED] - spare, tables.lot) * tables.lot
 
 
 @kernel(INSTANCE_ARRAYS, TABLES, ARCS, OVERFLOW, ints(2), HALT)

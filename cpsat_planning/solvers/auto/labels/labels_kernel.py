@@ -29,7 +29,7 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.bounds.paths_kernel import fleet_costs
+from cpsat_planning.solvers.auto.bounds.fleets_kernel import fleet_costs
 from cpsat_planning.solvers.auto.bounds.tables_kernel import TABLES, Tables
 from cpsat_planning.solvers.kernels.decorators import (
     BOOL,

@@ -22,7 +22,7 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.bounds.paths_kernel import fleet_costs
+from cpsat_planning.solvers.auto.bounds.fleets_kernel import fleet_costs
 from cpsat_planning.solvers.auto.bounds.tables_kernel import TABLES, Tables
 from cpsat_planning.solvers.auto.labels.labels_kernel import (
     COST,

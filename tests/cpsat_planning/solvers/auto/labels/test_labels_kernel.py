@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from cpsat_planning.solvers.auto.bounds.paths_kernel import Tables
+from cpsat_planning.solvers.auto.bounds.tables_kernel import Tables
 from cpsat_planning.solvers.auto.labels import labels_kernel as kernel
 from cpsat_planning.solvers.auto.labels.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, STOCK, ItemList
 
