@@ -5,6 +5,7 @@ the cheapest ways to serve given shipments, whether or not the paper's condition
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments, shipped_per_period, vehicles_needed
@@ -58,3 +59,8 @@ def allocate_by_deadline(instance: Instance, totals: Iterable[int]) -> list[Ship
     """Theorem 5: period totals go to the orders in deadline order."""
     orders = sorted(instance.orders, key=lambda order: order.deadline)
     return list(fill_in_turn(((order.id, order.size) for order in orders), totals))
+
+
+def allocate_running_totals(instance: Instance, totals: Iterable[int]) -> list[Shipment]:
+    """The same, from the units shipped by the end of each period."""
+    return allocate_by_deadline(instance, (after - before for before, after in pairwise([0, *totals])))

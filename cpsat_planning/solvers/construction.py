@@ -2,10 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from cpsat_planning.problem.checker import price
-from cpsat_planning.problem.completion import allocate_by_deadline, complete_plan
+from cpsat_planning.problem.completion import allocate_running_totals, complete_plan
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, vehicles_needed
 from cpsat_planning.problem.policy import Policy
@@ -53,7 +53,7 @@ def _ship_loads_late(instance: Instance) -> list[Shipment]:
 
 
 def _from_running_totals(instance: Instance, totals: Sequence[int]) -> list[Shipment]:
-    return allocate_by_deadline(instance, (after - before for before, after in pairwise([0, *totals])))
+    return allocate_running_totals(instance, totals)
 
 
 def hire_vehicles(instance: Instance, policy: Policy, shipments: Iterable[Shipment], *others: Sequence[int]) -> Plan:

@@ -7,12 +7,12 @@ matters where few orders are left, as in the last periods, and where only a few 
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpsat_planning.problem.completion import allocate_by_deadline, complete_plan
+from cpsat_planning.problem.completion import allocate_running_totals, complete_plan
 from cpsat_planning.problem.plan import Plan, shipped_per_period
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.compact.shipping import Shipping, ship_pooled
@@ -52,7 +52,7 @@ class WholeAheadSearch(Search):
             if 0 <= (ahead := (kept[t] - due) // step) < allowed.shape[1]:
                 kept[t] = due + step * int(np.flatnonzero(allowed[t, : ahead + 1])[-1])
         if kept != totals:
-            shipments = allocate_by_deadline(instance, (after - before for before, after in pairwise(kept)))
+            shipments = allocate_running_totals(instance, kept[1:])
             plan = complete_plan(instance, self.policy, shipments, [row.type2 for row in plan.periods])
         return super().offer(plan)
 

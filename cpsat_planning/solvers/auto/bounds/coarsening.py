@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from cpsat_planning.problem.completion import allocate_by_deadline, complete_plan
+from cpsat_planning.problem.completion import allocate_running_totals, complete_plan
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Components, Instance, Order
 from cpsat_planning.problem.plan import Plan, shipped_per_period
@@ -70,7 +70,7 @@ def unit_for(instance: Instance, load: int) -> int:
 
 def _plan_of(instance: Instance, totals: Iterable[int], like: Plan) -> Plan:
     """From the running totals shipped, with the Type II vehicles of `like`."""
-    shipments = allocate_by_deadline(instance, (after - before for before, after in pairwise([0, *totals])))
+    shipments = allocate_running_totals(instance, totals)
     return complete_plan(instance, Policy.CONSOLIDATE_SPLIT, shipments, [row.type2 for row in like.periods])
 
 

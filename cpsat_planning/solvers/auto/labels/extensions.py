@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from cpsat_planning.problem.completion import allocate_by_deadline
+from cpsat_planning.problem.completion import allocate_running_totals
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
@@ -65,7 +65,7 @@ def in_segments(instance: Instance, items: Items, multipliers: Floats) -> Extens
         totals = [0]
         for units, most in zip(reversed(sent), reversed(last), strict=True):
             totals.append(min(totals[-1] + units, most))
-        return _shipments(instance, totals)
+        return allocate_running_totals(instance, totals[1:])
 
     return Extensions(Demand(due, _worth(items, multipliers, due), np.array(rates, np.int64)), read, True)
 
@@ -77,17 +77,13 @@ def _through_totals(
     reach = len(left) - 1 - np.searchsorted(left, [0, *instance.due_by[:-1]])
     left = left[::-1].copy()
     item_list = ItemList(left, left, _worth(items, multipliers, left), reach, subsets=False, shared=True)
-    return item_list, lambda keys: _shipments(instance, [*left[keys][::-1].tolist(), instance.demand])
+    return item_list, lambda keys: allocate_running_totals(instance, [*left[keys][::-1][1:].tolist(), instance.demand])
 
 
 def _worth(items: Items, multipliers: Floats, totals: Ints) -> Floats:
     """For each total, the multipliers of that many units, in deadline order."""
     units, worth = (np.append(0, np.cumsum((items.counts * each)[::-1])) for each in (items.loads, multipliers))
     return np.asarray(np.interp(totals, units, worth))
-
-
-def _shipments(instance: Instance, totals: Sequence[int]) -> list[Shipment]:
-    return allocate_by_deadline(instance, (after - before for before, after in pairwise(totals)))
 
 
 def _likely_totals(instance: Instance, step: int, tuning: Tuning) -> Ints:

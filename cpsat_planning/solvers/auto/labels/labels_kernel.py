@@ -175,6 +175,11 @@ def enter(tree: Floats, held: int, cell: int, value: float) -> None:
 
 
 @inlined
+def bucket_of(key: int, buckets: int) -> int:
+    return (key * MIXER >> 20 & 0xFFFFFFFFFF) % buckets
+
+
+@inlined
 def _is_new(seen: Ints, key: int, stock: int, held: int, cost: int) -> bool:
     """False if `seen`, a hash table that forgets on a collision, has this state at no higher cost. Notes it if not."""
     mixed = ((key * MIXER + stock) * MIXER + held) * MIXER
@@ -215,7 +220,7 @@ def _thin(
     for i in np.argsort(old_bounds, kind="mergesort"):
         if old_bounds[i] == np.inf:
             break
-        bucket = (old[i, KEY] * MIXER >> 20 & 0xFFFFFFFFFF) % buckets
+        bucket = bucket_of(old[i, KEY], buckets)
         rival = heads[bucket]
         while rival >= 0 and not (
             labels[rival, KEY] == old[i, KEY]

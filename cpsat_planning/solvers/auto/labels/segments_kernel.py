@@ -35,6 +35,7 @@ from cpsat_planning.solvers.auto.labels.labels_kernel import (
     STOCK,
     USED,
     Period,
+    bucket_of,
     hire_costs,
 )
 from cpsat_planning.solvers.kernels.decorators import (
@@ -176,7 +177,7 @@ def _dominated(segments: Ints, i: int, rivals: Ints, rival: int) -> tuple[int, i
 
 @inlined
 def _bucket(loads: int, held: int, buckets: int) -> int:
-    return ((loads * MIXER + held) * MIXER >> 20 & 0xFFFFFFFFFF) % buckets
+    return bucket_of(loads * MIXER + held, buckets)
 
 
 @helper

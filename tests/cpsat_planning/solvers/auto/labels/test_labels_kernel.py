@@ -11,7 +11,7 @@ from cpsat_planning.solvers.auto.labels.labels_kernel import COST, FIELDS, HELD,
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
     """Compiled helpers can be called only by kernels."""
-    for name in ("_thin", "_strike_outshipped", "least_up_to", "enter"):
+    for name in ("_thin", "_strike_outshipped", "least_up_to", "enter", "bucket_of"):
         monkeypatch.setattr(kernel, name, getattr(kernel, name).py_func)
 
 
