@@ -1,9 +1,10 @@
 """Joint production and transportation planning. These names, and `cpsat_planning.plots`, are the public API."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cpsat_planning.errors import InputError, InputWarning, SolverError, SolverWarning, TooLargeError
+from cpsat_planning.errors import InputError, InputWarning, RuleError, SolverError, SolverWarning, TooLargeError
 from cpsat_planning.io.instances import load_instance, save_instance
 from cpsat_planning.io.results import load_plan
 from cpsat_planning.io.tabular.orders import read_orders
@@ -16,6 +17,7 @@ from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.problem.variants.own_rules import Rule
 from cpsat_planning.reports.export import save_result
 from cpsat_planning.reports.notebook import notebook_view
 from cpsat_planning.solvers.compare import compare
@@ -37,6 +39,8 @@ __all__ = [
     "Plan",
     "Policy",
     "Result",
+    "Rule",
+    "RuleError",
     "Shipment",
     "SolverError",
     "SolverWarning",
@@ -74,10 +78,11 @@ def build_model(
     *,
     spare_units: int | None = None,
     spare_vehicles: int | None = None,
+    rules: Iterable[Rule] = (),
 ) -> "PlanningModel":
     """The problem as an unsolved CP-SAT model, `compact` or `model1`, to which constraints may be added."""
     from cpsat_planning.solvers.formulation import planning_model
 
     return planning_model.build_model(
-        instance, problem, formulation, spare_units=spare_units, spare_vehicles=spare_vehicles
+        instance, problem, formulation, spare_units=spare_units, spare_vehicles=spare_vehicles, rules=rules
     )

@@ -1,8 +1,9 @@
 """What the library raises and warns of."""
 
 import difflib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -11,6 +12,10 @@ class InputError(ValueError):
 
 class TooLargeError(InputError):
     """The chosen method cannot take an instance of this size. The message names one that can."""
+
+
+class RuleError(InputError):
+    """A user's own rule cannot be used, or its two halves disagree."""
 
 
 class SolverError(RuntimeError):
@@ -23,6 +28,11 @@ class SolverWarning(RuntimeWarning):
 
 class InputWarning(UserWarning):
     """The input was read with an assumption that the user should know of."""
+
+
+def call_users_code(function: Callable[..., Any], *arguments: object) -> Any:
+    """Marks where a traceback stops being ours."""
+    return function(*arguments)
 
 
 @contextmanager

@@ -16,12 +16,21 @@ from cpsat_planning.io.tabular.settings import Reading, parse_columns, parse_rul
 from cpsat_planning.problem.cost_forms import cost_to_form
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.validation import keyed
+from cpsat_planning.problem.variants.table import INSTANCE_KEYS
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _REQUIRED = ("periods", "vehicle_capacity", "production_capacity", "type2_availability", "costs")
-_OPTIONAL = ("orders", "name", "start", "period_days", "columns", "table")
+_OPTIONAL = (
+    "orders",
+    "name",
+    "start",
+    "period_days",
+    "columns",
+    "table",
+    *(key for key in INSTANCE_KEYS if key != "lateness"),
+)
 
 
 def load_instance(
@@ -59,6 +68,7 @@ def build_instance(
     fields["orders"] = read_orders(orders, frame.periods, frame.calendar, reading)
     # Parsing these again would repeat their warnings.
     fields |= {"production_capacity": frame.production_capacity, "type2_availability": frame.type2_availability}
+    fields |= frame.variant_keys
     with located(path):
         return Instance(**fields)
 
@@ -66,6 +76,11 @@ def build_instance(
 def instance_document(instance: Instance) -> dict[str, Any]:
     """All that planning depends on, in the form of an instance file. Stored runs are keyed by this."""
     calendar = {"start": instance.start, "period_days": instance.period_days} if instance.start else {}
+    keys = {
+        key: _shortest(value) if isinstance(value, tuple) else value for key, value in instance.variant_keys.items()
+    }
+    costs = {name: _shortest(list(map(cost_to_form, costs))) for name, costs in instance.costs._asdict().items()}
+    costs |= {"lateness": keys.pop("lateness")} if "lateness" in keys else {}
     return {
         "name": instance.name,
         "periods": instance.periods,
@@ -73,7 +88,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         "vehicle_capacity": instance.vehicle_capacity,
         "production_capacity": _shortest(instance.production_capacity),
         "type2_availability": _shortest(instance.type2_availability),
-        "costs": {name: _shortest(list(map(cost_to_form, costs))) for name, costs in instance.costs._asdict().items()},
+        **keys,
+        "costs": costs,
         "orders": [order._asdict() for order in instance.orders],
     }
 

@@ -1,15 +1,18 @@
 """Results and plans as JSON."""
 
 from dataclasses import asdict
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.files import PathLike
+from cpsat_planning.problem.breakdown import Breakdown
 from cpsat_planning.problem.checker import CheckReport, check
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
+from cpsat_planning.problem.conflict import Conflict, ConflictingLimit
 from cpsat_planning.problem.feasibility import Shortfall, find_shortfall
 from cpsat_planning.problem.instance import Instance, parse_id
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
@@ -48,8 +51,10 @@ def result_document(result: Result) -> dict[str, Any]:
         "stopped_by": result.stopped_by,
         "plan_source": result.plan_source,
         "steps": [step._asdict() for step in result.steps],
-        "breakdown": result.breakdown._asdict() if result.breakdown else None,
+        "breakdown": result.breakdown.document() if result.breakdown else None,
         "shortfall": shortfall and _shortfall_document(shortfall),
+        **({"conflict": asdict(result.conflict) | {"message": str(result.conflict)}} if result.conflict else {}),
+        **({"rules": list(result.rules)} if result.rules else {}),
         "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
         "counters": dict(result.counters),
         "notes": list(result.notes),
@@ -80,7 +85,7 @@ def check_document(report: CheckReport) -> dict[str, Any]:
     return {
         "valid": report.valid,
         "cost": report.cost,
-        "breakdown": report.breakdown._asdict() if report.breakdown else None,
+        "breakdown": report.breakdown.document() if report.breakdown else None,
         "violations": [asdict(violation) for violation in report.violations],
     }
 
@@ -135,11 +140,15 @@ def _amount(entry: dict[str, Any], name: str) -> int | float:
 
 
 def parse_result(document: dict[str, Any], instance: Instance) -> Result:
-    """The result that `result_document` wrote, given its instance. Its plan must still pass the checker."""
+    """The result that `result_document` wrote, given its instance. Its plan must still pass the checker.
+
+    No code of a user's own rules is run, so what they cost is taken as stored.
+    """
     try:
         policy, plan = parse_policy(document["problem"]), parse_plan(document) if document["plan"] else None
         report = check(instance, policy, plan) if plan else None
-        if report is not None and not (report.valid and report.cost == float(document["cost"])):
+        breakdown = None if report is None else _with_rule_costs(report.breakdown, document["breakdown"])
+        if report is not None and not (report.valid and float(sum(breakdown or ())) == float(document["cost"])):
             raise InputError("the plan does not fit its instance or its stated cost, so one of the files was changed")
         return Result(
             instance=instance,
@@ -151,7 +160,9 @@ def parse_result(document: dict[str, Any], instance: Instance) -> Result:
             lower_bound=_figure(document["lower_bound"]),
             bound_source=document["bound_source"],
             plan=plan,
-            breakdown=None if report is None else report.breakdown,
+            breakdown=breakdown,
+            conflict=_parse_conflict(document["conflict"]) if "conflict" in document else None,
+            rules=tuple(document.get("rules", ())),
             shortfall=find_shortfall(instance),
             counters={name: n if isinstance(n, int) else float(n) for name, n in document["counters"].items()},
             notes=tuple(document["notes"]),
@@ -171,6 +182,17 @@ def parse_result(document: dict[str, Any], instance: Instance) -> Result:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"this is not a whole result ({type(error).__name__}: {error})") from None
+
+
+def _with_rule_costs(checked: Breakdown[Decimal] | None, stored: dict[str, Any]) -> Breakdown[Decimal] | None:
+    if checked is None or "rules" not in stored:
+        return checked
+    return Breakdown([*checked.document().values(), exact_number(stored["rules"])])
+
+
+def _parse_conflict(written: dict[str, Any]) -> Conflict:
+    limits = tuple(ConflictingLimit(**limit) for limit in written["limits"])
+    return Conflict(tuple(written["orders"]), limits, tuple(written["rules"]), written["is_minimal"], written["caveat"])
 
 
 def _figure(value: Any) -> float | None:

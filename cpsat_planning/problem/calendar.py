@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from cpsat_planning.errors import InputError
+from cpsat_planning import limits
+from cpsat_planning.errors import InputError, quote
+from cpsat_planning.problem.validation import whole_number
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,20 @@ def parse_calendar(start: object, period_days: int | None, periods: int) -> Cale
     if first.toordinal() + periods * period_days >= date.max.toordinal():
         raise InputError("the horizon ends after the year 9999; lower `period_days` or `periods`")
     return Calendar(first, period_days, periods)
+
+
+def parse_period(value: object, periods: int, calendar: Calendar | None, what: str = "period") -> int:
+    """From its number, or from a date in it."""
+    if day := parse_iso_date(value):
+        if calendar is None:
+            raise InputError(f"{day} is a date; add `start` and `period_days` to the instance, or give a period")
+        return calendar.period_of(day)
+    if isinstance(value, str):
+        raise InputError(f"{quote(value)} is no {what}; write a period without quotes, or a date as 2026-01-31")
+    period = whole_number(value, least=-limits.QUANTITY)
+    if not 1 <= period <= periods:
+        raise InputError(f"{period} is outside the horizon, periods 1 to {periods}; correct it or raise `periods`")
+    return period
 
 
 def parse_iso_date(value: object) -> date | None:

@@ -1,14 +1,16 @@
-"""Judges a plan against Model 1 in plain Python, and prices it."""
+"""Judges a plan against Model 1 and its variants in plain Python, and prices it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral
 
 from cpsat_planning.errors import InputError, quote
+from cpsat_planning.problem.breakdown import Breakdown
 from cpsat_planning.problem.cost import to_decimal
-from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import (
     Plan,
     Shipment,
@@ -18,21 +20,12 @@ from cpsat_planning.problem.plan import (
     vehicles_needed,
 )
 from cpsat_planning.problem.policy import Policy, applicable_policy
+from cpsat_planning.problem.variants.lateness import lateness_cost, rate_of
+from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
+from cpsat_planning.problem.variants.table import VARIANTS
+from cpsat_planning.problem.violation import Violation as Violation
 
 _VIOLATIONS_TOLD = 3
-
-
-@dataclass(frozen=True)
-class Violation:
-    rule: str
-    message: str
-    period: int | None = None
-    order: str | None = None
-
-    def __str__(self) -> str:
-        period = [] if self.period is None else [f"period {self.period}"]
-        order = [] if self.order is None else [f"order {quote(self.order)}"]
-        return f"{', '.join([self.rule, *period, *order])}: {self.message}"
 
 
 @dataclass(frozen=True)
@@ -41,7 +34,7 @@ class CheckReport:
 
     violations: tuple[Violation, ...]
     cost: float | None
-    breakdown: Components[Decimal] | None
+    breakdown: Breakdown[Decimal] | None
 
     @property
     def valid(self) -> bool:
@@ -51,8 +44,10 @@ class CheckReport:
         return self.valid
 
 
-def check(instance: Instance, problem: int | str, plan: Plan) -> CheckReport:
-    """Every rule that the plan breaks under the problem's policy, and its cost."""
+def check(instance: Instance, problem: int | str, plan: Plan, rules: Iterable[Rule] = ()) -> CheckReport:
+    """Every rule that the plan breaks under the problem's policy and any `rules` of your own, and its cost."""
+    if own := parse_rules(rules):
+        instance = instance.with_rules(own)
     policy = applicable_policy(instance, problem)
     if not isinstance(plan, Plan):
         raise InputError(f"plan: {quote(plan)} is not a Plan; pass the `plan` of a result that has one")
@@ -64,9 +59,15 @@ def check(instance: Instance, problem: int | str, plan: Plan) -> CheckReport:
     violations += [*_stock_violations(instance, plan, shipments), *_fleet_violations(instance, policy, plan, shipments)]
     if malformed:
         return CheckReport(tuple(violations), None, None)
+    if instance.has_variant_keys:
+        plan = Plan(plan.periods, shipments)
+        beyond = (violation for variant in VARIANTS for violation in variant.violations(instance, plan, shipments))
+        violations = list(dict.fromkeys([*violations, *beyond]))  # an order may forbid what its problem does
     units = price(instance, plan)
-    breakdown = Components(*(to_decimal(part, instance.decimals) for part in units))
-    return CheckReport(tuple(violations), float(to_decimal(sum(units), instance.decimals)), breakdown)
+    parts = [to_decimal(part, instance.decimals) for part in units]
+    if "rules" in units._fields:  # with all their decimals, which only a solve works out
+        parts[-1] = sum((rule.price_of(plan) for rule in instance.rules), Decimal())
+    return CheckReport(tuple(violations), float(sum(map(Fraction, parts))), Breakdown(parts))
 
 
 def list_violations(violations: Sequence[Violation]) -> str:
@@ -75,15 +76,17 @@ def list_violations(violations: Sequence[Violation]) -> str:
     return "; ".join(map(str, violations[:_VIOLATIONS_TOLD])) + more
 
 
-def price(instance: Instance, plan: Plan) -> Components[int]:
-    """The objective's four terms, in units of the instance's last decimal place."""
+def price(instance: Instance, plan: Plan) -> Breakdown[int]:
+    """The objective's terms, in units of the instance's last decimal place."""
     amounts = zip(*(row.charged for row in plan.periods), strict=True)
-    return Components(
-        *(
-            sum(cost.units(int(amount)) for cost, amount in zip(costs, column, strict=True))
-            for costs, column in zip(instance.whole_costs, amounts, strict=True)
-        )
-    )
+    parts = [
+        sum(cost.units(int(amount)) for cost, amount in zip(costs, column, strict=True))
+        for costs, column in zip(instance.whole_costs, amounts, strict=True)
+    ]
+    priced = [rule.price_of(plan).scaleb(instance.decimals) for rule in instance.rules if rule.price]
+    if instance.has_soft_deadlines or priced:
+        parts.append(lateness_cost(instance, plan.shipments))
+    return Breakdown([*parts, round(sum(priced))] if priced else parts)
 
 
 def _is_count(value: object) -> bool:
@@ -134,7 +137,7 @@ def _order_violations(instance: Instance, policy: Policy, shipments: tuple[Shipm
             periods = ", ".join(str(part.period) for part in parts)
             yield Violation("no-split", f"it is split over periods {periods}", parts[1].period, order.id)
         for _, period, quantity in parts:
-            if period > order.deadline:
+            if period > order.deadline and rate_of(instance, order) is None:
                 yield Violation("deadline", f"it ships after its deadline, period {order.deadline}", period, order.id)
             if policy.full_loads and quantity % instance.vehicle_capacity:
                 yield Violation("full-loads", f"{quantity} units do not make whole vehicles", period, order.id)
@@ -142,7 +145,7 @@ def _order_violations(instance: Instance, policy: Policy, shipments: tuple[Shipm
 
 def _stock_violations(instance: Instance, plan: Plan, shipments: tuple[Shipment, ...]) -> Iterator[Violation]:
     """Constraints (5), (6) and (8). Units are alike, so a stock that balances in total balances by order."""
-    before = 0
+    before = instance.opening_stock
     totals = shipped_per_period(instance, shipments)
     for row, capacity, shipped in zip(plan.periods, instance.production_capacity, totals, strict=True):
         if row.production > capacity:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from cpsat_planning.problem import adapters
-from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.breakdown import TERMS
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.tables import Table
@@ -20,7 +21,8 @@ BASELINE = "ship at deadlines"
 class Comparison:
     """`results` and `skipped` are keyed by problem number.
 
-    `baseline` makes and ships each order at its deadline, sharing vehicles; it is None where no plan exists.
+    `baseline` makes and ships each order at its deadline, sharing vehicles, or as soon after a soft one as it can be
+    made. It is None where that breaks a limit or a rule, or no plan exists.
     """
 
     instance: Instance
@@ -43,21 +45,27 @@ class Comparison:
             return None
         return max(0.0, least / loosest.cost - 1), most / loosest.lower_bound - 1
 
+    @property
+    def terms(self) -> tuple[str, ...]:
+        """The names of the parts of a cost."""
+        least = 5 if self.instance.has_soft_deadlines else 4
+        return TERMS[: max(least, *(len(result.breakdown or ()) for result in self.results.values()))]
+
     def summary(self) -> Table:
         rows: list[tuple[Any, ...]] = [
             (
                 int(number),
                 result.problem.label,
                 result.status.value,
-                *_figures(result),
+                *_figures(result, self.terms),
                 *(self.premium(number) or _NONE),
             )
             for number, result in self.results.items()
         ]
         if self.baseline:
             premium = self._premium(self.baseline.cost, self.baseline.cost) or _NONE
-            rows.append((None, BASELINE, "baseline", *_figures(self.baseline), *premium))
-        figures = ("cost", "lower_bound", *Components._fields, "type1_vehicles", "type2_vehicles", "load_factor")
+            rows.append((None, BASELINE, "baseline", *_figures(self.baseline, self.terms), *premium))
+        figures = ("cost", "lower_bound", *self.terms, "type1_vehicles", "type2_vehicles", "load_factor")
         return Table("Policies", ("problem", "policy", "status", *figures, "premium_low", "premium_high"), rows)
 
     def table(self) -> "DataFrame":
@@ -70,10 +78,17 @@ class Comparison:
 _NONE = (None, None)
 
 
-def _figures(result: Result) -> tuple[Any, ...]:
+def _figures(result: Result, terms: tuple[str, ...]) -> tuple[Any, ...]:
     if result.plan is None or result.breakdown is None:
-        return (None,) * 9
+        return (None,) * (5 + len(terms))
     type1, type2 = sum(row.type1 for row in result.plan.periods), sum(row.type2 for row in result.plan.periods)
     room = (type1 + type2) * result.instance.vehicle_capacity
     load_factor = result.instance.demand / room if room else None
-    return result.cost, result.lower_bound, *map(float, result.breakdown), type1, type2, load_factor
+    return (
+        result.cost,
+        result.lower_bound,
+        *(float(getattr(result.breakdown, name)) for name in terms),
+        type1,
+        type2,
+        load_factor,
+    )

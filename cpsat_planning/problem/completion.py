@@ -5,8 +5,9 @@ the cheapest ways to serve given shipments, whether or not the paper's condition
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
+from cpsat_planning.problem.chains import in_sequence
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments, shipped_per_period, vehicles_needed
 from cpsat_planning.problem.policy import Policy
@@ -21,9 +22,11 @@ def least_carried(use: Sequence[int], supply: Sequence[int]) -> list[int]:
 
 
 def latest_production(instance: Instance, shipped: Sequence[int]) -> tuple[list[int], list[int]]:
-    """Production and stock in the form of Theorem 3."""
-    stock = least_carried(shipped, instance.production_capacity)
-    return [after + out - before for after, out, before in zip(stock, shipped, [0, *stock], strict=False)], stock
+    """Production and stock in the form of Theorem 3, but for what is left of the opening stock."""
+    stock, opening = least_carried(shipped, instance.production_capacity), instance.opening_stock
+    if opening:
+        stock = [max(needed, opening - gone) for needed, gone in zip(stock, accumulate(shipped), strict=True)]
+    return [after + out - before for after, out, before in zip(stock, shipped, [opening, *stock], strict=False)], stock
 
 
 def plan_without_waste(instance: Instance, policy: Policy, shipments: Iterable[Shipment], type2: Sequence[int]) -> Plan:
@@ -31,7 +34,7 @@ def plan_without_waste(instance: Instance, policy: Policy, shipments: Iterable[S
     merged = merge_shipments(shipments)
     vehicles = vehicles_needed(instance, policy, merged)
     used = [min(int(offered), needed) for offered, needed in zip(type2, vehicles, strict=True)]
-    held = least_carried(used, instance.type2_availability)
+    held = least_carried(used, instance.type2_arrivals)
     production, stock = latest_production(instance, shipped_per_period(instance, merged))
     rows = (
         PeriodPlan(t + 1, production[t], stock[t], vehicles[t] - used[t], used[t], held[t])
@@ -56,9 +59,8 @@ def fill_in_turn(needs: Iterable[tuple[str, int]], totals: Iterable[int]) -> Ite
 
 
 def allocate_by_deadline(instance: Instance, totals: Iterable[int]) -> list[Shipment]:
-    """Theorem 5: period totals go to the orders in deadline order."""
-    orders = sorted(instance.orders, key=lambda order: order.deadline)
-    return list(fill_in_turn(((order.id, order.size) for order in orders), totals))
+    """Theorem 5: period totals go to the orders in deadline order. With variants, they must form one `chain`."""
+    return list(fill_in_turn((terms.order[:2] for terms in in_sequence(instance.terms)), totals))
 
 
 def allocate_running_totals(instance: Instance, totals: Iterable[int]) -> list[Shipment]:

@@ -55,6 +55,10 @@ def applicable_theorems(instance: Instance, policy: Policy) -> frozenset[int]:
     met = {condition.number for condition in cost_conditions(instance) if condition.holds}
     stationary_linear = all(len(set(costs)) == 1 and costs[0].is_linear for costs in instance.costs)
     whole_loads = policy.full_loads and not any(p % instance.vehicle_capacity for p in instance.production_capacity)
+    # Each proof changes only production or vehicles, which nothing but opening stock or an own rule can forbid.
+    if instance.rules:  # guard: rules-void-the-theorems
+        return frozenset()
+    met -= {4} if instance.opening_stock else set()  # guard: opening-stock-voids-theorems-on-stock
     hypotheses = {
         1: 5 in met,
         2: 3 in met,

@@ -1,4 +1,4 @@
-"""The ways to write a cost: a rate, tiers, a fixed charge, a table or a callable."""
+"""The ways to write a cost: a rate, tiers, a fixed charge, an all-units tariff, a table or a callable."""
 
 from collections.abc import Callable, Mapping
 from decimal import Decimal
@@ -24,12 +24,15 @@ def parse_cost(form: CostForm, largest_amount: int) -> Cost:
         return _tabulate(form, largest_amount)
     if not isinstance(form, Mapping):
         return Cost.from_pieces(0, [(0, _money(form))], limits.COST_DECIMALS)
-    keys = set(keyed(form, (), ("fixed", "rate", "tiers", "table")))
+    keys = set(keyed(form, (), ("fixed", "rate", "tiers", "table", "all_units")))
+    if keys == {"all_units"}:
+        with located("all_units"):
+            return _all_units(form["all_units"])
     if keys == {"table"}:
         with located("table"):
             return _from_table([_money(value) for value in as_list(form["table"])], limits.COST_DECIMALS)
-    if not keys or "table" in keys or {"rate", "tiers"} <= keys:
-        raise InputError("give `rate` or `tiers`, with or without `fixed`, or else `table` alone")
+    if not keys or keys & {"table", "all_units"} or {"rate", "tiers"} <= keys:
+        raise InputError("give `rate` or `tiers`, with or without `fixed`, or else `table` alone, or `all_units` alone")
     with located("tiers" if "tiers" in form else "rate"):
         pieces = _tiers(form["tiers"]) if "tiers" in form else {0: _money(form.get("rate", 0))}
     with located("fixed"):
@@ -77,6 +80,29 @@ def _tiers(written: object) -> dict[int, int]:
                 with located("up_to"):
                     start = whole_number(tier["up_to"], least=start + 1)
     return pieces
+
+
+def _all_units(written: object) -> Cost:
+    """The quote for x is x times the rate of its step, and the cost is the least quote for x or more."""
+    steps: list[tuple[int, int]] = []
+    for number, step in enumerate(as_list(written), start=1):
+        with located(f"step {number}"):
+            rate = _money(keyed(step, ("from", "rate"))["rate"])
+            with located("from"):
+                start = whole_number(step["from"], least=steps[-1][0] + 1 if steps else 0)
+                if not steps and start > 1:
+                    raise InputError(f"the first step starts at {start}, so fewer have no rate; start it from 1")
+            steps.append((start, rate))
+    if not steps:
+        raise InputError("the list is empty; give at least { from = 1, rate = ... }")
+    start, rate = steps[-1]
+    ceiling, values = start * rate, {0: 0, start: start * rate, start + 1: (start + 1) * rate}
+    for (start, rate), (end, _) in reversed(list(pairwise(steps))):
+        crossing = ceiling // rate if rate else start  # from here on, a later step's first quote is the lower
+        values |= {x: min(x * rate, ceiling) for x in (start, crossing, crossing + 1, end - 1) if start <= x < end}
+        ceiling = values[start]
+    rates = ((x, (values[y] - values[x]) // (y - x)) for x, y in pairwise(sorted(values)))
+    return Cost.from_pieces(0, rates, limits.COST_DECIMALS)
 
 
 def _from_table(values: list[int], decimals: int) -> Cost:

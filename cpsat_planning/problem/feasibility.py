@@ -1,7 +1,7 @@
 """Feasibility, decided without a solver, and what would mend an infeasible instance.
 
-Stock and Type I vehicles are unlimited, so under every policy a plan exists exactly when
-capacity keeps up with what is due.
+Where stock and Type I vehicles are unlimited, under every policy a plan exists exactly when capacity keeps up with
+what must ship. With limits or own rules that is still needed, but it is not enough.
 """
 
 import heapq
@@ -12,7 +12,7 @@ from datetime import date
 from itertools import accumulate
 
 from cpsat_planning.errors import quote
-from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.instance import Instance, Order
 
 _NAMED = 12
 
@@ -39,7 +39,8 @@ class Postponement:
 class Shortfall:
     """The first period by which more is due than can be made, and the orders due by then, latest first.
 
-    Either `extra_capacity` or `postponements` makes the whole instance feasible.
+    Either `extra_capacity` or `postponements` makes the whole instance feasible. With limits or own rules neither
+    need do so, and both are empty. An order with a soft deadline counts as due in its latest period.
     """
 
     period: int
@@ -60,7 +61,7 @@ class Shortfall:
     def cause(self) -> str:
         return (
             f"By period {self.period}, {self.due} units are due but only {self.capacity} can be made: "
-            f"{self.excess} short. Orders due by then: {_some(list(map(quote, self.orders)))}."
+            f"{self.excess} short. Orders due by then: {some(list(map(quote, self.orders)))}."
         )
 
     @property
@@ -68,12 +69,12 @@ class Shortfall:
         if not self.extra_capacity:
             return []
         *earlier, last = self.extra_capacity
-        steps = _some([f"{step.units} by {_when(step)}" for step in earlier])
+        steps = some([f"{step.units} by {_when(step)}" for step in earlier])
         moves = [f"{quote(m.order)} {f'to {_when(m)}' if m.period else 'past the horizon'}" for m in self.postponements]
         return [
             f"The least extra capacity that mends it is {last.units} unit{'s' * (last.units > 1)} by {_when(last)}"
             + (f", of which {steps}." if earlier else "."),
-            f"Or postpone {len(moves)} order{'s' * (len(moves) > 1)}, the fewest that will do: {_some(moves)}.",
+            f"Or postpone {len(moves)} order{'s' * (len(moves) > 1)}, the fewest that will do: {some(moves)}.",
         ]
 
 
@@ -81,36 +82,44 @@ def _when(step: ExtraCapacity | Postponement) -> str:
     return f"period {step.period}" + (f" ({step.day})" if step.day else "")
 
 
-def _some(entries: Sequence[str]) -> str:
+def some(entries: Sequence[str]) -> str:
     return ", ".join(entries[:_NAMED]) + (f" and {len(entries) - _NAMED} more" if len(entries) > _NAMED else "")
 
 
+def capacity_decides(instance: Instance) -> bool:
+    """Whether the instance has a plan if it has no shortfall."""
+    return not (instance.storage_capacity or instance.dispatch_capacity or instance.rules)
+
+
 def find_shortfall(instance: Instance) -> Shortfall | None:
-    makeable = list(accumulate(instance.production_capacity))
+    makeable = list(accumulate(instance.unit_supply))
     if not (extra := tuple(_extra_capacity(instance, makeable))):
         return None
     period = extra[0].period
-    involved = sorted((order for order in instance.orders if order.deadline <= period), key=lambda o: -o.deadline)
-    due, capacity = instance.due_by[period - 1], makeable[period - 1]
-    return Shortfall(period, due, capacity, tuple(o.id for o in involved), extra, _postponements(instance, makeable))
+    orders = [Order(terms.order.id, terms.order.size, terms.latest) for terms in instance.terms]
+    involved = tuple(
+        order.id for order in sorted(orders, key=lambda order: -order.deadline) if order.deadline <= period
+    )
+    remedies = (extra, _postponements(instance, orders, makeable)) if capacity_decides(instance) else ((), ())
+    return Shortfall(period, instance.required_by[period - 1], makeable[period - 1], involved, *remedies)
 
 
 def _extra_capacity(instance: Instance, makeable: Sequence[int]) -> Iterator[ExtraCapacity]:
     """Each period in which the deficit is larger than ever before."""
     largest = 0
-    for period, (due, capacity) in enumerate(zip(instance.due_by, makeable, strict=True), start=1):
+    for period, (due, capacity) in enumerate(zip(instance.required_by, makeable, strict=True), start=1):
         if due - capacity > largest:
             largest = due - capacity
             yield ExtraCapacity(period, _last_day(instance, period), largest)
 
 
-def _postponements(instance: Instance, makeable: Sequence[int]) -> tuple[Postponement, ...]:
+def _postponements(instance: Instance, orders: Sequence[Order], makeable: Sequence[int]) -> tuple[Postponement, ...]:
     """Moore and Hodgson's rule for the fewest late jobs: take orders by deadline, and on overload drop the largest.
 
     The dropped orders, smallest first, then get the earliest deadlines that the capacity left over allows.
     """
     kept, dropped, load = list[tuple[int, int, str]](), [], 0
-    for order in sorted(instance.orders, key=lambda order: order.deadline):
+    for order in sorted(orders, key=lambda order: order.deadline):
         heapq.heappush(kept, (-order.size, -order.deadline, order.id))
         load += order.size
         if load > makeable[order.deadline - 1]:

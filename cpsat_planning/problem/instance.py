@@ -2,22 +2,27 @@
 
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
+from decimal import Decimal
 from functools import cached_property, partial
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from cpsat_planning import limits
-from cpsat_planning.errors import InputError, located, quote
+from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem import adapters
-from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_iso_date
+from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_period
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.cost_forms import CostForm, parse_cost
 from cpsat_planning.problem.orders import REPORT_KEYS, OrderBook, parse_book
 from cpsat_planning.problem.orders import Order as Order
 from cpsat_planning.problem.supply import parse_supply
 from cpsat_planning.problem.validation import as_list, keyed, per_period, whole_number
+from cpsat_planning.problem.variants.lateness import late_rates
+from cpsat_planning.problem.variants.own_rules import Rule
+from cpsat_planning.problem.variants.table import INSTANCE_KEYS, ORDER_KEYS, VARIANTS
+from cpsat_planning.problem.variants.variant import ShippingTerms
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -36,7 +41,10 @@ class Components(NamedTuple, Generic[T]):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Instance:
-    """Takes the keys and forms of an instance file. Tuples over periods are indexed from 0."""
+    """Takes the keys and forms of an instance file. Tuples over periods are indexed from 0.
+
+    `costs.lateness` is kept as `lateness`, so that `costs` has the paper's four functions and no more.
+    """
 
     name: str
     periods: int
@@ -47,6 +55,12 @@ class Instance:
     costs: Components[tuple[Cost, ...]]
     start: date | None
     period_days: int | None
+    opening_stock: int = 0
+    opening_vehicles: int = 0
+    max_early: int | None = None
+    storage_capacity: tuple[int, ...] | None = None
+    dispatch_capacity: tuple[int, ...] | None = None
+    lateness: Decimal | None = None
 
     def __init__(
         self,
@@ -60,7 +74,14 @@ class Instance:
         name: str = "",
         start: date | str | None = None,
         period_days: int | None = None,
+        opening_stock: int = 0,
+        opening_vehicles: int = 0,
+        max_early: int | None = None,
+        storage_capacity: int | Iterable[int] | Mapping[str, Any] | None = None,
+        dispatch_capacity: int | Iterable[int] | Mapping[str, Any] | None = None,
+        lateness: float | Decimal | None = None,
     ) -> None:
+        given = dict(locals())
         keep = partial(object.__setattr__, self)
         if not isinstance(name, str):
             raise InputError(f"name: {quote(name)} is not text; put it in quotes")
@@ -74,14 +95,24 @@ class Instance:
         calendar = parse_calendar(start, self.period_days, self.periods)
         keep("start", calendar.start if calendar else None)
         for key, supply in (("production_capacity", production_capacity), ("type2_availability", type2_availability)):
-            keep(key, parse_supply(key, supply, self.periods, calendar))
+            with located(key):
+                keep(key, parse_supply(key, supply, self.periods, calendar))
+        with located("costs"):
+            written = costs._asdict() if isinstance(costs, Components) else costs
+            forms = keyed(written, Components._fields, ["lateness"])
+        given["lateness"] = forms.get("lateness", lateness)
+        for key, parse in INSTANCE_KEYS.items():
+            with located("costs.lateness" if key == "lateness" else key):
+                keep(key, getattr(Instance, key) if given[key] is None else parse(given[key], self))
         if hasattr(orders, "itertuples"):
             orders = adapters.read_frame(orders, self.periods, calendar)
         with located("orders"):
             entries = as_list(orders)
-            keep("orders", _parse_orders(entries, self.periods, calendar))
+            keep("orders", _parse_orders(entries, self))
             keep("_book", orders if isinstance(orders, OrderBook) else parse_book(entries, self.orders, calendar))
-        keep("costs", self._parse_costs(costs._asdict() if isinstance(costs, Components) else costs))
+        keep("costs", self._parse_costs(forms))
+        for variant in VARIANTS if self.has_variant_keys else ():
+            variant.validate(self)
         self._refuse_overflow()
 
     def __repr__(self) -> str:
@@ -91,6 +122,69 @@ class Instance:
     def book(self) -> OrderBook | None:
         """What the orders' table said besides, if they came from one. The fields stay the constructor's arguments."""
         return getattr(self, "_book", None)
+
+    def column(self, header: str) -> dict[str, str]:
+        """Each order's text, by its id, in one of the other columns of the orders' table."""
+        columns = dict(self.book.details if self.book else ())
+        if header not in columns:
+            remedy = suggest(header, columns) if columns else "read the orders from a table, or give them `details`"
+            raise InputError(f"the orders have no column {quote(header)}; {remedy}")
+        return {order.id: text for order, text in zip(self.orders, columns[header], strict=True)}
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """A user's own. Only the copy that a solve or a check works on has any."""
+        return getattr(self, "_rules", ())
+
+    def with_rules(self, rules: tuple[Rule, ...], decimals: int = 0) -> "Instance":
+        """A copy with just these rules, whose costs have so many decimals."""
+        if not (rules or self.rules or decimals):
+            return self
+        copy = object.__new__(type(self))
+        vars(copy).update({field.name: getattr(self, field.name) for field in fields(self)})
+        vars(copy).update(_book=self.book, _rules=rules, _rule_decimals=decimals)
+        copy._refuse_overflow()
+        return copy
+
+    @cached_property
+    def variant_keys(self) -> dict[str, Any]:
+        """Those of the instance's own keys beyond the paper's model that are set."""
+        return {key: getattr(self, key) for key in INSTANCE_KEYS if getattr(self, key) != getattr(Instance, key)}
+
+    @cached_property
+    def has_variant_keys(self) -> bool:
+        return bool(self.variant_keys or self.rules) or any(map(vars, self.orders))
+
+    @cached_property
+    def terms(self) -> tuple[ShippingTerms, ...]:
+        """For each order."""
+        terms = [ShippingTerms(order, 1, order.deadline) for order in self.orders]
+        for variant in VARIANTS if self.has_variant_keys else ():
+            terms = [variant.set_terms(self, each) for each in terms]
+        return tuple(terms)
+
+    @cached_property
+    def terms_by_id(self) -> dict[str, ShippingTerms]:
+        return {terms.order.id: terms for terms in self.terms}
+
+    @cached_property
+    def has_soft_deadlines(self) -> bool:
+        return self.has_variant_keys and bool(late_rates(self))
+
+    @cached_property
+    def has_own_vehicles(self) -> bool:
+        """Whether some order forbids consolidation."""
+        return self.has_variant_keys and not all(order.consolidate for order in self.orders)
+
+    @cached_property
+    def type2_arrivals(self) -> tuple[int, ...]:
+        """The opening vehicles count as arrivals in period 1."""
+        return self.opening_vehicles + self.type2_availability[0], *self.type2_availability[1:]
+
+    @cached_property
+    def unit_supply(self) -> tuple[int, ...]:
+        """The opening stock counts as capacity of period 1."""
+        return self.opening_stock + self.production_capacity[0], *self.production_capacity[1:]
 
     @cached_property
     def calendar(self) -> Calendar | None:
@@ -104,15 +198,37 @@ class Instance:
     @cached_property
     def due_by(self) -> tuple[int, ...]:
         """Units due up to and including each period."""
-        due = [0] * self.periods
-        for order in self.orders:
-            due[order.deadline - 1] += order.size
-        return tuple(accumulate(due))
+        return self._units_by(order.deadline for order in self.orders)
+
+    @cached_property
+    def required_by(self) -> tuple[int, ...]:
+        """Units that must have shipped by the end of each period. With hard deadlines, those that are due."""
+        return self._units_by(terms.latest for terms in self.terms) if self.has_soft_deadlines else self.due_by
+
+    @cached_property
+    def released_by(self) -> tuple[int, ...]:
+        """Units that may have shipped by the end of each period."""
+        return (
+            self._units_by(t.earliest for t in self.terms) if self.has_variant_keys else (self.demand,) * self.periods
+        )
+
+    def _units_by(self, periods: Iterable[int]) -> tuple[int, ...]:
+        """Running totals of the sizes, given a period for each order."""
+        units = [0] * self.periods
+        for order, period in zip(self.orders, periods, strict=True):
+            units[period - 1] += order.size
+        return tuple(accumulate(units))
 
     @cached_property
     def decimals(self) -> int:
         """The decimal places in which every cost is a whole number."""
-        return max(cost.decimals for costs in self.costs for cost in costs)
+        return max(getattr(self, "_rule_decimals", 0), *self._decimals_by_cost.values())
+
+    @property
+    def _decimals_by_cost(self) -> dict[str, int]:
+        finest = {name: max(cost.decimals for cost in costs) for name, costs in self.costs._asdict().items()}
+        rates = late_rates(self) if self.has_variant_keys else ()
+        return finest | {"lateness": max((-int(rate.as_tuple().exponent) for rate in rates), default=0)}
 
     @cached_property
     def whole_costs(self) -> Components[tuple[Cost, ...]]:
@@ -128,12 +244,10 @@ class Instance:
     def _largest_amounts(self) -> Components[int]:
         """No plan without waste has more vehicles or stock than this in one period."""
         vehicles = sum(self.vehicles_for(order.size) for order in self.orders)
-        held = min(sum(self.type2_availability), self.demand, vehicles * self.periods)
-        return Components(vehicles, vehicles, self.demand, held)
+        held = min(sum(self.type2_arrivals), self.demand, vehicles * self.periods)
+        return Components(vehicles, vehicles, max(self.demand, self.opening_stock), held)
 
-    def _parse_costs(self, written: object) -> Components[tuple[Cost, ...]]:
-        with located("costs"):
-            forms = keyed(written, Components._fields)
+    def _parse_costs(self, forms: Mapping[str, Any]) -> Components[tuple[Cost, ...]]:
         parsed = []
         for name, largest in self._largest_amounts._asdict().items():
             with located(f"costs.{name}"):
@@ -145,11 +259,13 @@ class Instance:
             name: sum(max(cost.units(largest), cost.values[-1], *cost.rates[-1:]) for cost in costs)
             for name, costs, largest in zip(Components._fields, self.whole_costs, self._largest_amounts, strict=True)
         }
+        if self.has_soft_deadlines:
+            worst["lateness"] = sum(max(t.late_rate, t.order.size * t.late_cost(t.latest)) for t in self.terms)
         if (excess := sum(worst.values()) // limits.COST_UNITS) == 0:
             return
         name, remedy = max(worst, key=worst.__getitem__), "use larger units"
         if (fitting := self.decimals - len(str(excess))) >= 0:
-            finest = {name: max(cost.decimals for cost in costs) for name, costs in self.costs._asdict().items()}
+            finest = self._decimals_by_cost
             name, remedy = max(finest, key=finest.__getitem__), f"round the costs to {fitting} decimals"
         raise InputError(
             f"costs.{name}: totals with {self.decimals} decimals could pass 15 digits and overflow the solver; {remedy}"
@@ -169,19 +285,11 @@ def parse_id(value: object) -> str:
 
 
 def parse_deadline(value: object, periods: int, calendar: Calendar | None) -> int:
-    if day := parse_iso_date(value):
-        if calendar is None:
-            raise InputError(f"{day} is a date; add `start` and `period_days` to the instance, or give a period")
-        return calendar.period_of(day)
-    if isinstance(value, str):
-        raise InputError(f"{quote(value)} is no deadline; write a period without quotes, or a date as 2026-01-31")
-    period = whole_number(value, least=-limits.QUANTITY)
-    if not 1 <= period <= periods:
-        raise InputError(f"{period} is outside the horizon, periods 1 to {periods}; correct it or raise `periods`")
-    return period
+    return parse_period(value, periods, calendar, "deadline")
 
 
-def _parse_orders(written: list[Any], periods: int, calendar: Calendar | None) -> tuple[Order, ...]:
+def _parse_orders(written: list[Any], frame: Instance) -> tuple[Order, ...]:
+    periods, calendar, optional = frame.periods, frame.calendar, (*ORDER_KEYS, *REPORT_KEYS)
     if len(written) > limits.ORDERS:
         raise InputError(f"there are {len(written):,} and the limit is {limits.ORDERS:,}; plan them in parts")
     orders: dict[str, Order] = {}
@@ -191,15 +299,20 @@ def _parse_orders(written: list[Any], periods: int, calendar: Calendar | None) -
             continue
         place = f"entry {number}"
         try:
-            fields = entry._asdict() if isinstance(entry, Order) else keyed(entry, Order._fields, REPORT_KEYS)
+            given = entry._asdict() if isinstance(entry, Order) else keyed(entry, Order._fields, optional)
             place = f"entry {number}, id"
-            name = parse_id(fields["id"])
+            name = parse_id(given["id"])
             if name in orders:
                 raise InputError(f"{quote(name)} is repeated; give each order its own id")
             place = f"order {quote(name)}, size"
-            size = whole_number(fields["size"], least=1)
+            size = whole_number(given["size"], least=1)
             place = f"order {quote(name)}, deadline"
-            orders[name] = Order(name, size, parse_deadline(fields["deadline"], periods, calendar))
+            deadline, keys = parse_deadline(given["deadline"], periods, calendar), {}
+            for key, parse in ORDER_KEYS.items() if len(given) > len(Order._fields) else ():
+                if given.get(key) is not None:
+                    place = f"order {quote(name)}, {key}"
+                    keys[key] = parse(given[key], frame)
+            orders[name] = Order(name, size, deadline, **keys)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     if sum(order.size for order in orders.values()) > limits.QUANTITY:
@@ -209,7 +322,7 @@ def _parse_orders(written: list[Any], periods: int, calendar: Calendar | None) -
 
 def _is_plain(entry: object, periods: int) -> bool:
     """A quick test for the usual order, which needs no parsing."""
-    if type(entry) is not Order:
+    if type(entry) is not Order or vars(entry):
         return False
     name, size, deadline = entry
     if not (type(name) is str and type(size) is int and type(deadline) is int):

@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from decimal import Decimal
+from typing import Any, NamedTuple, Self
 
 from cpsat_planning import limits
 from cpsat_planning.errors import InputError, InputWarning, located, quote
@@ -14,12 +15,52 @@ REPORT_KEYS = ("due", "details")
 """The keys of an order in an instance file that hold what its table said besides."""
 
 
-class Order(NamedTuple):
-    """`size` units (the paper's S) to be shipped by the end of period `deadline` (its D)."""
-
+class _PapersOrder(NamedTuple):
     id: str
     size: int
     deadline: int
+
+
+class Order(_PapersOrder):
+    """`size` units (the paper's S) to be shipped by the end of period `deadline` (its D).
+
+    It unpacks as those three. The keys of the model's variants are attributes besides, which are kept only if set.
+    """
+
+    earliest: int | None = None
+    late_cost: Decimal | None = None
+    latest: int | None = None
+    split: bool = True
+    consolidate: bool = True
+
+    def __new__(cls, id: str, size: int, deadline: int, **keys: Any) -> Self:
+        order = tuple.__new__(cls, (id, size, deadline))
+        for key, value in keys.items():
+            if key not in Order.__annotations__:
+                raise TypeError(f"Order() got an unexpected keyword argument {key!r}")
+            if value is not None and value is not getattr(Order, key):
+                vars(order)[key] = value
+        return order
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Order cannot be changed; use _replace")
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", {})
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return f"Order({', '.join(f'{key}={value!r}' for key, value in self._asdict().items())})"
+
+    def _asdict(self) -> dict[str, Any]:
+        return {"id": self.id, "size": self.size, "deadline": self.deadline, **vars(self)}
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | changes)
 
 
 @dataclass(frozen=True)

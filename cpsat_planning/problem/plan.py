@@ -49,12 +49,15 @@ def shipped_per_period(instance: Instance, shipments: Iterable[Shipment]) -> lis
 
 def vehicles_needed(instance: Instance, policy: Policy, shipments: Iterable[Shipment]) -> list[int]:
     """Constraints (10)-(15), for shipments that name an order at most once a period."""
-    if policy.consolidates:
+    if policy.consolidates and not instance.has_variant_keys:
         return [instance.vehicles_for(total) for total in shipped_per_period(instance, shipments)]
-    vehicles = [0] * instance.periods
-    for shipment in shipments:
-        vehicles[shipment.period - 1] += instance.vehicles_for(shipment.quantity)
-    return vehicles
+    own, shared = [0] * instance.periods, [0] * instance.periods
+    for order, period, quantity in shipments:
+        if policy.consolidates and instance.terms_by_id[order].may_share:
+            shared[period - 1] += quantity
+        else:
+            own[period - 1] += instance.vehicles_for(quantity)
+    return [vehicles + instance.vehicles_for(units) for vehicles, units in zip(own, shared, strict=True)]
 
 
 def merge_shipments(shipments: Iterable[Shipment]) -> tuple[Shipment, ...]:
@@ -71,5 +74,5 @@ def released_per_period(instance: Instance, plan: Plan) -> list[int]:
     held_before = [0, *(row.held for row in plan.periods[:-1])]
     return [
         arrived + before - row.type2 - row.held
-        for row, arrived, before in zip(plan.periods, instance.type2_availability, held_before, strict=True)
+        for row, arrived, before in zip(plan.periods, instance.type2_arrivals, held_before, strict=True)
     ]

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cpsat_planning.errors import InputError
 from cpsat_planning.problem import adapters, tables
+from cpsat_planning.problem.breakdown import Breakdown
+from cpsat_planning.problem.conflict import Conflict
 from cpsat_planning.problem.feasibility import Shortfall
-from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy
 
@@ -70,7 +72,7 @@ class Result:
     lower_bound: float | None = None
     bound_source: str | None = None
     plan: Plan | None = field(default=None, repr=False)
-    breakdown: Components[Decimal] | None = field(default=None, repr=False)
+    breakdown: Breakdown[Decimal] | None = field(default=None, repr=False)
     shortfall: Shortfall | None = None
     interrupted: bool = False
     first_plan_seconds: float | None = None
@@ -81,6 +83,9 @@ class Result:
     stopped_by: str | None = None
     plan_source: str | None = None
     steps: tuple[StepStatistics, ...] = field(default=(), repr=False)
+    conflict: Conflict | None = None
+    rules: tuple[str, ...] = ()
+    """The names of the user's own rules, to which the status, the cost and the bound refer."""
 
     @property
     def gap(self) -> float | None:
@@ -92,7 +97,9 @@ class Result:
 
     def require_plan(self) -> Plan:
         if self.plan is None:
-            raise InputError(f"the result is {self.status} and has no plan. {self.shortfall or 'Allow more time.'}")
+            raise InputError(
+                f"the result is {self.status} and has no plan. {self.shortfall or self.conflict or 'Allow more time.'}"
+            )
         return self.plan
 
     def periods_table(self) -> "DataFrame":

@@ -10,21 +10,20 @@ from cpsat_planning.problem.validation import as_list, keyed, per_period, whole_
 
 
 def parse_supply(name: str, written: object, periods: int, calendar: Calendar | None) -> tuple[int, ...]:
-    with located(name):
-        if not isinstance(written, Mapping):
-            return per_period(written, periods, whole_number)
-        keyed(written, ("default",), ("except",))
-        with located("default"):
-            usual = per_period(written["default"], periods, whole_number)
-        excepted: dict[int, int] = {}
-        with located("except"):
-            for number, entry in enumerate(as_list(written.get("except", [])), start=1):
-                with located(f"entry {number}"):
-                    covered, value = _exception(f"Exception {number} of {name}", entry, periods, calendar)
-                    for period in covered:
-                        if excepted.setdefault(period, value) != value:
-                            raise InputError(f"an earlier entry sets period {period} to {excepted[period]}; keep one")
-        return tuple(excepted.get(period, value) for period, value in enumerate(usual, start=1))
+    if not isinstance(written, Mapping):
+        return per_period(written, periods, whole_number)
+    keyed(written, ("default",), ("except",))
+    with located("default"):
+        usual = per_period(written["default"], periods, whole_number)
+    excepted: dict[int, int] = {}
+    with located("except"):
+        for number, entry in enumerate(as_list(written.get("except", [])), start=1):
+            with located(f"entry {number}"):
+                covered, value = _exception(f"Exception {number} of {name}", entry, periods, calendar)
+                for period in covered:
+                    if excepted.setdefault(period, value) != value:
+                        raise InputError(f"an earlier entry sets period {period} to {excepted[period]}; keep one")
+    return tuple(excepted.get(period, value) for period, value in enumerate(usual, start=1))
 
 
 def _exception(title: str, written: object, periods: int, calendar: Calendar | None) -> tuple[range, int]:

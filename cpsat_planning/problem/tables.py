@@ -11,7 +11,7 @@ from cpsat_planning.problem.checker import price
 from cpsat_planning.problem.completion import fill_in_turn
 from cpsat_planning.problem.cost import to_decimal
 from cpsat_planning.problem.feasibility import Shortfall
-from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, released_per_period, shipped_per_period
 from cpsat_planning.problem.policy import Policy
 
@@ -49,7 +49,7 @@ def _dated(instance: Instance, title: str, columns: Sequence[str], rows: Sequenc
 
 def costs_table(instance: Instance, plan: Plan) -> Table:
     units = price(instance, plan)
-    parts = zip((*Components._fields, "total"), (*units, sum(units)), strict=True)
+    parts = zip((*units._fields, "total"), (*units, sum(units)), strict=True)
     return Table("Costs", ("component", "cost"), [(name, float(to_decimal(n, instance.decimals))) for name, n in parts])
 
 

@@ -1,16 +1,17 @@
 """Solves every applicable policy, passing plans and bounds between them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
 
 from cpsat_planning.problem.comparison import Comparison
-from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.problem.result import Progress, Result, Status
+from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
+from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.plans.construction import hire_vehicles, ship_at_deadlines
 from cpsat_planning.solvers.presolve.common_divisors import scale_down
@@ -32,6 +33,7 @@ def compare(
     seed: int = 0,
     on_progress: Callable[[int, Progress], None] | None = None,
     work_limit: float | None = None,
+    rules: Iterable[Rule] = (),
 ) -> Comparison:
     """All applicable policies, solved by `auto` in `time_limit` seconds and `work_limit` units of work altogether."""
     options = parse_options(time_limit, workers, seed, work_limit=work_limit)
@@ -40,8 +42,8 @@ def compare(
     started = time.perf_counter()
     skipped = {p.value: reason for p in Policy if (reason := why_inapplicable(require_instance(instance), p))}
     turns = [policy for policy in _TURNS if policy not in skipped]
-    feasible = find_shortfall(instance) is None
-    scaling, faults = scale_down(instance), SolverFaults()
+    ruled = instance.with_rules((*instance.rules, *parse_rules(rules)))
+    scaling, faults = scale_down(ruled), SolverFaults()
     searches: dict[Policy, Search] = {}
     results: dict[Policy, Result] = {}
     for policy in turns:
@@ -51,26 +53,28 @@ def compare(
         share = max(0.0, left) / (len(turns) - len(results))
         work = options.work_limit / len(turns)
         # guard: compared-policies-share-faults
-        search = Search(scaling, policy, replace(options, time_limit=share, work_limit=work), faults)
+        search = start_search(scaling, policy, replace(options, time_limit=share, work_limit=work), faults)
         for other in searches.values():
             search.learn_from(other)
-        searches[policy] = search
         results[policy] = run_search(search, METHODS["auto"], on_progress and partial(on_progress, policy.value))
-    if feasible:
-        for learner, other in permutations(searches.values(), 2):
-            learner.learn_from(other)
-        for policy, search in searches.items():
-            results[policy] = search_result(search, "auto", results[policy].interrupted, results[policy].seconds)
+        if results[policy].status is not Status.INFEASIBLE:
+            searches[policy] = search
+    for learner, other in permutations(searches.values(), 2):
+        learner.learn_from(other)
+    for policy, search in searches.items():
+        results[policy] = search_result(search, "auto", results[policy].interrupted, results[policy].seconds)
     warn_of(faults)
     ordered = {policy.value: results[policy] for policy in sorted(results)}
-    baseline = _baseline(instance, options) if feasible else None
+    baseline = _baseline(ruled, options) if searches else None
     return Comparison(instance=instance, results=ordered, skipped=skipped, baseline=baseline)
 
 
-def _baseline(instance: Instance, options: Options) -> Result:
-    search = Search(instance, Policy.CONSOLIDATE_SPLIT, options)
+def _baseline(instance: Instance, options: Options) -> Result | None:
+    search = start_search(instance, Policy.CONSOLIDATE_SPLIT, options)
     with search.meter.step("construction"):
-        search.offer(hire_vehicles(instance, search.policy, ship_at_deadlines(instance)))
+        search.consider(hire_vehicles(instance, search.policy, ship_at_deadlines(instance)))
+    if search.plan is None:
+        return None
     result = search_result(search, "baseline", False)
     trace = (Progress(result.seconds, result.cost, None),)
     return replace(result, status=Status.FEASIBLE, lower_bound=None, bound_source=None, trace=trace)

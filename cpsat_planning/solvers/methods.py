@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote, suggest
+from cpsat_planning.problem.assumptions import BROKEN_BY_KEYS, NOTHING, PAPERS_MODEL, Assumption
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.backends import processes
 from cpsat_planning.solvers.custom.running import OwnFunction, run_own
 from cpsat_planning.solvers.custom.sources import MethodSource, read_source
-from cpsat_planning.solvers.presolve.assumptions import NOTHING, Assumption, unmet
+from cpsat_planning.solvers.presolve.assumptions import unmet
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.search import Search
 
 _TUNING, _CPSAT = "auto.parameters", "backends.cpsat_parameters"
+_ANY_VARIANT = PAPERS_MODEL  # the two models take every variant's terms and inequalities
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,10 @@ class Method:
         """An own method answers for its own bound, and its plans are checked."""
         # guard: method-needs-its-assumptions
         if not self.own and (missing := unmet(search.assumptions, does_without=self.does_without)):
-            raise InputError(f"method: {self.name} assumes {missing}, which this instance does not have")
+            able = [name for name, method in METHODS.items() if missing in method.does_without]
+            raise InputError(
+                f"method: {self.name} assumes {missing}, which this instance does not have; use {', '.join(able)}"
+            )
 
     def check_parameters(self, parameters: Mapping[str, Any]) -> None:
         if not parameters or self.own:
@@ -104,6 +109,7 @@ METHODS = {
             parallel=True,
             kernels=("annealing", "paths", "labels", "prices"),
             parameters=_TUNING,
+            does_without=_ANY_VARIANT,
         ),
         Method(
             "cpsat",
@@ -114,8 +120,17 @@ METHODS = {
             compact=True,
             parameters=_CPSAT,
             solver=BoundSource.CPSAT,
+            does_without=_ANY_VARIANT,
         ),
-        Method("model1", "paper.model1", "run", parallel=True, parameters=_CPSAT, solver=BoundSource.CPSAT),
+        Method(
+            "model1",
+            "paper.model1",
+            "run",
+            parallel=True,
+            parameters=_CPSAT,
+            solver=BoundSource.CPSAT,
+            does_without=_ANY_VARIANT,
+        ),
         Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels=("tables",), scales=False),
         Method(
             "algorithm1-pruned",
@@ -135,9 +150,10 @@ METHODS = {
             parallel=True,
             kernels=("annealing",),
             parameters=_TUNING,
+            does_without=BROKEN_BY_KEYS,
         ),
-        Method("highs", "formulation.mip", "highs", compact=True, solver=BoundSource.HIGHS),
-        Method("scip", "formulation.mip", "scip", compact=True, solver=BoundSource.SCIP),
+        Method("highs", "formulation.mip", "highs", compact=True, solver=BoundSource.HIGHS, does_without=_ANY_VARIANT),
+        Method("scip", "formulation.mip", "scip", compact=True, solver=BoundSource.SCIP, does_without=_ANY_VARIANT),
     )
 }
 

@@ -3,6 +3,8 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, Literal
 
@@ -13,9 +15,11 @@ from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
+from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
 from cpsat_planning.solvers.custom.running import OwnFunction
+from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.methods import Method, find_method
-from cpsat_planning.solvers.plans.construction import construct
+from cpsat_planning.solvers.plans.construction import construct, simple_plans
 from cpsat_planning.solvers.presolve.common_divisors import scale_down, unscaled
 from cpsat_planning.solvers.presolve.warm_start import checked_start, scale_start
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource, SolverFaults
@@ -45,14 +49,17 @@ def solve(
     gap: float = 0.0,
     start: Plan | Result | None = None,
     work_limit: float | None = None,
+    rules: Iterable[Rule] = (),
 ) -> Result:
     """The best checked plan that `method` finds in `time_limit` seconds, with a lower bound on the optimum.
 
     It stops once the plan is within `gap` of the bound, as a share of its cost. No result is worse than `start`.
     It also stops after `work_limit` units of counted work, which with one worker gives the same answer every time.
+    `rules` of your own are part of the problem: the plan, the cost, the bound and the status all refer to them.
     Ctrl-C ends the search early: the result then has `interrupted` set.
     """
     policy = applicable_policy(require_instance(instance), problem)
+    instance = instance.with_rules((*instance.rules, *parse_rules(rules)))
     options = parse_options(time_limit, workers, seed, encoding, theorems, parameters, log, gap, work_limit)
     chosen = find_method(method, policy)
     chosen.check_parameters(options.parameters)
@@ -75,9 +82,9 @@ def new_search(
 ) -> Search:
     scaling = scale_down(instance) if method.scales else unscaled(instance)
     if start is None:
-        return Search(scaling, policy, options)
+        return start_search(scaling, policy, options)
     scaling, start = scale_start(scaling, policy, start)
-    search = Search(scaling, policy, options)
+    search = start_search(scaling, policy, options)
     with search.meter.step("start"):
         search.offer(start)
     return search
@@ -90,27 +97,45 @@ def warn_of(faults: SolverFaults) -> None:
 
 def run_search(search: Search, method: Method, on_progress: Callable[[Progress], None] | None = None) -> Result:
     if shortfall := find_shortfall(search.scaling.original):
-        seconds = search.elapsed
-        return Result(
-            instance=search.scaling.original,
-            problem=search.policy,
-            method=method.name,
-            status=Status.INFEASIBLE,
-            seconds=seconds,
-            shortfall=shortfall,
-            work=0.0,
-            stopped_by="proof",
-            trace=(Progress(seconds, None, None),),
-        )
+        return replace(_infeasible(search, method.name), shortfall=shortfall)
     method.require_assumptions(search)  # guard: solve-checks-assumptions
     search.meter.method = method.name
     with logging_to_stderr(search.options.log or bool(search.options.parameters.get("log_search_progress"))):
         if method.constructs:
             construct(search)
+        elif search.own_rules:
+            for plan in simple_plans(search.instance, search.policy):
+                search.judge(plan)
         interrupted = supervise(search, method, on_progress)
+        if search.is_refuted:
+            return _refuted_result(search, method.name)
         if search.faults and not search.is_within_gap:
             _stand_in_for_solver(search)
     return search_result(search, method.name, interrupted)
+
+
+def _infeasible(search: Search, method: str) -> Result:
+    instance, seconds = search.scaling.original, search.elapsed
+    return Result(
+        instance=instance.with_rules(()),
+        rules=tuple(rule.name for rule in instance.rules),
+        problem=search.policy,
+        method=method,
+        status=Status.INFEASIBLE,
+        seconds=seconds,
+        work=round(search.meter.work, 6),
+        stopped_by="proof",
+        trace=(Progress(seconds, None, None),),
+        steps=search.meter.statistics(),
+    )
+
+
+def _refuted_result(search: Search, method: str) -> Result:
+    from cpsat_planning.solvers.formulation.feasibility import find_conflict
+
+    with search.meter.step("conflict"):
+        conflict = find_conflict(search)
+    return replace(_infeasible(search, method), conflict=conflict, bound_source=str(search.refuted_by))
 
 
 def _stand_in_for_solver(search: Search) -> None:
@@ -119,8 +144,11 @@ def _stand_in_for_solver(search: Search) -> None:
 
     if BoundSource.LINEAR_RELAXATION not in search.bounds:
         construct(search, always_all=True)
-        with search.meter.step("linear-bound"):
-            raise_linear_bound(search, _FALLBACK_WORK, late_seconds=2 * _FALLBACK_WORK)
+        with (
+            search.meter.step("linear-bound"),
+            search.without_rules() if search.own_rules else nullcontext(search) as own,
+        ):
+            raise_linear_bound(own, _FALLBACK_WORK, late_seconds=2 * _FALLBACK_WORK)
 
 
 def search_result(search: Search, method: str, interrupted: bool, seconds: float | None = None) -> Result:
@@ -139,7 +167,8 @@ def search_result(search: Search, method: str, interrupted: bool, seconds: float
     ]
     doubts = () if bound == cost else search.faults.doubts.values()
     return Result(
-        instance=scaling.original,
+        instance=scaling.original.with_rules(()),
+        rules=tuple(rule.name for rule in scaling.original.rules),
         problem=search.policy,
         method=method,
         status=Status.UNKNOWN if plan is None else Status.OPTIMAL if bound == cost else Status.FEASIBLE,

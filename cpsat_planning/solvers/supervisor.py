@@ -9,10 +9,10 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from itertools import dropwhile
 
+from cpsat_planning.errors import call_users_code
 from cpsat_planning.problem.result import Progress
 from cpsat_planning.solvers.backends.grace import method_grace_seconds, note_no_answer
 from cpsat_planning.solvers.custom.processes import end_processes_of
-from cpsat_planning.solvers.custom.running import call_users_code
 from cpsat_planning.solvers.methods import Method
 from cpsat_planning.solvers.runtime.search import Search
 from cpsat_planning.solvers.runtime.threads import THREAD_NAME

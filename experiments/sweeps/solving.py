@@ -85,7 +85,7 @@ def _outcome(search: Search, result: Result) -> dict[str, Any]:
         **{key: document[key] for key in ("work", "stopped_by", "plan_source", "steps")},
         "status": "wrong" if contradictions else "timeout" if search.overrun else result.status.value,
         "error": contradictions or search.overrun,
-        "breakdown": result.breakdown and {name: float(part) for name, part in result.breakdown._asdict().items()},
+        "breakdown": result.breakdown and {name: float(part) for name, part in result.breakdown.document().items()},
         "first_plan_seconds": result.first_plan_seconds and round(result.first_plan_seconds, 6),
         "checked": result.plan is not None,  # every result's plan has passed the checker
         "result": to_json(document),

@@ -1,5 +1,6 @@
 import json
 import random
+import tomllib
 from decimal import Decimal
 from functools import cache
 from itertools import accumulate
@@ -35,6 +36,12 @@ def example(**changes):
 
 def example_costs(**changes):
     return example(costs={**EXAMPLE["costs"], **changes})
+
+
+def manual_example(costs=None, **changes):
+    """The one in docs/model.md, whose optima under Problems 1 to 4 are 129, 320, 154 and 324."""
+    written = tomllib.loads((ROOT / "docs" / "example.toml").read_text())
+    return Instance(**written | changes | {"costs": written["costs"] | (costs or {})})
 
 
 def orders(*pairs):

@@ -14,7 +14,8 @@ class InstanceArrays(NamedTuple):
     """`pieces` has a row (first amount, cost there, rate) for each linear piece of each cost.
 
     `spans[component, t]` is the range of those rows that make up one cost. `capacity` and `arrivals` are the paper's
-    P and A by period, and `load` is K.
+    P and A by period, with the opening stock and vehicles in period 1, and `load` is K. `storage` and `docks` are each
+    period's limits on stock and vehicles, and are empty if there are none.
     """
 
     spans: Ints
@@ -22,9 +23,12 @@ class InstanceArrays(NamedTuple):
     capacity: Ints
     arrivals: Ints
     load: int
+    opening: int
+    storage: Ints
+    docks: Ints
 
 
-INSTANCE_ARRAYS = record(InstanceArrays, ints(3), ints(2), ints(), ints(), INT)
+INSTANCE_ARRAYS = record(InstanceArrays, ints(3), ints(2), ints(), ints(), INT, INT, ints(), ints())
 
 
 def instance_arrays(instance: Instance) -> InstanceArrays:
@@ -38,9 +42,12 @@ def instance_arrays(instance: Instance) -> InstanceArrays:
     return InstanceArrays(
         np.array([[spans[id(cost)] for cost in costs] for costs in instance.whole_costs], np.int64),
         np.array(pieces, np.int64),
-        np.minimum(instance.production_capacity, instance.demand).astype(np.int64),
-        np.minimum(instance.type2_availability, instance.demand).astype(np.int64),
+        np.minimum(instance.unit_supply, instance.demand).astype(np.int64),
+        np.minimum(instance.type2_arrivals, instance.demand).astype(np.int64),
         instance.vehicle_capacity,
+        instance.opening_stock,
+        np.array(instance.storage_capacity or (), np.int64),
+        np.array(instance.dispatch_capacity or (), np.int64),
     )
 
 

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from cpsat_planning.solvers.auto.steps import STEPS, Step, steps_for
@@ -27,8 +27,8 @@ _log = logging.getLogger(__name__)
 
 def run(search: Search, steps: Sequence[Step] = STEPS) -> None:
     """The search already has a constructed plan. Returns when it is done, or when no step has anything left to do."""
-    if not search.instance.orders:  # the other steps need an order, and this one proves the empty plan
-        steps = [step for step in steps if step.name == "linear-bound"]
+    if not search.instance.orders:  # the other steps need an order, and these settle the empty plan
+        steps = [step for step in steps if step.name in ("linear-bound", "any-plan", "cpsat", "scip")]
     if not search.done:
         with ExitStack() as subproblems:
             scheduler = _Scheduler(search, list(_entries(Findings(search), steps, subproblems)))
@@ -69,12 +69,13 @@ class _Entry:
 def _entries(
     findings: Findings, steps: Sequence[Step], subproblems: ExitStack, within: Step | None = None
 ) -> Iterator[_Entry]:
-    """Annealing has an entry for each worker, so that none is ever idle."""
+    """A subproblem's steps are reported under the name of the outermost, and weigh by the shares of all."""
     for step in steps_for(findings.search, steps):
         if step.is_subproblem:
-            yield from _entries(subproblems.enter_context(step.load()(findings)), steps, subproblems, step)
+            inner = replace(within, share=within.share * step.share) if within else step
+            yield from _entries(subproblems.enter_context(step.load()(findings)), steps, subproblems, inner)
             continue
-        copies = findings.search.options.workers if step.name == "annealing" else 1
+        copies = findings.search.options.workers if step.for_each_worker else 1
         name, share = (within or step).name, step.share * (within.share if within else 1) / copies
         yield from (_Entry(name, step, findings, share, copy) for copy in range(copies))
 
@@ -128,6 +129,8 @@ class _Scheduler:
         for entry in self._entries:
             step, task = entry.step, entry.task
             if task is None or task.is_finished or entry.is_running or entry.findings.search.done:
+                continue
+            if step.needs_plan and entry.findings.search.plan is None:
                 continue
             if not task.is_ready or (step.cold and not self._uncompiled) or entry.last_turn > _LONGEST_TURN / 2:
                 continue

@@ -1,11 +1,13 @@
 """Measures of an instance that decide which steps apply to it."""
 
 from statistics import fmean
+from weakref import WeakKeyDictionary
 
+from cpsat_planning.problem.assumptions import Assumption
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.formulation.item_model import item_classes
-from cpsat_planning.solvers.presolve.assumptions import Assumption
+from cpsat_planning.solvers.formulation.streams import open_items
 from cpsat_planning.solvers.runtime.search import Search
 
 
@@ -13,7 +15,7 @@ def labels_can_prove(search: Search) -> bool:
     """Whether a label can stand for every way to plan the later periods."""
     policy, orders = search.policy, len(search.instance.orders)
     # guard: subsets-need-whole-orders, subsets-must-fit-a-key
-    return policy.pools_orders or (not policy.splits and not search.caps.exceeds("subset_orders", orders))
+    return search.pools_orders or (not policy.splits and not search.caps.exceeds("subset_orders", orders))
 
 
 def has_few_totals(search: Search, policy: Policy) -> bool:
@@ -40,15 +42,23 @@ def model_size(search: Search) -> int:
     """About how many variables the compact model has."""
     instance, policy = search.instance, search.policy
     costs = sum(min(len(cost.knots), instance.demand) for costs in instance.costs for cost in costs)
-    if policy.pools_orders:
-        shipping = 0
-    elif policy.splits:
-        shipping = 2 * sum(order.deadline for order in instance.orders)
-    else:
-        shipping = sum({o.size: o.deadline for o in sorted(instance.orders, key=lambda o: o.deadline)}.values())
+    if search.pools_orders:
+        return 8 * instance.periods + 2 * costs
+    shipping = item_model_size(search)
+    if policy.splits:
+        unshared = (
+            terms for terms in instance.terms if not (policy.full_loads or (policy.consolidates and terms.may_share))
+        )
+        shipping = max(shipping, 2 * sum(terms.latest - terms.earliest + 1 for terms in unshared))
     return 8 * instance.periods + 2 * costs + shipping
 
 
 def item_model_size(search: Search) -> int:
     """How many counts the model of items has."""
-    return sum(members[-1][0].deadline for members in item_classes(search).values())
+    if search not in _item_model_sizes:
+        chains = (kind.members for kind in item_classes(search))
+        _item_model_sizes[search] = sum(sum(map(bool, open_items(members))) for members in chains)
+    return _item_model_sizes[search]
+
+
+_item_model_sizes: WeakKeyDictionary[Search, int] = WeakKeyDictionary()

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from cpsat_planning.problem.assumptions import BROKEN_BY_KEYS, NOTHING, PAPERS_MODEL, Assumption
+from cpsat_planning.problem.feasibility import capacity_decides
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.sizes import (
     has_few_totals,
@@ -15,7 +17,7 @@ from cpsat_planning.solvers.auto.sizes import (
     split_policy,
 )
 from cpsat_planning.solvers.auto.tuning import tuning_of
-from cpsat_planning.solvers.presolve.assumptions import NOTHING, Assumption, unmet
+from cpsat_planning.solvers.presolve.assumptions import unmet
 from cpsat_planning.solvers.runtime.search import Search
 
 
@@ -28,6 +30,7 @@ class Step:
     `kernels` are the groups that must be compiled first. A `cold` step runs only until all of them are.
     `replaces` names a later step that it does the job of, where it applies.
     `restarts`: a turn does the last one's work again, and is of use only if it is much longer.
+    `needs_plan`: it waits until the search has one. `for_each_worker`: several workers can run it at once.
     `is_subproblem`: `task` opens the search of a relaxed problem instead, whose own steps join the others.
     """
 
@@ -41,6 +44,8 @@ class Step:
     share: float = 1
     restarts: bool = False
     cold: bool = False
+    needs_plan: bool = True
+    for_each_worker: bool = False
     is_subproblem: bool = False
 
     def load(self) -> Any:
@@ -72,11 +77,24 @@ def _has_small_model(search: Search) -> bool:
     return model_size(search) <= tuning_of(search).large_model
 
 
+def _has_variants(search: Search) -> bool:
+    return PAPERS_MODEL not in search.assumptions
+
+
+_ANY_VARIANT = PAPERS_MODEL  # the compact model takes every variant's terms and inequalities
 _PATHS, _LABELS, _ANNEALING = ("paths", "prices"), ("paths", "prices", "labels"), ("annealing",)
 
 STEPS = (
-    Step("linear-bound", "linear_task.RaiseLinearBound", restarts=True),
-    Step("annealing", "annealing.tasks.Anneal", kernels=_ANNEALING, share=0.5),
+    Step("linear-bound", "linear_task.RaiseLinearBound", does_without=BROKEN_BY_KEYS, restarts=True, needs_plan=False),
+    Step(
+        "annealing",
+        "annealing.tasks.Anneal",
+        does_without=BROKEN_BY_KEYS,
+        kernels=_ANNEALING,
+        share=0.5,
+        needs_plan=False,
+        for_each_worker=True,
+    ),
     # The relaxed dynamic program, and the searches that it prunes
     Step(
         "bands",
@@ -89,7 +107,7 @@ STEPS = (
         share=4,
         restarts=True,
     ),
-    Step("knapsacks", "dual_tasks.PriceItems", kernels=_PATHS, share=4, restarts=True),
+    Step("knapsacks", "dual_tasks.PriceItems", does_without=BROKEN_BY_KEYS, kernels=_PATHS, share=4, restarts=True),
     Step(
         "segments",
         "beam.tasks.SearchSegments",
@@ -102,7 +120,15 @@ STEPS = (
         restarts=True,
     ),
     # guard: labels-run-only-where-they-prove
-    Step("labels", "beam.tasks.SearchLabels", applies=labels_can_prove, kernels=_LABELS, share=3, restarts=True),
+    Step(
+        "labels",
+        "beam.tasks.SearchLabels",
+        applies=labels_can_prove,
+        does_without=BROKEN_BY_KEYS,
+        kernels=_LABELS,
+        share=3,
+        restarts=True,
+    ),
     Step("filling", "beam.filling.FillVehicles", applies=_fills_shared_vehicles, kernels=_LABELS + _ANNEALING),
     # Easier problems
     Step(
@@ -113,7 +139,13 @@ STEPS = (
         share=2,
         is_subproblem=True,
     ),
-    Step("split-problem", "subproblems.split.open_split", applies=_is_bounded_by_splitting, is_subproblem=True),
+    Step(
+        "split-problem",
+        "subproblems.split.open_split",
+        applies=_is_bounded_by_splitting,
+        does_without=BROKEN_BY_KEYS,
+        is_subproblem=True,
+    ),
     Step("matching", "subproblems.whole_orders.MatchTotals", applies=_is_bounded_by_splitting, kernels=_ANNEALING),
     Step(
         "exact-cover",
@@ -124,34 +156,87 @@ STEPS = (
         restarts=True,
     ),
     Step(
-        "reassigning", "subproblems.reassigning.Reassign", applies=_has_small_item_model, kernels=_LABELS + _ANNEALING
+        "reassigning",
+        "subproblems.reassigning.Reassign",
+        applies=_has_small_item_model,
+        does_without=BROKEN_BY_KEYS,
+        kernels=_LABELS + _ANNEALING,
     ),
-    Step("dive", "subproblems.general_solver.Dive", share=16, restarts=True, cold=True),
+    Step(
+        "dive",
+        "subproblems.general_solver.Dive",
+        does_without=BROKEN_BY_KEYS,
+        share=16,
+        restarts=True,
+        cold=True,
+        needs_plan=False,
+    ),
+    Step(
+        "papers-problem",
+        "subproblems.relaxed_problems.open_papers_problem",
+        applies=_has_variants,
+        does_without=BROKEN_BY_KEYS & ~Assumption.HARD_DEADLINES,
+        share=0.1,
+        is_subproblem=True,
+    ),
+    Step(
+        "without-rules",
+        "subproblems.relaxed_problems.open_without_rules",
+        applies=lambda search: bool(search.instance.rules),
+        does_without=_ANY_VARIANT,
+        share=0.5,
+        is_subproblem=True,
+    ),
     # The general solvers
+    Step(
+        "any-plan",
+        "subproblems.general_solver.SeekAnyPlan",
+        applies=lambda search: not capacity_decides(search.instance),
+        does_without=_ANY_VARIANT,
+        restarts=True,
+        needs_plan=False,
+    ),
+    Step(
+        "neighbourhoods",
+        "subproblems.neighbourhoods.SearchNeighbourhoods",
+        applies=lambda search: _has_variants(search) and _has_small_model(search),
+        does_without=_ANY_VARIANT,
+        share=2,
+    ),
     Step(
         "item-models",
         "subproblems.item_models.SolveItemModels",
         applies=lambda search: search.policy.splits and _has_small_item_model(search),
         needs=Assumption.CONVEX_COSTS,
+        does_without=BROKEN_BY_KEYS,
         share=8,
         restarts=True,
     ),
     Step(
         "scip",
         "subproblems.general_solver.Scip",
-        applies=lambda search: search.policy.pools_orders and _has_small_model(search),
+        applies=lambda search: search.pools_orders and _has_small_model(search),
+        does_without=_ANY_VARIANT,
         share=8,
         restarts=True,
     ),
     Step(
         "highs",
         "subproblems.general_solver.Highs",
-        applies=lambda search: not search.policy.pools_orders and _has_small_model(search),
+        applies=lambda search: not search.pools_orders and _has_small_model(search),
         needs=Assumption.CONVEX_COSTS,
+        does_without=_ANY_VARIANT,
         share=4,
         restarts=True,
     ),
-    Step("cpsat", "subproblems.general_solver.CpSat", applies=_has_small_model, share=2, restarts=True),
+    Step(
+        "cpsat",
+        "subproblems.general_solver.CpSat",
+        applies=_has_small_model,
+        does_without=_ANY_VARIANT,
+        share=2,
+        restarts=True,
+    ),
     Step(
         "coarsening",
         "subproblems.general_solver.SolveInCoarserUnits",

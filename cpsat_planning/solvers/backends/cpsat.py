@@ -36,8 +36,9 @@ def to_cp_model(linear: LinearModel, hinted: bool, minimises: bool = True) -> cp
     """Writes the proto directly: several times faster than building expressions. The constant is left out."""
     model = cp_model.CpModel()
     proto = model.proto
-    for high in linear.highs:
-        proto.variables.add().domain.extend([0, high])
+    proto.parse_text_format(linear.skeleton)
+    for variable in range(len(proto.variables), len(linear.highs)):
+        proto.variables.add().domain.extend([linear.lows.get(variable, 0), linear.highs[variable]])
     for terms, low, most in linear.rows:
         row = proto.constraints.add().linear
         row.vars.extend(list(terms))
@@ -46,7 +47,7 @@ def to_cp_model(linear: LinearModel, hinted: bool, minimises: bool = True) -> cp
     for index, table, value in linear.elements:
         model.add_element(model.get_int_var_from_proto_index(index), table, model.get_int_var_from_proto_index(value))
     if minimises:
-        charged = [variable for variable, cost in enumerate(linear.objective) if cost] or [0]
+        charged = [variable for variable, cost in enumerate(linear.objective) if cost] or [linear.sizes().index(0)]
         proto.objective.vars.extend(charged)
         proto.objective.coeffs.extend([linear.objective[variable] or 1 for variable in charged])
     if hinted:

@@ -66,12 +66,12 @@ def users_parameters(options: Options) -> dict[str, Any]:
 def minimise(search: Search, job: Job, trust: Trust, read_plan: Callable[[Sequence[int]], Plan]) -> bool:
     """Gives the search each plan and bound as it is found, and returns whether no limit ended that.
 
-    The model must hold an optimal plan.
+    The model must hold an optimal plan, if there is any.
     """
     constant = job.model.constant if isinstance(job.model, LinearModel) else 0
     outcome = find_plans(search, job, trust, read_plan, lambda bound: trust.pass_bound(search, bound, constant))
     if outcome.is_infeasible:
-        trust.report_falsehood(search, "found no plan, although the capacities show that there is one")
+        trust.report_no_plan(search)
     elif outcome.bound is not None and not _has_enough(search):
         trust.pass_bound(search, outcome.bound, constant)
     return outcome.is_solved or outcome.failure is not None

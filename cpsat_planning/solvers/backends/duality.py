@@ -24,5 +24,6 @@ def dual_bound(model: LinearModel, duals: Sequence[float]) -> int:
     """Lagrange's bound on the model's linear relaxation, rounded up to a whole cost."""
     total, charges = relax_rows(model, duals)
     for variable, (cost, high) in enumerate(zip(model.objective, model.highs, strict=True)):
-        total += min(0, (cost * SCALE + charges[variable]) * high)  # guard: negative-reduced-costs-count
+        reduced = cost * SCALE + charges[variable]
+        total += min(reduced * model.lows.get(variable, 0), reduced * high)  # guard: negative-reduced-costs-count
     return model.constant - (-total // SCALE)

@@ -1,8 +1,8 @@
 """A linear model on whole numbers that belongs to no solver."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeAlias
 
 from cpsat_planning.errors import TooLargeError
 from cpsat_planning.solvers.runtime.caps import Caps
@@ -37,7 +37,11 @@ class Family(NamedTuple):
 
 @dataclass
 class LinearModel:
-    """A variable is its position in these lists. The objective is minimised."""
+    """A variable is its position in these lists. The objective is minimised.
+
+    A variable's lower limit is 0, unless it is in `lows`. `skeleton` is a CP-SAT model of the first variables, as
+    text, if own rules have constraints on them that rows cannot say.
+    """
 
     most_variables: int = MOST_VARIABLES
     has_elements: bool = True
@@ -51,6 +55,8 @@ class LinearModel:
     elements: list[Element] = field(default_factory=list)
     families: list[Family] = field(default_factory=list)
     names: dict[Variable, tuple[object, ...]] = field(default_factory=dict)
+    lows: dict[Variable, int] = field(default_factory=dict)
+    skeleton: str = ""
 
     def begin(self, family: str) -> None:
         """Names the rows that follow, and the variables that have no name of their own."""
@@ -78,6 +84,27 @@ class LinearModel:
 
     def equal(self, terms: Terms, value: int) -> None:
         self.rows.append(Row(terms, value, value))
+
+    def with_fixed(self, fixed: Collection[Variable]) -> tuple["LinearModel", list[Variable]]:
+        """What is left of a model without elements once these variables have their hints, and where the rest were.
+
+        Variables before the first fixed one keep their places, as those of a `skeleton` must.
+        """
+        free = [variable for variable in range(len(self.highs)) if variable not in fixed]
+        place, hints, rows = {variable: index for index, variable in enumerate(free)}, self.hints, []
+        for terms, low, high in self.rows:
+            if left := {place[variable]: factor for variable, factor in terms.items() if variable in place}:
+                rest = sum(factor * hints[variable] for variable, factor in terms.items() if variable not in place)
+                rows.append(Row(left, None if low is None else low - rest, None if high is None else high - rest))
+        columns: dict[str, Any] = {
+            name: [getattr(self, name)[v] for v in free] for name in ("highs", "hints", "branched", "objective")
+        }
+        lows = {place[variable]: low for variable, low in self.lows.items() if variable in place}
+        return replace(self, **columns, rows=rows, lows=lows, families=[], names={}), free
+
+    def sizes(self) -> list[int]:
+        """The most that each variable can differ from 0."""
+        return [max(high, -self.lows.get(v, 0)) for v, high in enumerate(self.highs)] if self.lows else self.highs
 
     def count_terms(self) -> int:
         return sum(len(row.terms) for row in self.rows) + len(self.highs)

@@ -33,7 +33,7 @@ class LinearProgram:
         self._solver = solver.new(parameters_pb2.SOLVER_TYPE_GLOP, to_proto(model, relaxed=True), initializer)
         self._interrupter = SolveInterrupter()
         self._has_failed = False  # GLOP then refuses every further call
-        self.bounds = [(0, high) for high in model.highs]
+        self.bounds = [(model.lows.get(variable, 0), high) for variable, high in enumerate(model.highs)]
         self._parameters = parameters_pb2.SolveParametersProto()
         self._parameters.glop.use_preprocessing = False  # which would throw the last basis away
         self._parameters.glop.use_dual_simplex = True

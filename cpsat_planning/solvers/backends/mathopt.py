@@ -40,7 +40,7 @@ def to_proto(model: LinearModel, relaxed: bool = False) -> Any:
     proto = model_pb2.ModelProto()
     count = len(model.highs)
     proto.variables.ids.extend(range(count))
-    proto.variables.lower_bounds.extend([0.0] * count)
+    proto.variables.lower_bounds.extend([model.lows.get(v, 0) for v in range(count)] if model.lows else [0.0] * count)
     proto.variables.upper_bounds.extend(model.highs)
     proto.variables.integers.extend([False] * count if relaxed else model.branched)
     charged = [variable for variable, cost in enumerate(model.objective) if cost]

@@ -157,7 +157,7 @@ def _take_plan(search: Search, answer: Answer, trust: Trust, read_plan: Callable
 
 def _take_bound(search: Search, answer: Answer, trust: Trust, constant: int) -> None:
     if answer.is_infeasible:
-        trust.report_falsehood(search, "found no plan, although the capacities show that there is one")
+        trust.report_no_plan(search)
     elif answer.failure:
         trust.report_failure(search, answer.failure)
     trust.pass_bound(search, answer.bound, constant)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from cpsat_planning.problem.feasibility import capacity_decides
 from cpsat_planning.solvers.backends.covered_parameters import first_uncovered
 from cpsat_planning.solvers.backends.linear_model import LinearModel
 from cpsat_planning.solvers.runtime.bound_sources import SOLVER_NAMES, BoundSource
@@ -34,6 +35,10 @@ CPSAT_ROW_LIMIT = 2**31 // 8
 _CPSAT_PRECAUTION = CPSAT_ROW_LIMIT // 16
 # It reports bounds as floats, on objectives that are whole numbers below 2 ** 53.
 _CPSAT_ROUNDING = 0.25
+_CAPPED = (
+    "With your own rules the model caps each period's stock and vehicles, and the lower bound is cut to the least that "
+    "a plan beyond those caps could cost. To lift it, set storage_capacity or dispatch_capacity, or lower the supplies."
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,16 @@ class Trust:
         """`bound` is on the model's objective, to which `constant` is added."""
         if not self.doubt:  # guard: doubted-solver-gives-no-bound
             allowance = self.error + self.relative_error * abs(bound)  # guard: mip-relative-tolerance
-            search.raise_bound(constant + whole_bound(bound, allowance), self.solver)
+            search.raise_bound(_within_caps(search, constant + whole_bound(bound, allowance)), self.solver)
+
+    def report_no_plan(self, search: Search) -> None:
+        """The solver calls a model infeasible that holds some plan if the instance has one."""
+        if capacity_decides(search.instance):
+            self.report_falsehood(search, "found no plan, although the capacities show that there is one")
+        elif search.plan:
+            self.report_falsehood(search, "found no plan, although a checked one exists")
+        elif not self.doubt:  # guard: doubted-solver-refutes-nothing
+            search.refute(self.solver)
 
     def report_failure(self, search: Search, reason: str) -> None:
         search.faults.failures[self.solver] = f"{self.name} failed: {reason}"
@@ -73,9 +87,17 @@ class Trust:
         (search.faults.failures if self.doubt else search.faults.contradictions)[self.solver] = f"{self.name} {claim}"
 
 
+def _within_caps(search: Search, bound: int) -> int:
+    """A model with own rules leaves out the most wasteful plans, so its bound holds only up to what those cost."""
+    if search.instance.rules and bound > (beyond := search.rule_domains[1]):  # guard: capped-model-limits-bound
+        search.note(_CAPPED)
+        return int(beyond)
+    return bound
+
+
 def trust_in_mip(solver: BoundSource, model: LinearModel) -> Trust:
     """A variable that is fixed at 0 has no effect, whatever its coefficients."""
-    highs, rows = model.highs, model.rows
+    highs, rows = model.sizes(), model.rows
     coefficient = max((abs(factor) for row in rows for v, factor in row.terms.items() if highs[v]), default=0)
     value = max(*highs, *(abs(side) for row in rows for side in (row.low, row.high) if side is not None))
     cost = max((cost for cost, high in zip(model.objective, highs, strict=True) if high), default=0)
@@ -131,7 +153,7 @@ def _excess(what: str, size: int, limit: int) -> str | None:
 
 def _linear_magnitudes(model: LinearModel) -> tuple[int, int]:
     """The most that the sizes of a row's terms can total, and the same over the objective and the tables too."""
-    highs = model.highs
+    highs = model.sizes()
     row = max(sum(abs(factor) * highs[variable] for variable, factor in row.terms.items()) for row in model.rows)
     objective = sum(cost * high for cost, high in zip(model.objective, highs, strict=True))
     return row, max(row, objective + sum(sum(element.table) for element in model.elements))

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from types import TracebackType
 from typing import Any, TypeAlias
 
-from cpsat_planning.errors import InputError, quote
+from cpsat_planning.errors import InputError, call_users_code, quote
 from cpsat_planning.problem.checker import check
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
@@ -68,11 +68,6 @@ def run_own(function: OwnFunction, search: Search) -> None:
         run.offer(plan)
     elif search.plan is None and search.remaining:
         search.note("The method returned None and offered no plan; end it with `return plan`.")
-
-
-def call_users_code(function: Callable[..., Any], *arguments: object) -> Any:
-    """Marks where a traceback stops being ours."""
-    return function(*arguments)
 
 
 def users_traceback(error: BaseException) -> str | None:

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from cpsat_planning.errors import InputError, located, quote, suggest
+from cpsat_planning.errors import InputError, call_users_code, located, quote, suggest
 from cpsat_planning.solvers.custom.importing import SourceFile, make_importable
-from cpsat_planning.solvers.custom.running import OwnFunction, call_users_code
+from cpsat_planning.solvers.custom.running import OwnFunction
 
 
 @dataclass(frozen=True)

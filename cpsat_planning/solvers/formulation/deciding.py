@@ -62,7 +62,7 @@ def _within(search: Search, threshold: int) -> CompactModel:
 
 
 def _has_equal_periods(instance: Instance) -> bool:
-    by_period = instance.production_capacity, instance.type2_availability, *instance.costs
+    by_period = instance.production_capacity, instance.type2_arrivals, *instance.costs
     all_due_last = all(order.deadline == instance.periods for order in instance.orders)
     # guard: reordering-needs-equal-deadlines, reordering-needs-equal-periods
     return all_due_last and all(len(set(values)) == 1 for values in by_period)

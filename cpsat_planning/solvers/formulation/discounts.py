@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from cpsat_planning.problem.chains import shares_vehicles
 from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Terms, Variable
@@ -47,7 +48,7 @@ def supply_tiers(
     stocks, fleets = [period.stock_before for period in periods], [period.held_before for period in periods]
     vehicle_loads = None if allows_waste else _least_loads(instance, policy)  # guard: least-loads-need-no-waste
     for t in range(len(periods)):
-        for window in windows(model, instance.type2_availability, fleets, t):
+        for window in windows(model, instance.type2_arrivals, fleets, t):
             _limit(model, tiers.type2[t], window)
             _limit(model, tiers.waiting[t], window)
         for window in windows(model, instance.production_capacity, stocks, t):
@@ -60,9 +61,9 @@ def supply_tiers(
 def _least_loads(instance: Instance, policy: Policy) -> Callable[[int], tuple[int, int]] | None:
     """For shipments of about a given size, a `load` and a `spare` with load × vehicles ≤ units + spare."""
     capacity = instance.vehicle_capacity
-    if policy.shares_vehicles:
+    if shares_vehicles(instance, policy):  # guard: least-loads-need-shared-vehicles
         return lambda units: (capacity, 0 if policy.full_loads else capacity - 1)
-    if policy.splits:
+    if policy.splits or policy.consolidates or not instance.orders:
         return None
     lightest = sorted(((o.size, instance.vehicles_for(o.size)) for o in instance.orders), key=lambda o: o[0] / o[1])
     units, vehicles = (list(accumulate(column, initial=0)) for column in zip(*lightest, strict=True))
@@ -94,7 +95,7 @@ class Balances:
     def __init__(
         self, model: LinearModel, periods: Sequence[Period], instance: Instance, tiers: Components[list[Sequence[Tier]]]
     ) -> None:
-        self._model, self._periods, self._tiers, self._arrivals = model, periods, tiers, instance.type2_availability
+        self._model, self._periods, self._tiers, self._arrivals = model, periods, tiers, instance.type2_arrivals
         self._loads = [min(instance.vehicle_capacity, model.highs[period.shipped]) for period in periods]
         self._suits_mip = any(map(any, tiers)) and not trust_in_mip(BoundSource.HIGHS, model).doubt
 

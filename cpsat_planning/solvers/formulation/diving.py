@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from cpsat_planning.errors import TooLargeError
+from cpsat_planning.problem.assumptions import PAPERS_MODEL
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.backends.duality import dual_bound
@@ -33,7 +34,10 @@ def dive(search: Search, work: float) -> Plan | None:
     """Offers the plan that it ends with. There is none if the work runs out, or if the rounding leads to a dead end."""
     if search.done:
         return None
-    if search.policy is Policy.CONSOLIDATE_NO_SPLIT:
+    if search.instance.rules:
+        with search.without_rules() as relaxed:
+            return dive(relaxed, work)
+    if search.policy is Policy.CONSOLIDATE_NO_SPLIT and PAPERS_MODEL in search.assumptions:
         return _dive_and_match(search, work)
     _log.info("Diving for a plan of Problem %d", search.policy)
     give_up = search.own_work + work
@@ -50,7 +54,10 @@ def dive(search: Search, work: float) -> Plan | None:
 
 def bound_by_items(search: Search, work: float) -> None:
     """Under Problem 2, the bound of the relaxation that a dive starts from. The compact model's takes far longer."""
-    if search.policy is Policy.NO_CONSOLIDATE_SPLIT and not search.done:
+    if search.instance.rules:
+        with search.without_rules() as relaxed:
+            bound_by_items(relaxed, work)
+    elif search.policy is Policy.NO_CONSOLIDATE_SPLIT and not search.done:
         with suppress(TooLargeError):
             model = _relaxed_model(search).model
             search.raise_bound(
@@ -117,8 +124,8 @@ def _rounding_order(compact: CompactModel) -> list[Variable]:
     Each kind goes from the last period back, since whatever a period leaves out can still ship before it.
     """
     instance, by_size, backwards = compact.search.instance, compact.shipping.by_size, compact.periods[::-1]
-    sizes = {order.size for order in instance.orders}
-    large = 0 if compact.search.policy.splits else sum(size > instance.vehicle_capacity for size in sizes)
+    loads = (stream.load for stream in compact.shipping.streams)
+    large = 0 if compact.search.policy.splits else sum(load > instance.vehicle_capacity for load in loads)
 
     def counts(kinds: Sequence[Mapping[int, Variable]]) -> list[Variable]:
         return [kind[t] for t in reversed(range(instance.periods)) for kind in kinds if t in kind]

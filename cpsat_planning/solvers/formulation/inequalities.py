@@ -3,10 +3,15 @@
 Most rest on one fact: periods u to t can use no more than they are supplied with, plus what is carried into u.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
+from cpsat_planning.problem.chains import least_fleet, room_for
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.variants.variant import ShippingTerms
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.paper.model2 import Period
 
@@ -16,16 +21,31 @@ class Window(NamedTuple):
     carried_in: Variable
 
 
-def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
+def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance, policy: Policy) -> None:
     """What is due by a period takes a whole number of vehicles."""
     so_far: dict[Variable, int] = {}
-    for period, due in zip(periods, instance.due_by, strict=True):
+    for period, least in zip(periods, least_fleet(instance, policy), strict=True):
         so_far = so_far | {period.vehicles: 1}
         if model.caps.exceeds("longest_row", len(so_far)):
             total = model.variable(model.largest(so_far), model.hinted(so_far))
             model.equal(so_far | {total: -1}, 0)
             so_far = {total: 1}
-        model.at_least(so_far, instance.vehicles_for(due))
+        model.at_least(so_far, least)
+
+
+def hire_for_windows(model: LinearModel, periods: Sequence[Period], instance: Instance, policy: Policy) -> None:
+    """The same for the orders whose windows lie within a span of periods."""
+    opening_at, room = defaultdict[int, list[ShippingTerms]](list), [0] * len(periods)
+    for terms in instance.terms if instance.has_variant_keys else ():
+        opening_at[terms.earliest - 1].append(terms)
+    for first in sorted(opening_at.keys() - {0}, reverse=True):
+        for terms in opening_at[first]:
+            room[terms.latest - 1] += room_for(instance, policy, terms)
+        least, end = 0, first + model.caps.cut("window_span", len(periods) - first)
+        for last, total in enumerate(accumulate(room[first:end]), start=first):
+            if instance.vehicles_for(total) > least:
+                least = instance.vehicles_for(total)
+                model.at_least({period.vehicles: 1 for period in periods[first : last + 1]}, least)
 
 
 def round_production(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
@@ -43,14 +63,15 @@ def round_production(model: LinearModel, periods: Sequence[Period], instance: In
 
 
 def stock_large_orders(
-    model: LinearModel, periods: Sequence[Period], instance: Instance, counts: Mapping[int, Mapping[int, Variable]]
+    model: LinearModel,
+    periods: Sequence[Period],
+    instance: Instance,
+    counts: Sequence[tuple[int, Mapping[int, Variable]]],
 ) -> None:
     """What a whole order has beyond a period's capacity was in stock before. `counts` is by size and period."""
     for t in range(len(periods)):
         for made, stock in windows(model, instance.production_capacity, [p.stock_before for p in periods], t):
-            if terms := {
-                by_period[t]: size - made for size, by_period in counts.items() if size > made and t in by_period
-            }:
+            if terms := {by_period[t]: size - made for size, by_period in counts if size > made and t in by_period}:
                 model.at_most(terms | {stock: -1}, 0)
 
 

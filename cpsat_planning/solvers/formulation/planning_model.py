@@ -2,9 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
@@ -16,12 +16,16 @@ from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipme
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import whole_number
+from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
 from cpsat_planning.solvers.backends.cpsat import to_cp_model
 from cpsat_planning.solvers.backends.linear_model import Family, LinearModel
 from cpsat_planning.solvers.backends.trust import trust_in_cpsat
+from cpsat_planning.solvers.formulation.deliveries import Deliveries
 from cpsat_planning.solvers.formulation.model import CompactModel
+from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.paper.model1 import Model1
 from cpsat_planning.solvers.presolve.domains import Domains, vehicles_due
+from cpsat_planning.solvers.presolve.wide_domains import wide_domains
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.options import parse_options
 from cpsat_planning.solvers.runtime.search import Search
@@ -36,7 +40,7 @@ class PlanningModel:
     """`model` minimises the cost, in the instance's money. Each list has an entry for each period, from 0.
 
     `cost` is that cost in whole numbers of the last decimal place. `deliveries` has the units of each order, by its
-    id, in each period; only Model 1 has it.
+    id, in each period. The compact model gains variables for an order only when it is looked up there.
     """
 
     model: CpModel
@@ -47,7 +51,7 @@ class PlanningModel:
     type2: list[IntVar]
     held: list[IntVar]
     cost: LinearExpr
-    deliveries: Mapping[str, list[LinearExpr]] | None
+    deliveries: Mapping[str, list[LinearExpr]]
     _instance: Instance = field(repr=False)
     _policy: Policy = field(repr=False)
     _read_shipments: Callable[[Sequence[int]], Sequence[Shipment]] = field(repr=False)
@@ -64,7 +68,8 @@ class PlanningModel:
         if not report.valid:
             raise SolverError(f"the solver's plan fails the checker ({report.violations[0]})")
         return Result(
-            instance=self._instance,
+            instance=self._instance.with_rules(()),
+            rules=tuple(rule.name for rule in self._instance.rules),
             problem=self._policy,
             method="build_model",
             status=Status.FEASIBLE if report.cost else Status.OPTIMAL,
@@ -99,6 +104,7 @@ def build_model(
     *,
     spare_units: int | None = None,
     spare_vehicles: int | None = None,
+    rules: Iterable[Rule] = (),
 ) -> PlanningModel:
     """The problem as an unsolved CP-SAT model, to which constraints may be added.
 
@@ -111,9 +117,11 @@ def build_model(
     if shortfall := find_shortfall(instance):
         raise InputError(f"the instance has no plan, so there is no model to build. {shortfall}")
     domains = _wide_domains(instance, spare_units, spare_vehicles)
-    built = (_compact if formulation == "compact" else _model1)(instance, policy, domains)
+    ruled = instance.with_rules((*instance.rules, *parse_rules(rules)))
+    search = start_search(ruled, policy, parse_options(), domains=domains)
+    built = (_compact if formulation == "compact" else _model1)(search, domains)
     built.model.name = _identifier(instance.name or "plan")
-    _count_in_money(built.model, instance.decimals)
+    _count_in_money(built.model, search.instance.decimals)
     if doubt := trust_in_cpsat(built.model).doubt:
         warnings.warn(f"CP-SAT may call a plan of this model optimal that is not, because {doubt}.", SolverWarning, 3)
     return built
@@ -122,23 +130,18 @@ def build_model(
 def _wide_domains(instance: Instance, spare_units: int | None, spare_vehicles: int | None) -> Domains:
     demand, needed = instance.demand, sum(vehicles_due(instance))
     with located("spare_units"):
-        units = demand + whole_number(max(demand, _LEAST_SPARE_UNITS) if spare_units is None else spare_units)
+        units = max(demand, instance.opening_stock) + whole_number(
+            max(demand, _LEAST_SPARE_UNITS) if spare_units is None else spare_units
+        )
     with located("spare_vehicles"):
         fleet = needed + whole_number(max(needed, _LEAST_SPARE_VEHICLES) if spare_vehicles is None else spare_vehicles)
-    made = list(accumulate(instance.production_capacity))
-    stock = [min(units, total - due) for total, due in zip(made, instance.due_by, strict=True)]
     # Under Problem 2 each unit could go on a vehicle of its own, so more than `fleet` can be worth holding.
-    worth_holding = min(demand, needed * instance.periods)
-    held = [min(total, max(fleet, worth_holding)) for total in accumulate(instance.type2_availability)]
-    vehicles = [fleet] * instance.periods
-    return Domains(
-        [min(total, demand) for total in made], stock, vehicles, vehicles, [min(fleet, h) for h in held], held
-    )
+    return wide_domains(instance, units, fleet, max(fleet, min(demand, needed * instance.periods)))
 
 
-def _compact(instance: Instance, policy: Policy, domains: Domains) -> PlanningModel:
-    linear = LinearModel(has_elements=False)
-    compact = CompactModel(Search(instance, policy, parse_options()), linear, domains, allows_waste=True)
+def _compact(search: Search, domains: Domains) -> PlanningModel:
+    instance, policy, linear = search.instance, search.policy, LinearModel(has_elements=False)
+    compact = CompactModel(search, linear, domains, allows_waste=True)
     model, periods = to_cp_model(linear, hinted=False), compact.periods
     _name_families(model, linear.families)
     columns = {"production": "production", "shipped": "shipped", "stock": "inventory", "vehicles": "vehicles"}
@@ -150,6 +153,7 @@ def _compact(instance: Instance, policy: Policy, domains: Domains) -> PlanningMo
     variables = [model.get_int_var_from_proto_index(index) for index in range(len(linear.highs))]
     cost = LinearExpr.weighted_sum(variables, linear.objective) + linear.constant
     model.minimize(cost)
+    deliveries = Deliveries(model, instance, compact.shipping)
     return PlanningModel(
         model=model,
         production=[variables[period.production] for period in periods],
@@ -159,15 +163,16 @@ def _compact(instance: Instance, policy: Policy, domains: Domains) -> PlanningMo
         type2=[variables[period.type2] for period in periods],
         held=[variables[period.held] for period in periods],
         cost=cost,
-        deliveries=None,
+        deliveries=deliveries,
         _instance=instance,
         _policy=policy,
-        _read_shipments=compact.shipping.read,
+        _read_shipments=deliveries.read,
     )
 
 
-def _model1(instance: Instance, policy: Policy, domains: Domains) -> PlanningModel:
-    paper = Model1(instance, policy, domains)
+def _model1(search: Search, domains: Domains) -> PlanningModel:
+    instance, policy = search.instance, search.policy
+    paper = Model1(instance, policy, domains, search.own_rules)
     paper.model.minimize(paper.cost)
     _name_families(paper.model, paper.families)
     return PlanningModel(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, shipped_per_period
+from cpsat_planning.problem.variants.table import VARIANTS
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Terms, Variable
 from cpsat_planning.solvers.presolve.domains import Domains
 
@@ -31,6 +32,13 @@ class Period:
         return Components(self.type1, self.type2, self.stock, self.held)
 
     @property
+    def amounts(self) -> dict[str, Variable]:
+        """By their names in a `PeriodPlan`."""
+        return dict(
+            zip(PeriodPlan._fields[1:], (self.production, self.stock, self.type1, self.type2, self.held), strict=True)
+        )
+
+    @property
     def type2_drawn(self) -> Terms:
         """What the period takes of its own arrivals."""
         return {self.type2: 1, self.held: 1, self.held_before: -1}
@@ -39,7 +47,9 @@ class Period:
 def add_periods(model: LinearModel, instance: Instance, domains: Domains, hint: Plan | None) -> list[Period]:
     rows = hint.periods if hint else [PeriodPlan(0, 0, 0, 0, 0, 0)] * instance.periods
     shipped = shipped_per_period(instance, hint.shipments if hint else ())
-    stock, held = model.variable(0, 0), model.variable(0, 0)  # Constraint (16)
+    stock, held = model.variable(opening := instance.opening_stock, opening), model.variable(0, 0)  # Constraint (16)
+    if opening:
+        model.lows[stock] = opening
     periods = []
     for t, row in enumerate(rows):
         most_made = min(instance.production_capacity[t], domains.stock[t] + domains.shipped[t])  # Constraint (5)
@@ -83,6 +93,15 @@ def fit_loads(model: LinearModel, periods: Sequence[Period], capacity: int, full
         # A vehicle larger than the period's largest shipment is no more use than one of that size.
         useful = capacity if full_loads else min(capacity, model.highs[period.shipped])
         (model.equal if full_loads else model.at_most)({period.shipped: 1, period.vehicles: -useful}, 0)
+
+
+def keep_limits(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:
+    """Not in the paper: the inequalities of the model's variants."""
+    for variant in VARIANTS:
+        for factors, most in variant.inequalities(instance):
+            terms = {periods[period - 1].amounts[name]: factor for (name, period), factor in factors.items()}
+            if model.largest(terms) > most:
+                model.at_most(terms, most)
 
 
 def meet_deadlines(

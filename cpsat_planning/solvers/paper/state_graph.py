@@ -14,6 +14,7 @@ from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
+from cpsat_planning.solvers.presolve.assumptions import broken_assumptions
 
 MOST_TRANSITIONS = 500_000
 
@@ -41,6 +42,10 @@ def build_state_graph(instance: Instance, problem: int | str) -> StateGraph:
     policy = applicable_policy(instance, problem)
     if not policy.pools_orders:
         raise InputError("problem: Algorithm 1 covers Problems 1 and 5 only")
+    if broken := broken_assumptions(instance, policy):
+        raise InputError(
+            f"Algorithm 1 assumes {broken}, which this instance does not have; solve it with auto or cpsat"
+        )
     if shortfall := find_shortfall(instance):
         raise InputError(f"the instance has no plan. {shortfall}")
     start, end = State(0, 0, 0, 0), State(instance.periods, instance.demand, instance.demand, 0)
@@ -66,7 +71,7 @@ def build_state_graph(instance: Instance, problem: int | str) -> StateGraph:
 def _moves(instance: Instance, policy: Policy, state: State) -> Iterator[tuple[State, int, int]]:
     t = state.period
     type1, type2, holding, waiting = (costs[t] for costs in instance.whole_costs)
-    at_hand = state.held + instance.type2_availability[t]
+    at_hand = state.held + instance.type2_arrivals[t]
     least_shipped = max(state.shipped, instance.due_by[t])
     most_made = min(instance.demand, state.made + instance.production_capacity[t])
     for made in range(max(state.made, least_shipped), most_made + 1):

@@ -43,7 +43,7 @@ class Step(NamedTuple):
 def most_vehicles_held(instance: Instance, policy: Policy) -> int:
     """Lemma 1's W. Corrected: each later period may send a vehicle part full, so D/K alone is too few."""
     part_loads = 0 if policy.full_loads else max(0, instance.periods - 2)
-    return min(sum(instance.type2_availability), instance.vehicles_for(instance.demand) + part_loads, instance.demand)
+    return min(sum(instance.type2_arrivals), instance.vehicles_for(instance.demand) + part_loads, instance.demand)
 
 
 class StateTables:
@@ -61,7 +61,7 @@ class StateTables:
         capacities = [min(made // self.unit, demand) for made in instance.production_capacity]
         self.steps = [
             Step(made, arrived, due, load, self.ship_step, int(policy.full_loads))
-            for made, arrived, due in zip(capacities, instance.type2_availability, due_by, strict=True)
+            for made, arrived, due in zip(capacities, instance.type2_arrivals, due_by, strict=True)
         ]
         if domains is None:
             self.layers = [Layer(0, demand, most_vehicles_held(instance, policy))] * (instance.periods + 1)

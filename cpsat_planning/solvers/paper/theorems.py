@@ -9,7 +9,7 @@ from cpsat_planning.solvers.paper.model2 import Period
 
 def add_theorems(model: LinearModel, instance: Instance, periods: Sequence[Period], theorems: Collection[int]) -> None:
     """The caller has checked their hypotheses."""
-    for period, made, arrived in zip(periods, instance.production_capacity, instance.type2_availability, strict=True):
+    for period, made, arrived in zip(periods, instance.production_capacity, instance.type2_arrivals, strict=True):
         undrawn = {variable: -factor for variable, factor in period.type2_drawn.items()}
         if 1 in theorems:
             _not_both(model, period.held_before, undrawn, arrived)

@@ -18,7 +18,17 @@ from cpsat_planning.solvers.presolve.domains import later_sums
 
 _MOST_STEPS = 2 * 10**9
 _MOST_STATES = 50_000_000
-_ORDER_RULES = ("unknown-order", "horizon", "whole-numbers", "demand", "no-split", "deadline", "full-loads")
+_ORDER_RULES = (
+    "unknown-order",
+    "horizon",
+    "whole-numbers",
+    "demand",
+    "no-split",
+    "deadline",
+    "full-loads",
+    "earliest",
+    "latest",
+)
 
 
 class InvalidShipments(InputError):
@@ -30,16 +40,21 @@ def complete_plan(instance: Instance, problem: int | str, shipments: Iterable[Sh
     policy = applicable_policy(require_instance(instance), problem)
     given = tuple(map(_as_shipment, as_list(shipments)))
     idle = tuple(PeriodPlan(t, 0, 0, 0, 0, 0) for t in range(1, instance.periods + 1))
-    if broken := [v for v in check(instance, policy, Plan(idle, given)).violations if v.rule in _ORDER_RULES]:
+    if broken := [
+        v for v in check(instance.with_rules(()), policy, Plan(idle, given)).violations if v.rule in _ORDER_RULES
+    ]:
         raise InvalidShipments(f"shipments: {list_violations(broken)}")
     merged, shipped = merge_shipments(given), 0
-    makeable = list(accumulate(instance.production_capacity))
+    makeable = list(accumulate(instance.unit_supply))
     for _, period, quantity in merged:
         if (shipped := shipped + quantity) > makeable[period - 1]:
             raise InvalidShipments(
                 f"shipments: by period {period}, more units ship than the {makeable[period - 1]} that can be made"
             )
-    return cheapest_plan(instance, policy, merged)
+    plan = cheapest_plan(instance, policy, merged)
+    if instance.has_variant_keys and (violations := check(instance, policy, plan).violations):
+        raise InvalidShipments(f"shipments: their cheapest plan breaks a rule: {list_violations(violations)}")
+    return plan
 
 
 def cheapest_plan(instance: Instance, policy: Policy, merged: Sequence[Shipment]) -> Plan:
@@ -60,7 +75,7 @@ def _as_shipment(given: object) -> Shipment:
 
 def _type2_by_recursion(instance: Instance, needs: Sequence[int]) -> list[int]:
     """For any costs. `least[w]` is the least cost of the periods from t on, with w vehicles held into t."""
-    costs, arrivals = instance.whole_costs, instance.type2_availability
+    costs, arrivals = instance.whole_costs, instance.type2_arrivals
     most_held = [min(*pair) for pair in zip([0, *accumulate(arrivals)], [*later_sums(needs), 0], strict=True)]
     steps = sum((held + 1) * (min(n, held + a) + 1) for held, n, a in zip(most_held, needs, arrivals, strict=False))
     if steps > _MOST_STEPS or sum(most_held) + sum(map(min, needs, arrivals)) > _MOST_STATES:
@@ -94,7 +109,7 @@ def _type2_by_flow(instance: Instance, needs: Sequence[int]) -> list[int]:
     flow.set_node_supply(source, total)
     for t, needed in enumerate(needs):
         flow.set_node_supply(horizon + t, -needed)
-        flow.add_arc_with_capacity_and_unit_cost(source, t, instance.type2_availability[t], 0)
+        flow.add_arc_with_capacity_and_unit_cost(source, t, instance.type2_arrivals[t], 0)
         ways = [(costs.type2[t], t, horizon + t, needed), (costs.type1[t], source, horizon + t, needed)]
         ways += [(costs.waiting[t], t, t + 1, total)] if t + 1 < horizon else []
         arcs = [

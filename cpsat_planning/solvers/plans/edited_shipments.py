@@ -25,7 +25,7 @@ def check_shipments(instance: Instance, policy: Policy, shipments: Sequence[Ship
 
 def _overloads(instance: Instance, shipments: Sequence[Shipment]) -> Iterator[Violation]:
     totals = shipped_per_period(instance, shipments)
-    sums = zip(totals, accumulate(totals), accumulate(instance.production_capacity), strict=True)
+    sums = zip(totals, accumulate(totals), accumulate(instance.unit_supply), strict=True)
     for period, (total, shipped, makeable) in enumerate(sums, start=1):
         if total and shipped > makeable:
             yield Violation("production-capacity", f"{shipped} units ship by then; only {makeable} can be made", period)

@@ -1,51 +1,23 @@
 """What is true of an instance, and may therefore be relied on. It is worked out once for each search."""
 
-from enum import Flag, auto
-
+from cpsat_planning.problem.assumptions import NOTHING, PAPERS_MODEL, Assumption
 from cpsat_planning.problem.conditions import has_concave_vehicle_costs
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.variants.table import VARIANTS
 
 
-class Assumption(Flag):
-    # The paper's model. A step or a method is taken to need each of these, unless it says that it does without.
-    HARD_DEADLINES = auto()
-    """No order may ship late."""
-    NO_EARLIEST_PERIODS = auto()
-    """An order may ship in any period up to its deadline."""
-    EMPTY_START = auto()
-    """There is no stock and no held vehicle before period 1."""
-    UNLIMITED_STORAGE_AND_DISPATCH = auto()
-    """Nothing limits the stock, or the Type I vehicles of a period."""
-    ONE_POLICY = auto()
-    """The problem's policy holds for every order, and there is no other rule."""
-    COSTS_NEVER_FALL = auto()
-    """So some optimal plan has no waste."""
-
-    # Beyond the paper's model. A step that relies on one of these says that it needs it.
-    CONVEX_COSTS = auto()
-    CONCAVE_VEHICLE_COSTS = auto()
-    RISING_HOLDING_COSTS = auto()
-    LINEAR_HOLDING_COSTS = auto()
-    FULL_LOAD_SIZES = auto()
-
-    def __str__(self) -> str:
-        return ", ".join(str(each.name).lower().replace("_", " ") for each in self)
+def broken_assumptions(instance: Instance, policy: Policy) -> Assumption:
+    """Those of the paper's model that its variants take away from this problem."""
+    broken = NOTHING
+    for variant in VARIANTS if instance.has_variant_keys else ():
+        if variant.binds(instance, policy):  # guard: variant-breaks-its-assumption
+            broken |= variant.breaks
+    return broken
 
 
-NOTHING = Assumption(0)
-PAPERS_MODEL = (
-    Assumption.HARD_DEADLINES
-    | Assumption.NO_EARLIEST_PERIODS
-    | Assumption.EMPTY_START
-    | Assumption.UNLIMITED_STORAGE_AND_DISPATCH
-    | Assumption.ONE_POLICY
-    | Assumption.COSTS_NEVER_FALL
-)
-
-
-def assumptions_of(instance: Instance) -> Assumption:
-    """An `Instance` can state nothing but the paper's model. A key that changes that must take its assumption away."""
-    costs, load, found = instance.costs, instance.vehicle_capacity, PAPERS_MODEL
+def assumptions_of(instance: Instance, policy: Policy) -> Assumption:
+    costs, load, found = instance.costs, instance.vehicle_capacity, PAPERS_MODEL & ~broken_assumptions(instance, policy)
     holds = {
         Assumption.CONVEX_COSTS: all(cost.is_convex for by_period in costs for cost in by_period),
         Assumption.CONCAVE_VEHICLE_COSTS: has_concave_vehicle_costs(instance),

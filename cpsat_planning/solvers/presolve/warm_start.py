@@ -4,7 +4,7 @@ from cpsat_planning.errors import InputError, quote
 from cpsat_planning.problem.checker import check, list_violations
 from cpsat_planning.problem.completion import plan_without_waste
 from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments
+from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Result
 from cpsat_planning.solvers.presolve.common_divisors import Scaling, unscaled
@@ -22,12 +22,14 @@ def checked_start(instance: Instance, policy: Policy, start: object) -> Plan:
             f"the plan does not fit Problem {policy.value} of this instance: {list_violations(violations)}"
         )
     shipments = (Shipment(order, int(period), int(quantity)) for order, period, quantity in plan.shipments)
+    if instance.rules:  # which may call for the waste
+        return Plan(tuple(PeriodPlan(*map(int, row)) for row in plan.periods), merge_shipments(shipments))
     return plan_without_waste(instance, policy, merge_shipments(shipments), [row.type2 for row in plan.periods])
 
 
 def scale_start(scaling: Scaling, policy: Policy, plan: Plan) -> tuple[Scaling, Plan]:
     """The plan in the scaled units. If it splits an order within one of those, the search does without scaling."""
-    if any(shipment.quantity % scaling.quantity for shipment in plan.shipments):
+    if scaling.original.rules or any(shipment.quantity % scaling.quantity for shipment in plan.shipments):
         return unscaled(scaling.original), plan
     shipments = (sent._replace(quantity=sent.quantity // scaling.quantity) for sent in plan.shipments)
     return scaling, plan_without_waste(scaling.scaled, policy, shipments, [row.type2 for row in plan.periods])

@@ -23,6 +23,11 @@ class Caps:
     most_choices: int = _cap(1 << 16, most=1 << 24)
     """Sets of orders that extend one label. A label with more counts as dropped."""
 
+    spare_amount: int = _cap(1000)
+    """With own rules: stock and held vehicles beyond four times the need. A bound is cut to what more would cost."""
+    spare_vehicles: int = _cap(100)
+    """The same for the vehicles sent in a period, beyond twice the need."""
+
     # Beyond these a search is not run, or is marked as one that gives no bound.
     subset_orders: int = _cap(62, most=62)
     """Orders in a search over their subsets, which has a bit for each in a signed 64-bit number."""
@@ -60,6 +65,8 @@ class Caps:
     """Periods whose supply one inequality adds up. Longer windows add rows, and next to no bound."""
     load_window: int = _cap(2)
     """The same for the inequalities on part loads."""
+    window_span: int = _cap(12)
+    """Periods over which an inequality counts the vehicles for the orders whose windows lie within them."""
     most_tiers: int = _cap(3)
     """Discounts of one cost that get inequalities. A long table would add more rows than the model has."""
     few_order_periods: int = _cap(500)

@@ -6,25 +6,32 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from cpsat_planning.errors import SolverError
+from cpsat_planning.problem.assumptions import Assumption
+from cpsat_planning.problem.chains import fleet_policy, pools_orders
 from cpsat_planning.problem.checker import Violation, check, price
 from cpsat_planning.problem.completion import plan_without_waste
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.problem.policy import Policy, relaxes, why_inapplicable
+from cpsat_planning.problem.policy import Policy, relaxes
 from cpsat_planning.problem.result import Progress
-from cpsat_planning.solvers.presolve.assumptions import Assumption, assumptions_of
+from cpsat_planning.solvers.presolve.assumptions import assumptions_of
 from cpsat_planning.solvers.presolve.common_divisors import Scaling, unscaled
-from cpsat_planning.solvers.presolve.domains import Domains, find_domains
+from cpsat_planning.solvers.presolve.domains import Domains, affordable, find_domains
+from cpsat_planning.solvers.presolve.wide_domains import domains_for_rules
 from cpsat_planning.solvers.runtime import work as rates
 from cpsat_planning.solvers.runtime.bound_sources import SOURCE_NAMES, BoundSource, SolverFaults
 from cpsat_planning.solvers.runtime.options import Options
 from cpsat_planning.solvers.runtime.threads import run_together
 from cpsat_planning.solvers.runtime.work import Meter
+
+if TYPE_CHECKING:
+    from cpsat_planning.solvers.formulation.own_rules import CompiledRules
 
 _log = logging.getLogger(__name__)
 
@@ -70,6 +77,8 @@ class Search:
         self.plan_source: str | None = None
         self.cost: int | None = None
         self.bounds = {BoundSource.TRIVIAL: 0}
+        self.refuted_by: BoundSource | None = None  # what has shown that there is no plan
+        self.own_rules: CompiledRules | None = None
         self.history: list[tuple[float, BoundSource | None, int]] = []  # seconds; a bound's source, or None for a cost
         self.first_plan_seconds: float | None = None
         self.counters: Counter[str] = Counter()
@@ -78,6 +87,7 @@ class Search:
         self.halt = bytearray(1)  # compiled kernels poll this byte
         self._outermost: Search | None = None
         self._pass_on_bound: Callable[[int, BoundSource], None] | None = None
+        self._relaxes: Search | None = None
         self._started = time.perf_counter()
         self._lock = threading.RLock()
         self._cancellers: list[Callable[[], object]] = []
@@ -92,7 +102,26 @@ class Search:
 
     @cached_property
     def assumptions(self) -> Assumption:
-        return assumptions_of(self.instance)
+        return assumptions_of(self.instance, self.policy)
+
+    @cached_property
+    def pools_orders(self) -> bool:
+        return pools_orders(self.instance, self.policy)
+
+    @cached_property
+    def fleet_policy(self) -> Policy:
+        return fleet_policy(self.instance, self.policy)
+
+    @property
+    def rule_domains(self) -> tuple[Domains, float]:
+        """The limits on a model with own rules, and the least cost of a plan beyond them."""
+        domains, beyond = domains_for_rules(self.instance, self.caps.spare_amount, self.caps.spare_vehicles)
+        self.caps.reached.update(("spare_amount", "spare_vehicles") if math.isfinite(beyond) else ())
+        return domains, beyond
+
+    def adopt_rules(self, rules: "CompiledRules") -> None:
+        """Before the search starts. Their costs may have more decimals than the instance's."""
+        self.own_rules, self.instance, self.scaling = rules, rules.instance, unscaled(rules.instance)
 
     @property
     def outermost(self) -> "Search":
@@ -139,6 +168,11 @@ class Search:
         return self.cost is not None and self.bound >= self.cost
 
     @property
+    def is_refuted(self) -> bool:
+        # guard: discredited-refutation-is-unused
+        return self.refuted_by is not None and self.plan is None and not self.faults.discredit(self.refuted_by)
+
+    @property
     def is_within_gap(self) -> bool:
         """Whether the best plan is as close to the bound as the caller asked. With no gap, that is a proof."""
         return self.cost is not None and self.cost - self.bound <= self.options.gap * self.cost
@@ -166,10 +200,10 @@ class Search:
             rates.PERIOD * len(plan.periods) + rates.SHIPMENT * len(plan.shipments),
         )
         self.spend(work)  # for making the plan, and pricing it
-        if self.cost is not None and cost >= self.cost:
+        if self.cost is not None and cost >= self.cost and not self.own_rules:
             return cost
         self.spend(work)
-        if violations := check(self.instance, self.policy, plan).violations:  # guard: offered-plan-is-checked
+        if violations := self.judge(plan):  # guard: offered-plan-is-checked
             raise InvalidPlan(violations[0])
         if not self.observer.keeps(self, plan, cost):
             return cost
@@ -181,8 +215,41 @@ class Search:
                 self.plan, self.cost, self.plan_source = plan, cost, self.meter.step_name
                 self.history.append((self.elapsed, None, cost))
                 self._take_stock("a better plan")  # guard: better-plan-tests-the-bounds
+        if self._relaxes and self.plan is plan:
+            self._relaxes.consider(self._relaxes.without_waste(plan))
         self._stop_if_within_gap()
         return cost
+
+    def consider(self, plan: Plan) -> int | None:
+        """Offers a plan that was made without regard to some of the model's variants. None if it breaks one."""
+        try:
+            return self.offer(plan)
+        except InvalidPlan:
+            if not self.instance.has_variant_keys:
+                raise
+            return None
+
+    def judge(self, plan: Plan) -> Sequence[Violation]:
+        """What the plan breaks. It is an error if the two halves of an own rule disagree on it."""
+        violations, own = check(self.instance, self.policy, plan).violations, {r.name for r in self.instance.rules}
+        if self.own_rules and all(violation.rule in own for violation in violations):
+            self.spend(rates.SOLVER_CALL)
+            self.own_rules.confirm(plan)
+        return violations
+
+    def without_waste(self, plan: Plan) -> Plan:
+        """This search's plan for the shipments and the Type II vehicles of one that may be another's."""
+        return plan_without_waste(self.instance, self.policy, plan.shipments, [row.type2 for row in plan.periods])
+
+    def refute(self, source: BoundSource) -> None:
+        """There is no plan. A general solver says so only by way of `backends.trust`."""
+        with self._lock:
+            self.refuted_by = source
+            self._take_stock("a proof that there is no plan")
+        if self._relaxes:
+            self._relaxes.refute(source)
+        if self.is_refuted:
+            self.stop()
 
     def raise_bound(self, bound: int, source: BoundSource) -> None:
         """A general solver's bound comes here only by way of `backends.trust`."""
@@ -202,8 +269,10 @@ class Search:
     def domains(self, narrowed: Domains | None = None) -> Domains:
         """Limits on which a bound may rest: they hold every plan without waste that costs no more than the best.
 
-        A step that has `narrowed` them further passes its own through here.
+        A step that has `narrowed` them further passes its own through here. With own rules, waste is allowed.
         """
+        if self.instance.rules:  # guard: rules-need-wide-domains
+            narrowed = affordable(self.instance, self.rule_domains[0], self.cost)
         domains = narrowed or find_domains(self.instance, self.policy, self.cost)
         self.observer.on_domains(self, domains)
         self.spend(
@@ -257,18 +326,29 @@ class Search:
         other = (kind or Search)(self.scaling if instance is None else instance, policy, options, self.faults)
         other.observer, other.meter, other.notes, other.counters = self.observer, self.meter, self.notes, self.counters
         other._outermost, other._pass_on_bound = self.outermost, on_bound
+        other.own_rules = self.own_rules if instance is None else None
         with self.cancelled_by(other.stop):
             other.halt[0] = self.halt[0]
             yield other
 
+    @contextmanager
+    def relaxed(self, instance: Instance) -> Iterator["Search"]:
+        """A related search of a relaxation in the same units. Its bounds hold here, and so may its plans."""
+        with self.related(self.policy, instance=instance, on_bound=self.raise_bound) as other:
+            other._relaxes = self
+            yield other
+
+    def without_rules(self) -> AbstractContextManager["Search"]:
+        return self.relaxed(self.instance.with_rules((), self.instance.decimals))
+
     def learn_from(self, other: "Search") -> None:
         """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""
         plan = other.snapshot()[0]
-        full_load_sizes = why_inapplicable(self.instance, Policy.FTL_SPLIT) is None
+        # With own rules an empty vehicle may matter, and some of these problems allow none.
+        full_load_sizes = Assumption.FULL_LOAD_SIZES | Assumption.NO_OWN_RULES in self.assumptions
         if plan and relaxes(self.policy, other.policy, full_load_sizes):
-            type2 = [row.type2 for row in plan.periods]
             with self.meter.step(f"problem-{other.policy.value}"):
-                self.offer(plan_without_waste(self.instance, self.policy, plan.shipments, type2))
+                self.offer(plan if self.instance.rules else self.without_waste(plan))
         if relaxes(other.policy, self.policy, full_load_sizes):  # guard: bound-passes-only-to-stricter-policy
             with self.meter.step(f"problem-{other.policy.value}"):
                 for source, bound in dict(other.bounds).items():
@@ -291,6 +371,9 @@ class Search:
             # guard: contradicted-source-is-discredited
             if self.cost is not None and self.bounds.get(source, 0) > self.cost:
                 self.faults.contradictions.setdefault(source, self._contradiction(name, self.bounds[source], self.cost))
+        if self.refuted_by and self.plan:  # guard: plan-contradicts-refutation
+            claim = f"{SOURCE_NAMES[self.refuted_by]} found no plan, although a checked one exists"
+            self.faults.contradictions.setdefault(self.refuted_by, claim)
         if _log.isEnabledFor(logging.INFO):
             cost = "none" if self.cost is None else f"{self.scaling.original_cost(self.cost):,.15g}"
             bound = f"{self.scaling.original_cost(self.bound):,.15g}"

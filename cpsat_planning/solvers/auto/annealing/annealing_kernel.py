@@ -30,16 +30,20 @@ from cpsat_planning.solvers.auto.annealing.moves_kernel import (
     propose_units,
 )
 from cpsat_planning.solvers.auto.annealing.plan_kernel import (
-    AHEAD,
+    GONE,
     ORDER_ARRAYS,
     PLAN_ARRAYS,
+    SHARED,
     SHIPPED,
     USED,
     VEHICLES,
     OrderArrays,
     PlanArrays,
+    backlog_change,
     carrying_change,
+    dock_change,
     hiring_change,
+    stock_change,
     vehicles_for,
 )
 from cpsat_planning.solvers.auto.arrays_kernel import INSTANCE_ARRAYS, InstanceArrays
@@ -60,9 +64,9 @@ from cpsat_planning.solvers.jit.decorators import (
 @inlined
 def _step(
     arrays: InstanceArrays, orders: OrderArrays, plan: PlanArrays, moves: Ints, allowance: float, seed: Ints
-) -> int:
+) -> float:
     """Tries one move, and makes it if it adds no more than `allowance`. Returns the change in cost."""
-    totals, count, to_a, more_a, more_b = plan.totals, 0, 0, 0, 0
+    totals, count, to_a, shared, more_a, more_b, change = plan.totals, 0, 0, 0, 0, 0, 0.0
     if draw(seed, TYPE2_MOVE_ODDS) == 0:
         a, used_a, b, used_b = propose_type2(totals, seed)
     else:
@@ -70,32 +74,55 @@ def _step(
             a, b, count = propose_orders(arrays, orders, plan, moves, seed)
         else:
             a, b, moved = propose_units(arrays, orders, totals, seed)
-            to_a = -moved
+            to_a = shared = -moved
+            change += backlog_change(orders, totals, a, b, to_a) if orders.late_rate else 0
         if not (count or to_a):
-            return 0
+            return 0.0
         for row in range(count):
-            if moves[row, PERIOD] == b:
-                to_a, more_a, more_b = to_a - moves[row, AMOUNT], more_a - moves[row, FREED], more_b + moves[row, ADDED]
+            order, is_to_b = moves[row, ORDER], moves[row, PERIOD] == b
+            amount = -moves[row, AMOUNT] if is_to_b else moves[row, AMOUNT]
+            to_a += amount
+            if orders.shares[order]:
+                shared += amount
+            elif is_to_b:
+                more_a, more_b = more_a - moves[row, FREED], more_b + moves[row, ADDED]
             else:
-                to_a, more_a, more_b = to_a + moves[row, AMOUNT], more_a + moves[row, ADDED], more_b - moves[row, FREED]
-        if orders.shares_vehicles:
-            more_a = vehicles_for(totals[SHIPPED, a] + to_a, arrays.load) - totals[VEHICLES, a]
-            more_b = vehicles_for(totals[SHIPPED, b] - to_a, arrays.load) - totals[VEHICLES, b]
+                more_a, more_b = more_a + moves[row, ADDED], more_b - moves[row, FREED]
+            if orders.late_rates[order]:
+                due = orders.deadlines[order]
+                change += orders.late_rates[order] * amount * (max(a, due) - max(b, due))
+        if shared:
+            more_a += vehicles_for(totals[SHARED, a] + shared, arrays.load) - vehicles_for(
+                totals[SHARED, a], arrays.load
+            )
+            more_b += vehicles_for(totals[SHARED, b] - shared, arrays.load) - vehicles_for(
+                totals[SHARED, b], arrays.load
+            )
+        if len(arrays.docks):
+            change += orders.penalty * (dock_change(arrays, totals, a, more_a) + dock_change(arrays, totals, b, more_b))
         used_a, used_b = choose_type2(totals, a, more_a, b, more_b, seed)
-    change = hiring_change(arrays, totals, a, more_a, used_a) + hiring_change(arrays, totals, b, more_b, used_b)
+    change += hiring_change(arrays, totals, a, more_a, used_a) + hiring_change(arrays, totals, b, more_b, used_b)
     if used_a or used_b:
         change += carrying_change(arrays, totals, USED, a, used_a, b, used_b, False)
     if to_a and change < INFINITE // 2:
-        change += carrying_change(arrays, totals, SHIPPED, a, to_a, b, -to_a, False)
+        if arrays.opening or len(arrays.storage):
+            change += stock_change(arrays, totals, a, b, to_a, orders.penalty)
+        else:
+            change += carrying_change(arrays, totals, SHIPPED, a, to_a, b, -to_a, False)
     if change > allowance:
-        return 0
+        return 0.0
     carrying_change(arrays, totals, USED, a, used_a, b, used_b, True)
     carrying_change(arrays, totals, SHIPPED, a, to_a, b, -to_a, True)
-    for row, at_a, at_b in ((SHIPPED, to_a, -to_a), (VEHICLES, more_a, more_b), (USED, used_a, used_b)):
+    for row, at_a, at_b in (
+        (SHIPPED, to_a, -to_a),
+        (SHARED, shared, -shared),
+        (VEHICLES, more_a, more_b),
+        (USED, used_a, used_b),
+    ):
         totals[row, a] += at_a
         totals[row, b] += at_b
     for t in range(min(a, b), max(a, b)):
-        totals[AHEAD, t] += to_a if a < b else -to_a
+        totals[GONE, t] += to_a if a < b else -to_a
     for row in range(count):
         order, target = moves[row, ORDER], moves[row, TARGET]
         plan.amounts[order, moves[row, SLOT]] -= moves[row, AMOUNT]
@@ -123,11 +150,11 @@ def anneal(
     cold: float,
     seed: Ints,
     halt: Halt,
-) -> int:
+) -> float:
     """Walks `plan` as it cools. `best` starts as its copy and ends as the best seen. Returns what that saves."""
     moves = np.zeros((MOST_MOVED, ADDED + 1), np.int64)
     batch = 200 + len(orders.deadlines) // 4
-    change = least = 0
+    change = least = 0.0
     for done in range(0, steps, batch):
         temperature = hot * (cold / hot) ** (done / steps)
         for _ in range(batch):

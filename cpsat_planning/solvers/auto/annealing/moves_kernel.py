@@ -10,7 +10,8 @@ back. `propose_units` moves plain units, for Problems 1 and 5. `propose_type2` c
 import numpy as np
 
 from cpsat_planning.solvers.auto.annealing.plan_kernel import (
-    AHEAD,
+    GONE,
+    SHARED,
     SHIPPED,
     STOCK,
     USED,
@@ -42,10 +43,10 @@ def draw(seed: Ints, bound: int) -> int:
 
 
 @inlined
-def _nearby(a: int, latest: int, horizon: int, seed: Ints) -> int:
-    """Another period up to `latest`, mostly close to a; a itself if there is none."""
+def _nearby(a: int, earliest: int, latest: int, horizon: int, seed: Ints) -> int:
+    """Another period from `earliest` to `latest`, mostly close to a; a itself if there is none."""
     reach = min(horizon, _DISTANCES[draw(seed, len(_DISTANCES))])
-    low, high = max(0, a - reach), min(latest, a + reach)
+    low, high = max(earliest, a - reach), min(latest, a + reach)
     b = low + draw(seed, high - low)
     return a if low == high else b + (b >= a)
 
@@ -73,35 +74,43 @@ def _some_slot(plan: PlanArrays, order: int, seed: Ints) -> int:
 
 @inlined
 def _some_amount(
-    arrays: InstanceArrays, orders: OrderArrays, totals: Ints, whole: int, a: int, b: int, seed: Ints
+    arrays: InstanceArrays, step: int, shares: int, totals: Ints, whole: int, a: int, b: int, seed: Ints
 ) -> int:
     """An amount that is likely to empty or fill a vehicle, use up a stock or use up a period's capacity."""
-    if not orders.step:
+    if not step:
         return whole
     kind, load, amount = draw(seed, 10), arrays.load, whole
     if kind < 2:
         amount = load
     elif kind < 4:
-        amount = (totals[SHIPPED, a] if orders.shares_vehicles else whole) % load
+        amount = (totals[SHARED, a] if shares else whole) % load
     elif kind == 4:
-        amount = -totals[SHIPPED, b] % load if orders.shares_vehicles else 1 + draw(seed, min(whole, load))
+        amount = -totals[SHARED, b] % load if shares else 1 + draw(seed, min(whole, load))
     elif kind == 5:
         amount = (
             totals[STOCK, a - 1] if a and draw(seed, 2) else arrays.capacity[b] - totals[SHIPPED, b] - totals[STOCK, b]
         )
     elif kind == 6:
         amount = 1 + draw(seed, 1 + draw(seed, whole))
-    amount -= amount % orders.step
+    amount -= amount % step
     return amount if 0 < amount < whole else whole
 
 
 @inlined
 def _note_move(
-    arrays: InstanceArrays, plan: PlanArrays, moves: Ints, count: int, order: int, slot: int, to: int, amount: int
+    arrays: InstanceArrays,
+    orders: OrderArrays,
+    plan: PlanArrays,
+    moves: Ints,
+    count: int,
+    order: int,
+    slot: int,
+    to: int,
+    amount: int,
 ) -> int:
-    """Adds a row to `moves`, unless the order has one or has no slot to spare. Returns the new count."""
+    """Adds a row to `moves`, unless the order has one, lacks a slot, or may not go there. Returns the new count."""
     whole, target = plan.amounts[order, slot], _slot(plan, order, to)
-    if target < 0 and amount < whole:
+    if (target < 0 and amount < whole) or not orders.earliest[order] <= to <= orders.latest[order]:
         return count
     for earlier in range(count):
         if moves[earlier, ORDER] == order:
@@ -109,6 +118,8 @@ def _note_move(
     there = plan.amounts[order, target] if target >= 0 else 0
     moves[count, ORDER], moves[count, SLOT], moves[count, TARGET] = order, slot, target if target >= 0 else slot
     moves[count, PERIOD], moves[count, AMOUNT] = to, amount
+    if orders.shares[order]:
+        return count + 1
     moves[count, FREED] = vehicles_for(whole, arrays.load) - vehicles_for(whole - amount, arrays.load)
     moves[count, ADDED] = vehicles_for(there + amount, arrays.load) - vehicles_for(there, arrays.load)
     return count + 1
@@ -123,15 +134,21 @@ def propose_orders(
     order = draw(seed, order_count)
     slot = _some_slot(plan, order, seed)
     a = plan.periods[order, slot]
-    b = _nearby(a, orders.deadlines[order], horizon, seed)
+    b = _nearby(a, orders.earliest[order], orders.latest[order], horizon, seed)
     if b == a:
         return a, a, 0
-    amount = _some_amount(arrays, orders, plan.totals, plan.amounts[order, slot], a, b, seed)
-    count = _note_move(arrays, plan, moves, 0, order, slot, b, amount)
+    amount = _some_amount(
+        arrays, orders.steps[order], orders.shares[order], plan.totals, plan.amounts[order, slot], a, b, seed
+    )
+    count = _note_move(arrays, orders, plan, moves, 0, order, slot, b, amount)
     wanted = _ORDERS_MOVED[draw(seed, len(_ORDERS_MOVED))]
     # Orders that may go to the later period start at `first`, and those due soonest are the likeliest to be near.
     first = int(np.searchsorted(orders.deadlines, max(a, b))) if wanted > 1 else 0
     width = min(order_count - first, (2 + order_count // horizon) * _PARTNER_PERIODS[draw(seed, len(_PARTNER_PERIODS))])
+    if orders.latest[order] > orders.deadlines[order] and (not width or draw(seed, 2)):
+        # Where orders run late, those of about the same deadline are the likelier.
+        width = min(order_count, (2 + order_count // horizon) * _PARTNER_PERIODS[draw(seed, len(_PARTNER_PERIODS))])
+        first = min(max(0, order - width // 2), order_count - width)
     for _ in range(5 * (wanted - 1)):
         other = first + draw(seed, width)
         slot = _some_slot(plan, other, seed)
@@ -139,12 +156,12 @@ def propose_orders(
         if period == b and wanted < MOST_MOVED:
             back = (
                 min(whole, amount)
-                if orders.step and draw(seed, 2)
-                else _some_amount(arrays, orders, plan.totals, whole, b, a, seed)
+                if orders.steps[other] and draw(seed, 2)
+                else _some_amount(arrays, orders.steps[other], orders.shares[other], plan.totals, whole, b, a, seed)
             )
-            count = _note_move(arrays, plan, moves, count, other, slot, a, back)
+            count = _note_move(arrays, orders, plan, moves, count, other, slot, a, back)
         elif period == a and wanted > 2:
-            count = _note_move(arrays, plan, moves, count, other, slot, b, whole)
+            count = _note_move(arrays, orders, plan, moves, count, other, slot, b, whole)
         if count == wanted:
             break
     return a, b, count
@@ -155,13 +172,16 @@ def propose_units(arrays: InstanceArrays, orders: OrderArrays, totals: Ints, see
     """Two periods, and how many units, whatever their orders, go from the first to the second."""
     horizon = totals.shape[1]
     a = draw(seed, horizon)
-    b, most = _nearby(a, horizon - 1, horizon, seed), totals[SHIPPED, a]
+    b, most = _nearby(a, 0, horizon - 1, horizon, seed), totals[SHIPPED, a]
+    floors = orders.due if orders.late_rate and draw(seed, 2) else orders.least
     for t in range(a, b):
-        most = min(most, totals[AHEAD, t])
-    if a == b or not most:
+        most = min(most, totals[GONE, t] - floors[t])
+    for t in range(b, a if orders.most[0] < orders.most[-1] else b):
+        most = min(most, orders.most[t] - totals[GONE, t])
+    if a == b or most <= 0:
         return a, b, 0
     if draw(seed, 6):
-        return a, b, _some_amount(arrays, orders, totals, most, a, b, seed)
+        return a, b, _some_amount(arrays, orders.step, np.int64(1), totals, most, a, b, seed)
     vehicles = totals[USED, a] if draw(seed, 2) else totals[VEHICLES, a] - totals[USED, a]
     return a, b, min(most, max(0, totals[SHIPPED, a] - vehicles * arrays.load))
 

@@ -5,26 +5,39 @@ Stock and held vehicles are never chosen. They are the least that later periods 
     STOCK[t − 1] = max(0, STOCK[t] + SHIPPED[t] − P_t),  HELD[t − 1] = max(0, HELD[t] + USED[t] − A_t).
 
     totals[row, t]  period t's units SHIPPED, VEHICLES sent, Type II vehicles USED, STOCK and HELD vehicles at its end,
-                    and the units by which all shipments so far are AHEAD of what is due
+                    all units GONE by then, and the units that it ships on SHARED vehicles
+
+What is left of the opening stock may be more than STOCK. A plan may break a limit, at a penalty that outweighs all
+costs, so the annealer can also start from one that does, and mend it.
 """
 
 from typing import NamedTuple
 
 from cpsat_planning.solvers.auto.arrays_kernel import HOLDING, TYPE1, TYPE2, WAITING, InstanceArrays, cost_at
-from cpsat_planning.solvers.jit.decorators import BOOL, INFINITE, INT, Ints, inlined, ints, record
+from cpsat_planning.solvers.jit.decorators import FLOAT, INFINITE, INT, Ints, inlined, ints, record
 
-SHIPPED, VEHICLES, USED, STOCK, HELD, AHEAD = range(6)
+SHIPPED, VEHICLES, USED, STOCK, HELD, GONE, SHARED = range(7)
 
 
 class OrderArrays(NamedTuple):
-    """Orders by rising deadline, with periods from 0. `step` is the least amount that may be split off, or 0.
+    """Orders by rising deadline, with periods from 0. `steps` has the least that may be split off each, or 0.
 
-    Where only period totals matter, there are no orders.
+    Where only period totals matter, there are no orders. `least`, `due` and `most` then have the units gone by each
+    period that are required, due and allowed, and all units have one `step` and one `late_rate`.
     """
 
     deadlines: Ints
+    earliest: Ints
+    latest: Ints
+    late_rates: Ints
+    steps: Ints
+    shares: Ints
+    least: Ints
+    due: Ints
+    most: Ints
     step: int
-    shares_vehicles: bool
+    late_rate: int
+    penalty: float
 
 
 class PlanArrays(NamedTuple):
@@ -35,7 +48,7 @@ class PlanArrays(NamedTuple):
     totals: Ints
 
 
-ORDER_ARRAYS = record(OrderArrays, ints(), INT, BOOL)
+ORDER_ARRAYS = record(OrderArrays, *[ints()] * 9, INT, INT, FLOAT)
 PLAN_ARRAYS = record(PlanArrays, *[ints(2)] * 3)
 
 
@@ -68,6 +81,52 @@ def carrying_change(
             return change
         else:
             t, carried = first, totals[row, first]
+
+
+@inlined
+def _excess(amount: int, limit: int, unit: int) -> float:
+    """In penalties: one for breaking the limit, and one more for each `unit` beyond it."""
+    return 1 + (amount - limit) / unit if amount > limit else 0.0
+
+
+@inlined
+def stock_change(arrays: InstanceArrays, totals: Ints, a: int, b: int, to_a: int, penalty: float) -> float:
+    """As `carrying_change` for units that move from b to a, where there is opening stock or a limit on storage."""
+    t, first, change = max(a, b), min(a, b), 0.0
+    carried = totals[STOCK, t]
+    while t >= first or carried != totals[STOCK, t]:
+        carried = max(
+            0, carried + totals[SHIPPED, t] + (to_a if t == a else -to_a if t == b else 0) - arrays.capacity[t]
+        )
+        t -= 1
+        if t < 0:
+            return INFINITE if carried else change
+        left = arrays.opening - totals[GONE, t]
+        old, new = max(totals[STOCK, t], left), max(carried, left - (0 if t < first else to_a if a < b else -to_a))
+        if new != old:
+            change += cost_at(arrays.spans, arrays.pieces, HOLDING, t, new)
+            change -= cost_at(arrays.spans, arrays.pieces, HOLDING, t, old)
+            if len(arrays.storage):
+                limit = arrays.storage[t]
+                change += penalty * (_excess(new, limit, arrays.load) - _excess(old, limit, arrays.load))
+    return change
+
+
+@inlined
+def dock_change(arrays: InstanceArrays, totals: Ints, t: int, more_vehicles: int) -> float:
+    """In penalties."""
+    sent, limit = totals[VEHICLES, t], arrays.docks[t]
+    return _excess(sent + more_vehicles, limit, 1) - _excess(sent, limit, 1)
+
+
+@inlined
+def backlog_change(orders: OrderArrays, totals: Ints, a: int, b: int, to_a: int) -> int:
+    """The change in the cost of lateness if plain units move from b to a."""
+    units = 0
+    for t in range(min(a, b), max(a, b)):
+        behind = orders.due[t] - totals[GONE, t]
+        units += max(0, behind - (to_a if a < b else -to_a)) - max(0, behind)
+    return orders.late_rate * units
 
 
 @inlined

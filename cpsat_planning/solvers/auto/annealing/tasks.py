@@ -3,8 +3,11 @@
 from functools import cached_property
 
 from cpsat_planning.problem.plan import Plan
+from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
 from cpsat_planning.solvers.auto.annealing.annealer import Annealer, shortest_run
 from cpsat_planning.solvers.auto.task import Task
+from cpsat_planning.solvers.plans.construction import simple_plans
+from cpsat_planning.solvers.runtime.search import Search
 
 
 class PlanTask(Task):
@@ -24,9 +27,13 @@ class PlanTask(Task):
 
 
 class Anneal(PlanTask):
-    """Each turn is one run from the best plan. The first comes early, since a better plan narrows all domains."""
+    """Each turn is one run from the best plan. The first comes early, since a better plan narrows all domains.
+
+    While limits leave the search without a plan, it works on one that breaks them, until that is mended.
+    """
 
     _has_run = False
+    _unmended: Plan | None = None
 
     @property
     def is_urgent(self) -> bool:
@@ -34,4 +41,13 @@ class Anneal(PlanTask):
 
     def run(self, work: float) -> None:
         self._has_run = True
-        self.annealer.run(self.search.incumbent[0], work)
+        self._unmended = self.annealer.run(self.search.plan or self._unmended or _nearly_valid(self.search), work)
+
+
+def _nearly_valid(search: Search) -> Plan:
+    """The constructed plan that breaks the fewest limits, of those that break nothing else. There always is one."""
+    broken = {plan: search.judge(plan) for plan in simple_plans(search.instance, search.policy)}
+    limits = {STORAGE.rule, DISPATCH.rule}
+    return min(
+        (plan for plan in broken if {v.rule for v in broken[plan]} <= limits), key=lambda plan: len(broken[plan])
+    )

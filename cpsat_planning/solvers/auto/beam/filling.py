@@ -18,6 +18,7 @@ from cpsat_planning.solvers.auto.beam.filling_kernel import (
     fill_period,
 )
 from cpsat_planning.solvers.auto.beam.label_search import periods_backwards
+from cpsat_planning.solvers.auto.relaxed_dp.items import worth_by_order
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.runtime import work as rates
@@ -56,9 +57,7 @@ def fill_vehicles(
     relaxation, search = evaluated.relaxation, evaluated.relaxation.search
     instance, tuning, items = search.instance, tuning_of(search), relaxation.items
     orders = sorted(instance.orders, key=lambda order: (-order.size, order.deadline))
-    multiplier_of = dict(
-        zip(zip(items.deadlines + 1, items.loads, strict=True), evaluated.multipliers.items, strict=True)
-    )
+    worth = worth_by_order(instance, search.policy, items, evaluated.multipliers.items)
     period_of = {order: period - 1 for order, period, _ in search.incumbent[0].shipments}
     sizes = np.array([order.size for order in orders], np.int64)
     loads = sizes / instance.vehicle_capacity
@@ -66,7 +65,7 @@ def fill_vehicles(
         sizes,
         deadlines=np.array([order.deadline - 1 for order in orders], np.int64),
         planned=np.array([period_of[order.id] for order in orders], np.int64),
-        multipliers=np.array([multiplier_of[order.deadline, order.size] for order in orders]),
+        multipliers=np.array([worth[order.id] for order in orders]),
         penalties=chance.choice(tuning.bulk_penalties) * vehicle_cost * loads * np.minimum(loads, 2) / 2,
         slack=int(tuning.filling_slack * instance.vehicle_capacity),
         tries=tuning.filling_tries,

@@ -57,7 +57,7 @@ def search_labels(
         count, least, steps = kernel.extend(
             relaxation.arrays,
             tables,
-            extensions.item_list,
+            extensions.in_period(period.t),
             period,
             labels,
             bounds,
@@ -95,7 +95,7 @@ def periods_backwards(evaluated: EvaluatedRelaxation) -> Iterator[PeriodLimits]:
         evaluated.multipliers,
         evaluated.relaxation.search.instance,
     )
-    makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.production_capacity))]
+    makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.unit_supply))]
     owed, credits = np.append(0, np.cumsum(multipliers.fleet * relaxation.least_fleet)), multipliers.credits
     for t in reversed(range(instance.periods)):
         yield PeriodLimits(t, makeable[t], relaxation.domains.vehicles[t], owed[t], credits[t])

@@ -4,16 +4,19 @@ A label is a way to plan all later periods. Extending it over period t by a ship
 x are of Type II, gives a label with
 
     STOCK' = max(0, STOCK + q − P_t),  HELD' = max(0, HELD + x − A_t),
-    COST'  = COST + H_t(STOCK) + W_t(HELD) + C1_t(v − x) + C2_t(x).
+    COST'  = COST + H_t(STOCK) + W_t(HELD) + C1_t(v − x) + C2_t(x) + the lateness of what it ships.
+
+What is left of the opening stock takes the place of STOCK in H_t, if it is more.
 
 Its bound is COST', plus the multipliers of all that is left to ship, plus F_{t−1}(HELD', STOCK') from `paths_kernel`.
 A label is dropped if its bound reaches the cutoff, or if another with the same KEY has no more STOCK, HELD and COST.
-Where items ship in a fixed order, the other may also have less LEFT, since shipping less never costs a period more.
+Where items ship in a fixed order, the other may also have less LEFT, since shipping less never costs a period more,
+unless there is opening stock.
 
     labels[i]   KEY (what the later periods ship; see `ItemList`), units LEFT to ship, the STOCK and HELD vehicles that
                 they need carried in, their COST, the PARENT label's row, and the Type II vehicles USED
     bounds[i]   label i's bound
-    choices[c]  one shipment that period t could make: the new KEY, its units and its vehicles
+    choices[c]  one shipment that period t could make: the new KEY, its units, their room and their lateness
 """
 
 from typing import NamedTuple
@@ -51,7 +54,7 @@ from cpsat_planning.solvers.jit.decorators import (
 KEY, LEFT, STOCK, HELD, COST, PARENT, USED = range(7)
 FIELDS = 7
 TRACED = (KEY,)  # what the plan is read from
-_UNITS, _VEHICLES = 1, 2
+_UNITS, _ROOM, _LATE = 1, 2, 3
 MIXER = 0x2545F4914F6CDD1D
 FLEET_ENTRIES_A_STEP, PARENT_STEPS, THINNING_STEPS = 4, 10, 50  # work, in tries at extending a label
 MOST_CHOICES, SEEN_STATES, STATES_A_LABEL, SEGMENT_BLOCKS = range(4)
@@ -61,17 +64,21 @@ class ItemList(NamedTuple):
     """What there is to ship, last first, of which period t may take the first `reach[t]`.
 
     With `subsets`, a period takes any of the items, and a key has a bit for each. Otherwise it takes the next
-    few, a key is how many are gone, and `loads`, `vehicles` and `multipliers` total all that is left by then.
+    few, a key is how many are gone, and `loads`, `rooms`, `multipliers` and `late` total all that is left by then.
+    An item of a subset waits for its `twins`, the bits of like items before it. Two fields are for one period alone:
+    `late` is the cost of shipping then, or empty, and `closing` is the key of the items that cannot ship earlier.
     It leaves r of those that it could take only if `may_leave[t, r]`, as far as that table goes.
     With `fills`, a period that ends with stock sends only full vehicles; docs/auto.md says when it may.
     """
 
     loads: Ints
-    vehicles: Ints
+    rooms: Ints
     multipliers: Floats
     reach: Ints
     subsets: bool
-    shared: bool
+    twins: Ints = np.zeros(0, np.int64)
+    late: Ints = np.zeros(0, np.int64)
+    closing: int = 0
     may_leave: Ints = np.zeros((0, 0), np.int64)
     fills: bool = False
 
@@ -108,7 +115,7 @@ def _next_items(items: ItemList, t: int, key: int, most: int, multiple: int, cho
     `choices` has a row for every key, so none is left out.
     """
     count, wanted = 0, 0
-    for stop in range(key, items.reach[t] + 1):  # guard: every-running-total-is-listed
+    for stop in range(max(key, items.closing), items.reach[t] + 1):  # guard: every-running-total-is-listed
         units, left = items.loads[key] - items.loads[stop], items.reach[t] - stop
         if units > most:
             break
@@ -120,37 +127,43 @@ def _next_items(items: ItemList, t: int, key: int, most: int, multiple: int, cho
         if left < items.may_leave.shape[1] and not items.may_leave[t, left]:
             continue
         choices[count, KEY], choices[count, _UNITS] = stop, units
-        choices[count, _VEHICLES], multipliers[count] = (
-            items.vehicles[key] - items.vehicles[stop],
-            items.multipliers[stop],
-        )
+        choices[count, _ROOM], multipliers[count] = items.rooms[key] - items.rooms[stop], items.multipliers[stop]
+        choices[count, _LATE] = items.late[key] - items.late[stop] if len(items.late) else 0
         count += 1
     return count
 
 
 @inlined
-def _subsets(items: ItemList, t: int, key: int, most: int, choices: Ints, multipliers: Floats) -> int:
-    """Lists the choices that take any open items, of at most `most` units. Returns how many, which is all that fit.
+def _add_item(items: ItemList, item: int, old: int, new: int, choices: Ints, multipliers: Floats) -> None:
+    """Makes row `new` the choice of row `old` with one more item."""
+    choices[new, KEY], choices[new, _UNITS] = choices[old, KEY] | 1 << item, choices[old, _UNITS] + items.loads[item]
+    choices[new, _ROOM] = choices[old, _ROOM] + items.rooms[item]
+    choices[new, _LATE] = choices[old, _LATE] + (items.late[item] if len(items.late) else 0)
+    multipliers[new] = multipliers[old] - items.multipliers[item]
 
-    Open items of one size are interchangeable from here back, so only the first few of them are ever taken.
+
+@inlined
+def _subsets(items: ItemList, t: int, key: int, most: int, choices: Ints, multipliers: Floats) -> int:
+    """Lists the choices that take all closing items and any open ones, of at most `most` units. Returns how many.
+
+    That is all that fit. Like items of one chain can be exchanged, so they are taken only in turn.
     """
-    choices[0, KEY], choices[0, _UNITS], choices[0, _VEHICLES], multipliers[0], count = key, 0, 0, 0.0, 1
+    choices[0, KEY], choices[0, _UNITS], choices[0, _ROOM], choices[0, _LATE] = key, 0, 0, 0
+    multipliers[0], count = 0.0, 1
     for item in range(len(items.loads)):
         multipliers[0] += 0.0 if key >> item & 1 else items.multipliers[item]
+    for item in range(len(items.loads)):
+        if (items.closing & ~key) >> item & 1:
+            _add_item(items, item, 0, 0, choices, multipliers)
     for item in range(items.reach[t]):
-        if key >> item & 1:
+        if choices[0, KEY] >> item & 1:
             continue
-        twins = 0
-        for other in range(item):
-            twins |= (items.loads[other] == items.loads[item]) << other
+        twins = items.twins[item]
         for old in range(count):
             if choices[old, KEY] & twins == twins and choices[old, _UNITS] + items.loads[item] <= most:
                 if count == len(multipliers):
                     return count
-                choices[count, KEY] = choices[old, KEY] | 1 << item
-                choices[count, _UNITS] = choices[old, _UNITS] + items.loads[item]
-                choices[count, _VEHICLES] = choices[old, _VEHICLES] + items.vehicles[item]
-                multipliers[count] = multipliers[old] - items.multipliers[item]
+                _add_item(items, item, old, count, choices, multipliers)
                 count += 1
     return count
 
@@ -223,12 +236,12 @@ def _strike_outshipped(labels: Ints, bounds: Floats, count: int, tables: Tables,
 
 @helper
 def _thin(
-    labels: Ints, bounds: Floats, count: int, width: int, items: ItemList, tables: Tables, t: int, caps: LabelCaps
+    labels: Ints, bounds: Floats, count: int, width: int, compares_totals: bool, tables: Tables, t: int, caps: LabelCaps
 ) -> tuple[int, float]:
     """Keeps, best bound first, up to `width` labels that no other dominates. Returns the best bound among the rest."""
     if (tables.held[t] + 1) * tables.cells[t] > caps.states_a_label * count:
         caps.reached[STATES_A_LABEL] |= count > 0
-    elif not items.subsets:  # guard: subsets-are-never-outshipped
+    elif compares_totals:
         _strike_outshipped(labels, bounds, count, tables, t)
     old, old_bounds = labels[:count].copy(), bounds[:count].copy()
     buckets = 2 * min(count, width) + 1
@@ -258,7 +271,7 @@ def _thin(
 @kernel(
     INSTANCE_ARRAYS,
     TABLES,
-    record(ItemList, ints(), ints(), floats(), ints(), BOOL, BOOL, ints(2), BOOL),
+    record(ItemList, ints(), ints(), floats(), ints(), BOOL, ints(), ints(), INT, ints(2), BOOL),
     PERIOD,
     ints(2),
     floats(),
@@ -292,8 +305,11 @@ def extend(
     cells, count, dropped, priced, steps = tables.cells[t], 0, np.inf, -1, 0
     fleet, lines = np.empty((period.most_vehicles + 1) * cells), np.empty(3 * cells)
     room = caps.most_choices if items.subsets else len(items.loads)
-    choices, multipliers = np.empty((room, 3), np.int64), np.empty(room)
+    choices, multipliers = np.empty((room, 4), np.int64), np.empty(room)
     hire, seen = hire_costs(arrays, period), np.full((min(caps.seen_states, 16 * len(labels)), 4), -1)
+    compares_totals = (
+        not items.subsets and not arrays.opening
+    )  # guard: subsets-are-never-outshipped, opening-stock-is-never-outshipped
     for parent in range(len(labels)):
         if halted(halt):
             return 0, -np.inf, steps  # guard: halted-labels-prove-nothing
@@ -302,7 +318,10 @@ def extend(
             fleet_costs(arrays, tables, t, held, period.most_vehicles, fleet, lines)
             steps += len(fleet) // FLEET_ENTRIES_A_STEP
             priced, waiting = held, cost_at(spans, pieces, WAITING, t, held)
-        cost = labels[parent, COST] + cost_at(spans, pieces, HOLDING, t, stock) + waiting
+        stored = max(stock, arrays.opening - left)
+        if len(arrays.storage) and stored > arrays.storage[t]:
+            continue
+        cost = labels[parent, COST] + cost_at(spans, pieces, HOLDING, t, stored) + waiting
         spare, most = arrays.arrivals[t] - held, cells * tables.cell - 1 + arrays.capacity[t] - stock
         if items.subsets:
             found = _subsets(items, t, key, most, choices, multipliers)
@@ -315,29 +334,29 @@ def extend(
         fuller = -1  # the vehicles of the last shipment that needed no stock
         for choice in range(found - 1, -1, -1):
             units = choices[choice, _UNITS]
-            vehicles = (units + load - 1) // load if items.shared else choices[choice, _VEHICLES]
+            vehicles, paid = (choices[choice, _ROOM] + load - 1) // load, cost + choices[choice, _LATE]
             before = max(0, stock + units - arrays.capacity[t])
             if vehicles > period.most_vehicles or units > most or left - units + before > period.makeable:
                 continue
-            if before == 0 and not items.subsets:
+            if before == 0 and compares_totals and not len(items.late):  # guard: fuller-vehicle-may-ship-late
                 if vehicles == fuller:
                     continue
                 fuller = vehicles
             cell = before // tables.cell
             rest = multipliers[choice] + period.owed + period.credit * ((left - units + load - 1) // load)
-            if cost + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
+            if paid + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
                 continue
             for used in range(min(vehicles, tables.held[t] + spare) + 1):
                 steps += 1
-                total, kept = cost + hire[TYPE1, vehicles - used] + hire[TYPE2, used], max(0, used - spare)
+                total, kept = paid + hire[TYPE1, vehicles - used] + hire[TYPE2, used], max(0, used - spare)
                 bound = total + rest + tables.values[tables.starts[t] + kept * cells + cell]
                 if bound < min(cutoff, dropped) and _is_new(seen, choices[choice, KEY], before, kept, total):
                     out[count, KEY], out[count, LEFT], out[count, STOCK] = choices[choice, KEY], left - units, before
                     out[count, HELD], out[count, COST], out[count, PARENT], out[count, USED] = kept, total, parent, used
                     bounds[count], count, steps = bound, count + 1, steps + THINNING_STEPS
                     if count == len(out):
-                        count, least = _thin(out, bounds, count, width, items, tables, t, caps)
+                        count, least = _thin(out, bounds, count, width, compares_totals, tables, t, caps)
                         dropped = min(dropped, least)
     caps.reached[SEEN_STATES] |= count > caps.seen_states
-    count, least = _thin(out, bounds, count, width, items, tables, t, caps)
+    count, least = _thin(out, bounds, count, width, compares_totals, tables, t, caps)
     return count, min(dropped, least), steps

@@ -36,7 +36,7 @@ class SearchLabels(Task):
 
     def extensions(self, evaluated: EvaluatedRelaxation) -> list[Extensions]:
         search, items, multipliers = self.search, evaluated.relaxation.items, evaluated.multipliers.items
-        if search.policy.pools_orders:
+        if search.pools_orders:
             return running_totals(search, items, multipliers)
         return [any_subset(search.instance, search.policy, items, multipliers)]
 

@@ -44,8 +44,9 @@ class Bands:
         else:
             cell = -(-capacity // tuning_of(search).cells_a_load)
             self.loads = np.arange(0, capacity + cell, cell)
-            peaks, loads = np.eye(len(self.loads)), items.loads / items.vehicles
-            self._shares = np.array([items.vehicles * np.interp(loads, self.loads, peak) for peak in peaks])
+            vehicles = items.rooms // capacity
+            peaks, loads = np.eye(len(self.loads)), items.loads / vehicles
+            self._shares = np.array([vehicles * np.interp(loads, self.loads, peak) for peak in peaks])
         horizon = search.instance.periods
         self.due = np.array([np.bincount(items.deadlines, share * items.counts, horizon) for share in self._shares])
 

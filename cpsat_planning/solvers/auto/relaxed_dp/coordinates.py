@@ -25,9 +25,9 @@ class Coordinates:
 
     def __init__(self, search: Search, items: Items, start: Multipliers) -> None:
         tuning, self._periods, self.items, self.start = tuning_of(search), search.instance.periods, items, start
-        loads, shared = items.loads / search.instance.vehicle_capacity, search.policy.shares_vehicles
-        self._sizes = loads if shared else items.vehicles
-        self._bands = self._sizes * _bands(loads if shared else loads / items.vehicles, tuning.cells_a_load)
+        loads, shared = items.loads / search.instance.vehicle_capacity, search.fleet_policy.shares_vehicles
+        self._sizes = items.rooms / search.instance.vehicle_capacity
+        self._bands = self._sizes * _bands(loads if shared else loads / self._sizes, tuning.cells_a_load)
         early = np.full(self._periods, tuning.deadline_step)
         self._scales = np.concatenate(
             [
@@ -61,6 +61,8 @@ class Coordinates:
 
     def _falls(self, band: Floats) -> Floats:
         """By how much the band's multipliers at the origin fall after each period. The last is left unlimited."""
+        if self.items.earliest.any():  # an order that is due later is then not the easier to ship
+            return np.full(self._periods, np.inf)
         counts = self.items.counts
         worth = self._by_deadline(band * counts * self.start.items / self._sizes)
         level = np.maximum.accumulate((worth / np.maximum(self._by_deadline(band * counts), 1e-12))[::-1])[::-1]

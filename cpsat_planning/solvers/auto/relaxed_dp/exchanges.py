@@ -17,8 +17,9 @@ _STEEP_SHARE = 0.2  # of the charges. They are above all rates, for shipments th
 class Exchanges:
     """A fixed sample of pairs of items."""
 
-    def __init__(self, items: Items) -> None:
-        self.items, loads = items, items.loads / items.vehicles
+    def __init__(self, items: Items, capacity: int) -> None:
+        self.items, self._vehicles = items, items.rooms / capacity
+        loads = items.loads / self._vehicles
         first, second = np.random.default_rng(0).choice(len(loads), (2, _PAIRS), p=items.counts / items.counts.sum())
         differ = loads[first] != loads[second]
         self._first, self._second = first[differ], second[differ]
@@ -26,7 +27,7 @@ class Exchanges:
 
     def charges(self, multipliers: Floats, caps: Caps) -> Floats:
         """Rising, from none to where nothing is worth shipping. Most are quantiles of the rates of exchange."""
-        worth = multipliers / self.items.vehicles
+        worth = multipliers / self._vehicles
         rates = np.maximum(0.0, (worth[self._first] - worth[self._second]) / self._differences)
         caps.exceeds("unit_charges", len(np.unique(rates)))
         count = caps.unit_charges

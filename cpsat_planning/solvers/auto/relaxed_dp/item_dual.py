@@ -2,17 +2,19 @@
 
 import logging
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from cpsat_planning.solvers.auto.relaxed_dp.bundle import Bundle
 from cpsat_planning.solvers.auto.relaxed_dp.coordinates import Coordinates
 from cpsat_planning.solvers.auto.relaxed_dp.dual import Dual
+from cpsat_planning.solvers.auto.relaxed_dp.items import Items
 from cpsat_planning.solvers.auto.relaxed_dp.lagrangian import Relaxation
 from cpsat_planning.solvers.auto.relaxed_dp.linear import LinearBound
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation, Multipliers
 from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution
+from cpsat_planning.solvers.jit.decorators import Floats, Ints
 from cpsat_planning.solvers.presolve.domains import Domains, propagate
 from cpsat_planning.solvers.runtime import work as rates
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
@@ -27,9 +29,7 @@ class ItemDual(Dual):
     def __init__(self, search: Search, linear: LinearBound) -> None:
         super().__init__(search, linear)
         instance, items = search.instance, self.items
-        worth = np.array(linear.unit_duals)[items.deadlines] * items.loads
-        if not search.policy.consolidates:
-            worth += np.array(linear.vehicle_duals)[items.deadlines] * items.vehicles
+        worth = _cheapest_shipping(search, items, linear)
         self.multipliers = Multipliers(np.maximum(0, worth), np.array(linear.type2_duals), np.zeros(instance.periods))
         self._coordinates = Coordinates(search, items, self.multipliers)
         self._bundle = Bundle(search, np.zeros_like(self._coordinates.least), self._coordinates.least)
@@ -106,7 +106,7 @@ class ItemDual(Dual):
     def _affordable_resolution(self, everything: Domains, likely: Domains, work: float) -> Resolution | None:
         """The first that allows enough evaluations: all states, the likely ones, or those without held vehicles."""
         search, tuning, coarsest = self.search, self.tuning, self._coarsest_cell
-        each, shares = work / tuning.evaluations_a_round, search.policy.shares_vehicles
+        each, shares = work / tuning.evaluations_a_round, search.fleet_policy.shares_vehicles
         is_confined = shares or likely == everything or self._visits_all_states
         beyond = None if is_confined else np.minimum(everything.vehicles, likely.shipped).tolist()
         lot = max(1, round(np.mean(likely.held) / tuning.held_lots))
@@ -122,3 +122,18 @@ class ItemDual(Dual):
     def _relax(self, resolution: Resolution) -> Relaxation:
         """Allocates the tables for a relaxation of this instance."""
         return Relaxation(self.search, self.arrays, self.items, resolution)
+
+
+def _cheapest_shipping(search: Search, items: Items, linear: LinearBound) -> Floats:
+    """What each item costs at the linear relaxation's prices. Under the paper's model, those never rise with time."""
+    units, vehicles = (
+        np.array(linear.unit_duals),
+        np.array(linear.vehicle_duals) * (not search.fleet_policy.consolidates),
+    )
+
+    def price(t: int | Ints) -> Floats:
+        return np.asarray(units[t] * items.loads + vehicles[t] * (items.rooms / search.instance.vehicle_capacity))
+
+    if not items.differ_by_period:
+        return price(items.deadlines)
+    return np.asarray(reduce(np.minimum, (price(t) + items.shipping_costs(t) for t in range(len(units)))))

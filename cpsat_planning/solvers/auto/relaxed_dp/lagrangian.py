@@ -27,7 +27,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.relaxation import (
     Multipliers,
     PathRelaxation,
 )
-from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution
+from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution, open_periods
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import SENT, USED, Overflow
 from cpsat_planning.solvers.jit.decorators import Floats
 from cpsat_planning.solvers.presolve.domains import Domains
@@ -39,7 +39,12 @@ class Relaxation(PathRelaxation):
     """At any multipliers, its value is at most the cost of every plan within the resolution's domains."""
 
     def __init__(self, search: Search, arrays: InstanceArrays, items: Items, resolution: Resolution) -> None:
-        instance, policy, domains, horizon = search.instance, search.policy, resolution.domains, search.instance.periods
+        instance, policy, domains, horizon = (
+            search.instance,
+            search.fleet_policy,
+            resolution.domains,
+            search.instance.periods,
+        )
         self.resolution, self.arrivals = resolution, arrays.arrivals
         arrays = arrays if resolution.tracks_held else arrays._replace(arrivals=np.array(domains.type2, np.int64))
         held = [most // resolution.lot * resolution.tracks_held for most in domains.held]
@@ -48,14 +53,28 @@ class Relaxation(PathRelaxation):
         shipped, vehicles = np.array(domains.shipped, np.int64), np.array(resolution.most_vehicles, np.int64)
         folding = resolution.fold(search), np.array([cost.rates[-1] for cost in instance.whole_costs.type1], np.int64)
         self.limits = Limits(
-            arrays.capacity, shipped, vehicles, *folding, arrays.load, step, resolution.cell, resolution.grain, shared
+            arrays.capacity,
+            shipped,
+            vehicles,
+            *folding,
+            arrays.load,
+            step,
+            resolution.cell,
+            resolution.grain,
+            shared,
+            items.differ_by_period,
         )
         self.chosen = np.zeros(resolution.knapsack_shape(search), bool)
         count = int(resolution.arc_counts(search).sum())
         self.arcs = Arcs(np.zeros((horizon, 2), np.int64), np.empty((count, SENT + 1), np.int64), np.empty(count))
-        self._pass_work = rates.ADDITION * resolution.pass_size(search)[0] + rates.KNAPSACK_ENTRY * self.chosen.size
+        self._pass_work = rates.ADDITION * resolution.pass_size(search)[
+            0
+        ] + rates.KNAPSACK_ENTRY * resolution.knapsack_entries(search)
+        self._rankings = (
+            1 + rates.PERIOD_RANKINGS * open_periods(search) / len(instance.orders) * items.differ_by_period
+        )
         search.spend(4 * rates.CALL + rates.PERIOD * horizon)
-        self._exchanges = Exchanges(items)
+        self._exchanges = Exchanges(items, arrays.load)
         self._least_rates = [np.array([min(cost.rates) for cost in costs], float) for costs in instance.whole_costs]
         self._waiting = None if resolution.tracks_held else corner_tables(instance.whole_costs.waiting, domains.held)
 
@@ -90,7 +109,7 @@ class Relaxation(PathRelaxation):
             magnitude += float(surcharges @ (self.arrivals + amounts[:, -1]))
         unhired = (self.least_fleet - np.cumsum(self.path[:, SENT])) * (self.least_fleet > 0)
         self.search.counters["relaxations"] += 1
-        self.search.spend(2 * rates.CALL + self._pass_work + rates.RANKED_ITEM * ranks.size)
+        self.search.spend(2 * rates.CALL + self._pass_work + rates.RANKED_ITEM * ranks.size * self._rankings)
         # guard: item-error-grows-with-magnitude
         return Evaluation(value + owed, 1e-6 + 1e-12 * magnitude, np.concatenate([short, overdrawn, unhired]))
 
@@ -116,7 +135,7 @@ class Relaxation(PathRelaxation):
                 ReducedCost.under(dict(zip(amounts, net - net.min(), strict=True))) for amounts, net in rows
             ]
             look_back = self.search.caps.cut("carrying_periods", instance.periods)
-            held = most_carried(reduced_costs, instance.type2_availability, domains.held, room, look_back)
+            held = most_carried(reduced_costs, instance.type2_arrivals, domains.held, room, look_back)
         narrowed = domains & Domains(domains.shipped, stock, vehicles, type1, type2, held)
         return evaluation, domains if self.search.halt[0] else narrowed  # guard: halted-item-narrowing-drops-nothing
 

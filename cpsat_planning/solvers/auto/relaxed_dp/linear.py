@@ -4,10 +4,12 @@ A linear program proposes dual values for the constraints. The bound is then wor
 numbers and with the true costs, so it holds whatever the floating-point solver got wrong.
 """
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
+from cpsat_planning.problem.chains import least_fleet
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
@@ -16,7 +18,7 @@ from cpsat_planning.solvers.backends.duality import SCALE, relax_rows
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.backends.mathopt import solve_linear
 from cpsat_planning.solvers.paper import model2
-from cpsat_planning.solvers.presolve.domains import Domains, propagate, vehicles_due
+from cpsat_planning.solvers.presolve.domains import Domains, propagate
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.caps import Caps
 from cpsat_planning.solvers.runtime.search import Search
@@ -48,7 +50,7 @@ class LinearBound:
         )
         look_back = caps.cut("carrying_periods", instance.periods)
         stock = most_carried(self.reduced_costs[2], instance.production_capacity, domains.stock, room, look_back)
-        held = most_carried(self.reduced_costs[3], instance.type2_availability, domains.held, room, look_back)
+        held = most_carried(self.reduced_costs[3], instance.type2_arrivals, domains.held, room, look_back)
         return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
 
 
@@ -64,16 +66,18 @@ def linear_bound(search: Search, work: float, late_seconds: float = 0.0) -> Line
     instance, policy, domains = search.instance, search.policy, search.domains()
     model = LinearModel()
     periods = model2.add_periods(model, instance, domains, None)
-    model2.limit_type2_supply(model, periods, instance.type2_availability)
-    units_due = [after - before for before, after in pairwise([0, *instance.due_by])]
-    _keep_ahead(model, [period.shipped for period in periods], units_due, instance.demand)
-    least_vehicles = [0] * instance.periods if policy.consolidates else vehicles_due(instance)
-    _keep_ahead(model, [period.vehicles for period in periods], least_vehicles, sum(domains.vehicles))
+    model2.limit_type2_supply(model, periods, instance.type2_arrivals)
+    unreleased = [free - gone for free, gone in zip(instance.released_by, instance.required_by, strict=True)]
+    ahead = _keep_ahead(model, [period.shipped for period in periods], instance.required_by, unreleased)
+    # Where vehicles are shared, rounding their number up is left to the Lagrangian relaxation's own multipliers.
+    fleets = [0] * instance.periods if search.fleet_policy.consolidates else least_fleet(instance, policy)
+    _keep_ahead(model, [period.vehicles for period in periods], fleets, [sum(domains.vehicles)] * instance.periods)
     model2.count_vehicles(model, periods)
     model2.balance_stock(model, periods)
     model2.fit_loads(model, periods, instance.vehicle_capacity, policy.full_loads)
     charged = [[period.charged[part] for period in periods] for part in range(4)]
     costs = {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
+    costs |= _backlogs(model, instance, ahead)
     rows, variables = len(model.rows), len(model.highs)
     for amount, cost in costs.items():
         _charge_envelope(model, amount, cost, search.caps)
@@ -91,12 +95,31 @@ def linear_bound(search: Search, work: float, late_seconds: float = 0.0) -> Line
     )
 
 
-def _keep_ahead(model: LinearModel, amounts: Sequence[Variable], due: Sequence[int], most: int) -> None:
-    """One row a period: the running total never falls behind what is due."""
-    ahead = model.variable(0, 0)
-    for amount, due_now in zip(amounts, due, strict=True):
-        before, ahead = ahead, model.variable(most, 0)
-        model.equal({before: 1, amount: 1, ahead: -1}, due_now)
+def _keep_ahead(
+    model: LinearModel, amounts: Sequence[Variable], due_by: Sequence[int], most: Sequence[int]
+) -> list[Variable]:
+    """One row a period: the running total never falls behind what is due. Returns by how much it is ahead."""
+    ahead = [model.variable(0, 0)]
+    for amount, (before, due), high in zip(amounts, pairwise([0, *due_by]), most, strict=True):
+        ahead.append(model.variable(high, 0))
+        model.equal({ahead[-2]: 1, amount: 1, ahead[-1]: -1}, due - before)
+    return ahead[1:]
+
+
+def _backlogs(model: LinearModel, instance: Instance, ahead: Sequence[Variable]) -> Iterator[tuple[Variable, Cost]]:
+    """The units that are late at each period's end. They are taken to be the cheapest of those that could be."""
+    changes, overdue = defaultdict[int, Counter[int]](Counter), Counter[int]()
+    for order, _, latest, rate, *_ in instance.terms if instance.has_soft_deadlines else ():
+        changes[order.deadline][rate] += order.size
+        changes[latest][rate] -= order.size
+    for period, gone in enumerate(ahead, start=1):
+        if overdue := overdue + changes[period]:
+            model.at_least({(backlog := model.variable(overdue.total(), 0)): 1, gone: 1}, overdue.total())
+            rates = sorted(overdue)  # guard: backlog-takes-cheapest-units
+            yield (
+                backlog,
+                Cost.from_pieces(0, zip(accumulate(map(overdue.__getitem__, rates), initial=0), rates, strict=False)),
+            )
 
 
 def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost, caps: Caps) -> None:
@@ -127,7 +150,7 @@ def _exact_bound(
     for variable in range(variables):
         cost, charge, high = costs.get(variable), charges[variable], model.highs[variable]
         if cost is None:
-            total += min(0, charge * high)
+            total += min(charge * model.lows.get(variable, 0), charge * high)
             continue
         values = {x: cost.units(x) * SCALE + charge * x for x in cost.corners(0, high)}
         least = min(values.values())

@@ -2,7 +2,9 @@
 
 For period t, v vehicles and at most q units, the profit is a knapsack:
 
-    profit(t, v, q) = the largest sum of multipliers over items not yet overdue in t that fit v vehicles and q units.
+    profit(t, v, q) = the largest sum of multipliers over items that may ship in t and fit v vehicles and q units.
+
+An item that would be late earns its multiplier less its cost of lateness.
 
 It is solved exactly where items are packed whole (`grain` > 0), and fractionally otherwise, which can only raise it.
 If each item has its own vehicles, the fractional knapsack has two limits, and the one on units is relaxed at each of a
@@ -48,6 +50,7 @@ class Limits(NamedTuple):
     """A resolution, as arrays: each period's production capacity, and the most units and vehicles that it may ship.
 
     `load` is K. `step` is K under full loads and otherwise 1. If `shared`, a period's vehicles follow from its total.
+    If items `differ_by_period`, through windows or lateness, each period ranks and packs its own.
     """
 
     capacity: Ints
@@ -60,6 +63,7 @@ class Limits(NamedTuple):
     cell: int
     grain: int
     shared: bool
+    differ_by_period: bool
 
 
 class Arcs(NamedTuple):
@@ -70,19 +74,37 @@ class Arcs(NamedTuple):
     profits: Floats
 
 
-ITEMS = record(Items, *[ints()] * 4)
-LIMITS = record(Limits, *[ints()] * 5, *[INT] * 4, BOOL)
+ITEMS = record(Items, *[ints()] * 7)
+LIMITS = record(Limits, *[ints()] * 5, *[INT] * 4, BOOL, BOOL)
 ARCS = record(Arcs, ints(2), ints(2), floats())
 
 
 def rank_items(items: Items, multipliers: Floats, limits: Limits, unit_charges: Floats) -> Ints:
-    """For each unit charge, the items in falling order of net multiplier over the room that they take.
+    """For each unit charge, the items in falling order of net multiplier over the room that they take."""
+    return np.argsort((unit_charges[:, None] * items.loads - multipliers) / items.rooms)
 
-    Room is units where vehicles are shared, and otherwise vehicles.
-    """
-    return np.argsort(
-        (unit_charges[:, None] * items.loads - multipliers) / (items.loads if limits.shared else items.vehicles)
-    )
+
+@helper
+def _in_period(
+    items: Items, multipliers: Floats, limits: Limits, unit_charges: Floats, ranks: Ints, t: int
+) -> tuple[Floats, Ints]:
+    """What each item earns in period t, and the ranks by that. Where those are its own, they have only open items."""
+    if not limits.differ_by_period:
+        return multipliers, ranks
+    profits, worthwhile, count = np.empty(len(multipliers)), np.empty(len(multipliers), np.int64), 0
+    for i in range(len(multipliers)):
+        profits[i] = multipliers[i] - float(items.late_rates[i]) * max(0, t - items.deadlines[i])
+        if items.earliest[i] <= t <= items.latest[i] and profits[i] > 0:
+            worthwhile[count], count = i, count + 1
+    own, keys = np.empty((len(unit_charges), count), np.int64), np.empty(count)
+    for k in range(len(unit_charges)):
+        for j in range(count):
+            keys[j] = (unit_charges[k] * items.loads[worthwhile[j]] - profits[worthwhile[j]]) / items.rooms[
+                worthwhile[j]
+            ]
+        for j, position in enumerate(np.argsort(keys, kind="mergesort")):  # guard: period-ranks-by-its-own-profits
+            own[k, j] = worthwhile[position]
+    return profits, own
 
 
 @helper
@@ -90,7 +112,6 @@ def _take(
     items: Items,
     multipliers: Floats,
     rank: Ints,
-    sizes: Ints,
     t: int,
     room: float,
     unit_charge: float,
@@ -102,17 +123,15 @@ def _take(
     for i in rank:
         if room <= 0 or multipliers[i] <= unit_charge * items.loads[i]:
             break
-        if items.deadlines[i] >= t:
-            count = min(float(items.counts[i]), room / sizes[i])
+        if items.latest[i] >= t:
+            count = min(float(items.counts[i]), room / items.rooms[i])
             taken[i] += share * count
-            units, room = units + count * items.loads[i], room - count * sizes[i]
+            units, room = units + count * items.loads[i], room - count * items.rooms[i]
     return units
 
 
 @helper
-def _earn(
-    items: Items, multipliers: Floats, rank: Ints, sizes: Ints, t: int, unit_charge: float, rooms: Ints, out: Floats
-) -> None:
+def _earn(items: Items, multipliers: Floats, rank: Ints, t: int, unit_charge: float, rooms: Ints, out: Floats) -> None:
     """The greedy fractional profit, net of the unit charge, for each of the rising `rooms`."""
     position, filled, earned = 0, 0, 0.0
     for r in range(len(rooms)):
@@ -122,16 +141,16 @@ def _earn(
             net = multipliers[i] - unit_charge * items.loads[i]
             if net <= 0:
                 position = len(rank)
-            elif items.deadlines[i] < t:
+            elif items.latest[i] < t:
                 position += 1
-            elif filled + sizes[i] * items.counts[i] <= rooms[r]:
+            elif filled + items.rooms[i] * items.counts[i] <= rooms[r]:
                 position, filled, earned = (
                     position + 1,
-                    filled + sizes[i] * items.counts[i],
+                    filled + items.rooms[i] * items.counts[i],
                     earned + net * items.counts[i],
                 )
             else:
-                rate = net / sizes[i]
+                rate = net / items.rooms[i]
                 break
         out[r] = earned + rate * (rooms[r] - filled)
 
@@ -145,21 +164,30 @@ def _pack_row(best: Floats, without: Floats, taken: Bits, multiplier: float) -> 
 
 
 @helper
-def _pack(
-    items: Items, multipliers: Floats, limits: Limits, first: int, t: int, best: Floats, chosen: Bits, copy: int
-) -> tuple[int, int]:
-    """Adds the items from `first` that period t may ship to the 0/1 knapsack table best[vehicles, grains]."""
+def _pack(items: Items, profits: Floats, limits: Limits, added: Ints, best: Floats, chosen: Bits, copy: int) -> int:
+    """Adds these items to the 0/1 knapsack table best[vehicles, grains]. Returns the next free row of `chosen`."""
     row = np.empty(best.shape[1])
-    while first < len(multipliers) and items.deadlines[first] >= t:
-        down, right = 0 if limits.shared else items.vehicles[first], items.loads[first] // limits.grain
-        for _ in range(items.counts[first]):
+    if limits.differ_by_period:
+        best[:], copy = 0.0, 0
+    for i in added:
+        down, right = 0 if limits.shared else items.rooms[i] // limits.load, items.loads[i] // limits.grain
+        for _ in range(items.counts[i]):
+            if limits.differ_by_period:
+                chosen[copy] = False
             for v in range(best.shape[0] - 1, down - 1, -1):
                 for units in range(0 if down else len(row)):
                     row[units] = best[v, units]
-                _pack_row(best[v, right:], best[v - down] if down else row, chosen[copy, v, right:], multipliers[first])
+                _pack_row(best[v, right:], best[v - down] if down else row, chosen[copy, v, right:], profits[i])
             copy += 1
+    return copy
+
+
+@inlined
+def _open_until(items: Items, first: int, t: int) -> int:
+    """The end of the classes from `first` whose latest period is t or after."""
+    while first < len(items.latest) and items.latest[first] >= t:
         first += 1
-    return first, copy
+    return first
 
 
 @helper
@@ -198,24 +226,18 @@ def list_arcs(
     rooms, shifts = np.empty(width, np.int64), np.empty(width, np.int64)
     profits, fewer = np.empty(width), np.empty(width)
     folded, sent = np.empty(width), np.empty((width, 2), np.int64)
-    fleet = np.arange(limits.vehicles.max() + 1)
+    fleet = np.arange(0, (limits.vehicles.max() + 1) * limits.load, limits.load)  # the room on so many vehicles
     lines = np.empty((len(unit_charges), len(fleet)))
     first = copy = count = 0
     for t in range(len(limits.capacity) - 1, -1, -1):
+        earnings, ranked = _in_period(items, multipliers, limits, unit_charges, ranks, t)
         if limits.grain:
-            first, copy = _pack(items, multipliers, limits, first, t, best, chosen, copy)
+            start, first = first, _open_until(items, first, t)
+            added = ranked[0] if limits.differ_by_period else np.arange(start, first)
+            copy = _pack(items, earnings, limits, added, best, chosen, copy)
         elif not limits.shared:
             for k in range(len(unit_charges)):
-                _earn(
-                    items,
-                    multipliers,
-                    ranks[k],
-                    items.vehicles,
-                    t,
-                    unit_charges[k],
-                    fleet[: limits.vehicles[t] + 1],
-                    lines[k],
-                )
+                _earn(items, earnings, ranked[k], t, unit_charges[k], fleet[: limits.vehicles[t] + 1], lines[k])
         arcs.spans[t, 0] = count
         fewer[:], lowest, smaller = -np.inf, -limits.capacity[t] // limits.cell, -np.inf
         folded[:] = -np.inf
@@ -225,7 +247,7 @@ def list_arcs(
                 for r in range(found):
                     profits[r] = best[0 if limits.shared else vehicles, rooms[r] // limits.grain]
             elif limits.shared:
-                _earn(items, multipliers, ranks[0], items.loads, t, 0.0, rooms[:found], profits)
+                _earn(items, earnings, ranked[0], t, 0.0, rooms[:found], profits)
             else:
                 k = len(unit_charges) - 1
                 for r in range(found):
@@ -260,17 +282,17 @@ def list_arcs(
 
 
 @helper
-def _unpack(items: Items, limits: Limits, chosen: Bits, t: int, vehicles: int, units: int, taken: Floats) -> None:
-    """Adds to `taken` the items of period t's best packing, traced back through `chosen`."""
-    end = copy = 0
-    while end < len(taken) and items.deadlines[end] >= t:
-        end, copy = end + 1, copy + items.counts[end]
-    for i in range(end - 1, -1, -1):
+def _unpack(items: Items, limits: Limits, chosen: Bits, packed: Ints, vehicles: int, units: int, taken: Floats) -> None:
+    """Adds to `taken` the best packing of these items, traced back through `chosen`."""
+    copy = 0
+    for i in packed:
+        copy += items.counts[i]
+    for i in packed[::-1]:
         for _ in range(items.counts[i]):
             copy -= 1
             if chosen[copy, vehicles, units]:
                 taken[i] += 1
-                vehicles -= 0 if limits.shared else items.vehicles[i]
+                vehicles -= 0 if limits.shared else items.rooms[i] // limits.load
                 units -= items.loads[i] // limits.grain
 
 
@@ -282,20 +304,22 @@ def count_shipped(
     taken = np.zeros(len(multipliers))
     for t in range(len(path)):
         vehicles, units = path[t, SENT], path[t, SHIPPED]
+        earnings, ranked = _in_period(items, multipliers, limits, unit_charges, ranks, t)
         if limits.grain:
-            _unpack(items, limits, chosen, t, 0 if limits.shared else vehicles, units // limits.grain, taken)
+            packed = ranked[0] if limits.differ_by_period else np.arange(_open_until(items, 0, t))
+            if limits.differ_by_period:
+                _pack(items, earnings, limits, packed, np.empty(chosen.shape[1:]), chosen, len(taken))
+            _unpack(items, limits, chosen, packed, 0 if limits.shared else vehicles, units // limits.grain, taken)
         elif limits.shared:
-            _take(items, multipliers, ranks[0], items.loads, t, float(units), 0.0, 1.0, taken)
+            _take(items, earnings, ranked[0], t, float(units), 0.0, 1.0, taken)
         else:
             # A higher charge chooses fewer units. The two charges that bracket the shipment are mixed.
-            low, high, over, under = -1, len(unit_charges) - 1, 0.0, 0.0
+            low, high, over, under, room = -1, len(unit_charges) - 1, 0.0, 0.0, float(vehicles) * limits.load
             while high - low > 1:
                 k = (low + high) // 2
-                load = _take(
-                    items, multipliers, ranks[k], items.vehicles, t, float(vehicles), unit_charges[k], 0.0, taken
-                )
+                load = _take(items, earnings, ranked[k], t, room, unit_charges[k], 0.0, taken)
                 low, high, over, under = (k, high, load, under) if load > units else (low, k, over, load)
             share = (units - under) / (over - under) if low >= 0 else 0.0
             for k, part in ((max(low, 0), share), (high, 1 - share)):
-                _take(items, multipliers, ranks[k], items.vehicles, t, float(vehicles), unit_charges[k], part, taken)
+                _take(items, earnings, ranked[k], t, room, unit_charges[k], part, taken)
     return taken

@@ -29,13 +29,13 @@ class PricedPeriods:
     """The periods of the Lagrangian relaxation, with both balances relaxed. `domains` hold all plans that matter."""
 
     def __init__(self, search: Search, items: Items, multipliers: Multipliers, domains: Domains) -> None:
-        instance, costs, shared = search.instance, search.instance.whole_costs, search.policy.consolidates
+        instance, costs = search.instance, search.instance.whole_costs
         self.search, self.items, self.multipliers, self.domains = search, items, multipliers, domains
         self._type1, self._type2 = corner_tables(costs.type1, domains.type1), corner_tables(costs.type2, domains.type2)
         self._last_rates = [np.array([cost.rates[-1] for cost in costs], float) for costs in (costs.type1, costs.type2)]
-        self._vehicles = items.loads / instance.vehicle_capacity if shared else items.vehicles
-        self._open = np.searchsorted(-items.deadlines, -np.arange(instance.periods), side="right")
-        self._supplies = np.array([instance.type2_availability, instance.production_capacity], float)
+        self._vehicles = items.rooms / instance.vehicle_capacity
+        self._open = np.searchsorted(-items.latest, -np.arange(instance.periods), side="right")
+        self._supplies = np.array([instance.type2_arrivals, instance.unit_supply], float)
 
     def steps(self, vehicle_price: float, unit_price: float) -> Floats:
         """For each period, the least that it can cost net of the multipliers and of these prices, neither negative.
@@ -46,9 +46,10 @@ class PricedPeriods:
         sent = np.maximum(credits, np.minimum(type1, type2 + vehicle_price))
         steps = _least_net(*self._type1, sent) + _least_net(*self._type2, sent - vehicle_price)
         self.search.spend(rates.CALL + rates.PERIOD * len(steps) + 4 * rates.ADDITION * self._open.sum())
-        worth = self.multipliers.items - unit_price * items.loads
+        worth, differ = self.multipliers.items - unit_price * items.loads, items.differ_by_period
         for t, count in enumerate(self._open):
             profits = worth[:count] - (sent[t] - credits[t]) * self._vehicles[:count]
+            profits -= items.shipping_costs(t)[:count] if differ else 0
             steps[t] -= np.maximum(0, profits) @ items.counts[:count]
         return np.asarray(steps - np.array([vehicle_price, unit_price]) @ self._supplies)
 
@@ -70,8 +71,8 @@ class PricedPeriods:
         idle_stock, idle_fleet = (
             np.array([cost.values[0] for cost in each]) for each in (costs.holding, costs.waiting)
         )
-        shipped = np.minimum(domains.shipped, np.add(instance.production_capacity, [0, *stock[:-1]]))
-        shares = self.search.policy.shares_vehicles
+        shipped = np.minimum(domains.shipped, np.add(instance.unit_supply, [0, *stock[:-1]]))
+        shares = self.search.fleet_policy.shares_vehicles
         vehicles = np.minimum(domains.vehicles, -(-shipped // instance.vehicle_capacity) if shares else shipped)
         within = replace(domains, stock=stock, held=held, shipped=shipped.tolist(), vehicles=vehicles.tolist())
         # guard: overflow-covers-stock, overflow-covers-held-vehicles

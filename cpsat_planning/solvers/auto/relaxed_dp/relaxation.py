@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cpsat_planning.problem.chains import least_fleet
 from cpsat_planning.solvers.auto.arrays_kernel import InstanceArrays
 from cpsat_planning.solvers.auto.relaxed_dp.items import Items
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import CELL, HELD, SENT, USED, Overflow, Tables
@@ -88,9 +89,7 @@ class PathRelaxation:
         self.tables = Tables(starts, lots, cells, cell, lot, np.empty(size), np.zeros(horizon))
         self.path = np.zeros((horizon, HELD + 1), np.int64)
         self.no_overflow = Overflow(np.zeros(horizon), np.full(horizon, np.inf), 0.0, 0.0)
-        self.least_fleet = np.array(
-            [instance.vehicles_for(due) * search.policy.consolidates for due in instance.due_by], float
-        )
+        self.least_fleet = np.array(least_fleet(instance, search.policy), float) * search.policy.consolidates
 
     def _lay_out(self, sizes: Ints) -> tuple[Ints, int]:
         """Where each table starts, and the room for all."""

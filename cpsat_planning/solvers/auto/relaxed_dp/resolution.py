@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from cpsat_planning.problem.assumptions import Assumption
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import is_affordable
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.presolve.domains import Domains
@@ -49,21 +50,19 @@ class Resolution:
     def fold(self, search: Search) -> NDArray[np.int64]:
         """For each period, the vehicles from which arcs are folded. Where they are shared, there is nothing to gain."""
         domains, vehicles = self.domains, np.array(self.domains.vehicles, np.int64)
-        if search.policy.shares_vehicles or not self.folds:
+        if search.fleet_policy.shares_vehicles or not self.folds:
             return vehicles + 1
         if self.fleet_beyond is not None:
             return vehicles
-        at_hand = (
-            np.add(search.instance.type2_availability, [0, *domains.held[:-1]]) if self.tracks_held else domains.type2
-        )
+        at_hand = np.add(search.instance.type2_arrivals, [0, *domains.held[:-1]]) if self.tracks_held else domains.type2
         last_knots = [cost.knots[-1] for cost in search.instance.whole_costs.type1]
         return np.minimum(vehicles + 1, np.add(at_hand, last_knots))  # guard: folding-starts-beyond-type2
 
     def arc_counts(self, search: Search) -> NDArray[np.float64]:
         """For each period, at least as many as the arcs that it lists."""
         shifts, vehicles = np.array(self.domains.shipped) // self.cell + 2.0, self.fold(search) + 0.0
-        if search.policy.full_loads or search.policy.consolidates:
-            return np.asarray(vehicles + shifts * search.policy.consolidates)
+        if search.policy.full_loads or search.fleet_policy.consolidates:
+            return np.asarray(vehicles + shifts * search.fleet_policy.consolidates)
         widest = vehicles * search.instance.vehicle_capacity / self.cell
         return np.asarray(vehicles * np.minimum(shifts, widest / 2 + 3) + shifts)
 
@@ -71,8 +70,14 @@ class Resolution:
         """The extent of the table of knapsack decisions: orders, vehicles and grains."""
         if not self.grain:
             return 1, 1, 1
-        rows = 1 if search.policy.shares_vehicles else max(self.most_vehicles) + 1
+        rows = 1 if search.fleet_policy.shares_vehicles else max(self.most_vehicles) + 1
         return len(search.instance.orders), rows, max(self.domains.shipped) // self.grain + 1
+
+    def knapsack_entries(self, search: Search) -> int:
+        """That one evaluation fills in. With windows or lateness, each period packs its own items, twice."""
+        orders, *table = self.knapsack_shape(search)
+        is_papers = Assumption.HARD_DEADLINES | Assumption.NO_EARLIEST_PERIODS in search.assumptions
+        return math.prod(table) * (orders if is_papers or not self.grain else 2 * open_periods(search))
 
     def pass_size(self, search: Search) -> tuple[float, float]:
         """About how many additions one evaluation takes, and how many bytes."""
@@ -106,7 +111,13 @@ class Resolution:
         """0 where rounding sizes would lose more than packing them whole gains."""
         orders = search.instance.orders
         exact = math.gcd(*(order.size for order in orders))
-        wanted = math.prod(replace(self, grain=1).knapsack_shape(search))
+        wanted = replace(self, grain=1).knapsack_entries(search)
         grain = max(exact, math.ceil(wanted / search.caps.cut("most_knapsack_entries", min(wanted, most_entries))))
         is_fine = grain == exact or grain * tuning_of(search).grains_an_order * len(orders) <= search.instance.demand
-        return grain if is_fine and not search.policy.splits else 0  # guard: split-orders-are-not-packed-whole
+        # guard: split-orders-are-not-packed-whole, mixed-vehicles-are-not-packed-whole
+        return grain if is_fine and not search.policy.splits and search.fleet_policy is search.policy else 0
+
+
+def open_periods(search: Search) -> int:
+    """The lengths of all orders' windows."""
+    return sum(terms.latest - terms.earliest + 1 for terms in search.instance.terms)

@@ -6,7 +6,7 @@ plan fits the coarse instance, on the same vehicles and at no higher cost.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from cpsat_planning.problem.completion import allocate_running_totals, plan_without_waste
@@ -51,14 +51,18 @@ def coarsen(instance: Instance, unit: int, highest_rate: int) -> Coarsening:
     while rate // money > highest_rate:
         money *= 10
     due = pairwise([0, *(total // unit for total in instance.due_by)])
-    coarse = Instance(
-        periods=instance.periods,
+    # Its step needs the paper's model. Two keys can be set without effect there, and would have one on the new orders.
+    coarse = replace(
+        instance,
         # guard: coarse-load-rounds-up
         vehicle_capacity=-(-instance.vehicle_capacity // unit),
         # guard: coarse-capacity-rounds-up
-        production_capacity=[-(-capacity // unit) for capacity in instance.production_capacity],
-        type2_availability=instance.type2_availability,
-        orders=[Order(str(t), after - before, t) for t, (before, after) in enumerate(due, start=1) if after > before],
+        production_capacity=tuple(-(-capacity // unit) for capacity in instance.production_capacity),
+        orders=tuple(
+            Order(str(t), after - before, t) for t, (before, after) in enumerate(due, start=1) if after > before
+        ),
+        max_early=None,
+        lateness=None,
         costs=Components(*(_each(component, lambda cost: _rounded_down(cost, money)) for component in costs)),
     )
     return Coarsening(instance, coarse, unit, money)

@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+from cpsat_planning.errors import TooLargeError
+from cpsat_planning.problem.assumptions import Assumption
 from cpsat_planning.solvers.auto.sizes import model_size
 from cpsat_planning.solvers.auto.subproblems.coarsening import coarsen, unit_for
 from cpsat_planning.solvers.auto.task import Task
@@ -11,8 +13,8 @@ from cpsat_planning.solvers.backends.mip import run_mip
 from cpsat_planning.solvers.backends.trust import MIP_COST_LIMIT, trust_in_mip
 from cpsat_planning.solvers.formulation.cpsat import solve_compact
 from cpsat_planning.solvers.formulation.diving import DIVING_WORK, bound_by_items, dive
+from cpsat_planning.solvers.formulation.feasibility import seek_any_plan
 from cpsat_planning.solvers.formulation.model import CompactModel
-from cpsat_planning.solvers.presolve.assumptions import Assumption
 from cpsat_planning.solvers.presolve.domains import Domains, find_domains
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.search import Search
@@ -31,7 +33,7 @@ class _SolverTask(Task):
     @property
     def is_easy(self) -> bool:
         """Such a model is mostly solved at its root."""
-        return self.search.policy.pools_orders and Assumption.CONVEX_COSTS in self.search.assumptions
+        return self.search.pools_orders and Assumption.CONVEX_COSTS | Assumption.NO_OWN_RULES in self.search.assumptions
 
 
 class _MipTask(_SolverTask):
@@ -57,7 +59,7 @@ class CpSat(_SolverTask):
     @property
     def is_ready(self) -> bool:
         """Where a MIP solver is the quicker, CP-SAT only stands in for it."""
-        is_for_mip = self.search.policy.pools_orders or Assumption.CONVEX_COSTS in self.search.assumptions
+        is_for_mip = self.search.pools_orders or Assumption.CONVEX_COSTS in self.search.assumptions
         return not is_for_mip or self.findings.is_mip_trusted is False
 
     def run(self, work: float) -> None:
@@ -88,6 +90,24 @@ class SolveInCoarserUnits(_SolverTask):
                 return
 
 
+class SeekAnyPlan(_SolverTask):
+    """With limits or own rules there may be none, and then this proves it."""
+
+    @cached_property
+    def first_work(self) -> float:
+        return self.tuning.easy_solver_work * model_size(self.search)
+
+    @property
+    def is_ready(self) -> bool:
+        return self.search.plan is None
+
+    def run(self, work: float) -> None:
+        try:
+            self.is_finished = seek_any_plan(self.search, work)
+        except TooLargeError:
+            self.is_finished = True
+
+
 class Dive(Task):
     """Without the kernels, nothing else finds a good plan of a large instance."""
 
@@ -109,7 +129,7 @@ def run_trusted_mip(
     """Returns whether the solver ended by itself. If its bound would not count, it is not run, and that is None."""
     compact = _compact_model(search, LinearModel(has_elements=False), domains)
     trust = trust_in_mip(solver, compact.model)
-    if trust.doubt or search.faults.discredit(solver):
+    if compact.model.skeleton or trust.doubt or search.faults.discredit(solver):
         return None
     return run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted and is_hinted, work)
 

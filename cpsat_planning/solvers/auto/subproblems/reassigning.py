@@ -76,9 +76,10 @@ def reassign_items(search: Search, amounts: Iterable[Sequence[int]], domains: Do
     """
     instance, model = search.instance, LinearModel(has_elements=False)
     periods = model2.add_periods(model, instance, domains, None)
-    model2.limit_type2_supply(model, periods, instance.type2_availability)
+    model2.limit_type2_supply(model, periods, instance.type2_arrivals)
     model2.count_vehicles(model, periods)
     model2.balance_stock(model, periods)
+    model2.keep_limits(model, periods, instance)
     shipping = ship_items(search, True, model, periods)
     for t, (period, planned) in enumerate(zip(periods, amounts, strict=True)):
         for variable, costs, amount in zip(period.charged, instance.whole_costs, planned, strict=True):

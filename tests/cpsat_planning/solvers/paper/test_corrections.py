@@ -24,7 +24,7 @@ def minimum(paper):
 
 def test_constraint_12_as_printed_lets_orders_share():
     class Printed(Model1):
-        def _separate_vehicles(self):
+        def _load_vehicles(self):
             for delivered, vehicles in zip(self.delivered, self.vehicles, strict=True):
                 for amount in delivered:
                     self.model.add(amount <= vehicles * self.instance.vehicle_capacity)

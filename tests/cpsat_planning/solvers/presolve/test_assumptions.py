@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from cpsat_planning import InputError, solve
+from cpsat_planning import InputError, Order, Policy, Rule, solve
+from cpsat_planning.problem.assumptions import PAPERS_MODEL, Assumption
 from cpsat_planning.solvers.auto import scheduler
 from cpsat_planning.solvers.auto.steps import STEPS, steps_for
 from cpsat_planning.solvers.methods import METHODS
-from cpsat_planning.solvers.presolve.assumptions import PAPERS_MODEL, Assumption, assumptions_of
+from cpsat_planning.solvers.presolve.assumptions import assumptions_of
 from experiments import generate
 from tests.support.instances import example, example_costs, orders
 from tests.support.relaxations import started, steps_named
@@ -18,7 +19,7 @@ from tests.support.relaxations import started, steps_named
 def take_away(monkeypatch):
     """Every instance then has all assumptions but these."""
     return lambda missing: monkeypatch.setattr(
-        "cpsat_planning.solvers.runtime.search.assumptions_of", lambda _: ~missing
+        "cpsat_planning.solvers.runtime.search.assumptions_of", lambda *_: ~missing
     )
 
 
@@ -33,7 +34,27 @@ def take_away(monkeypatch):
     ],
 )
 def test_an_assumption_is_found_only_where_it_holds(assumption, has, lacks):
-    assert assumption | PAPERS_MODEL in assumptions_of(has) and assumption not in assumptions_of(lacks)
+    assert assumption | PAPERS_MODEL in assumptions_of(has, Policy(1)) and assumption not in assumptions_of(
+        lacks, Policy(1)
+    )
+
+
+@pytest.mark.parametrize(
+    ("broken", "instance"),
+    [
+        (Assumption.HARD_DEADLINES, example_costs(lateness=0)),
+        (Assumption.NO_EARLIEST_PERIODS, example(max_early=2)),
+        (Assumption.NO_OPENING_STOCK, example(opening_stock=1)),
+        (Assumption.UNLIMITED_STORAGE_AND_DISPATCH, example(storage_capacity=9)),
+        (Assumption.UNLIMITED_STORAGE_AND_DISPATCH, example(dispatch_capacity=9)),
+        (Assumption.ONE_POLICY, example(orders=[Order("A", 1, 1, split=False)])),
+        (Assumption.ONE_POLICY, example(orders=[Order("A", 1, 1, consolidate=False)])),
+        (Assumption.NO_OWN_RULES, example().with_rules((Rule(bool, bool),))),
+        (Assumption(0), example(max_early=3, opening_vehicles=1)),
+    ],
+)
+def test_a_variant_takes_away_just_its_own_assumption(broken, instance):
+    assert PAPERS_MODEL & ~assumptions_of(instance, Policy(1)) == broken
 
 
 @pytest.mark.parametrize("step", STEPS, ids=lambda step: step.name)
@@ -60,7 +81,7 @@ def test_a_method_is_refused_unless_it_does_without_what_is_missing(take_away, m
     instance = generate(orders=3, periods=3, demand=9, vehicle_capacity=4)
     take_away(Assumption.HARD_DEADLINES | Assumption.CONVEX_COSTS)
     with pytest.raises(InputError, match=f"{method} assumes hard deadlines"):
-        solve(instance, 1, method)
+        solve(instance, 1, replace(METHODS[method], does_without=Assumption.ONE_POLICY))
     assert solve(instance, 1, replace(METHODS[method], does_without=Assumption.HARD_DEADLINES), 60, gap=0.9).plan
 
 
