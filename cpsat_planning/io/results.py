@@ -187,7 +187,7 @@ def parse_result(document: dict[str, Any], instance: Instance) -> Result:
 def _with_rule_costs(checked: Breakdown[Decimal] | None, stored: dict[str, Any]) -> Breakdown[Decimal] | None:
     if checked is None or "rules" not in stored:
         return checked
-    return Breakdown([*checked.document().values(), exact_number(stored["rules"])])
+    return Breakdown(*checked.document().values(), exact_number(stored["rules"]))
 
 
 def _parse_conflict(written: dict[str, Any]) -> Conflict:

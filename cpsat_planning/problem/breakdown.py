@@ -1,7 +1,7 @@
 """A plan's cost, term by term."""
 
 from decimal import Decimal
-from typing import TypeVar
+from typing import Self, TypeVar
 
 Amount = TypeVar("Amount", int, Decimal)
 
@@ -15,6 +15,13 @@ class Breakdown(tuple[Amount, ...]):
     """
 
     __slots__ = ()
+
+    def __new__(cls, *amounts: Amount) -> Self:
+        """As a named tuple is made, which `dataclasses.asdict` relies on."""
+        return super().__new__(cls, amounts)
+
+    def __getnewargs__(self) -> tuple[Amount, ...]:
+        return tuple(self)
 
     def __getattr__(self, name: str) -> Amount:
         if name not in TERMS:
@@ -32,7 +39,7 @@ class Breakdown(tuple[Amount, ...]):
         return dict(zip(TERMS, self, strict=False))
 
     def _replace(self, **amounts: Amount) -> "Breakdown[Amount]":
-        return Breakdown((self._asdict() | amounts).values())
+        return Breakdown(*(self._asdict() | amounts).values())
 
     def document(self) -> dict[str, Amount]:
         """As files have it: always with `lateness`."""

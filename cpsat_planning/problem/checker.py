@@ -67,7 +67,7 @@ def check(instance: Instance, problem: int | str, plan: Plan, rules: Iterable[Ru
     parts = [to_decimal(part, instance.decimals) for part in units]
     if "rules" in units._fields:  # with all their decimals, which only a solve works out
         parts[-1] = sum((rule.price_of(plan) for rule in instance.rules), Decimal())
-    return CheckReport(tuple(violations), float(sum(map(Fraction, parts))), Breakdown(parts))
+    return CheckReport(tuple(violations), float(sum(map(Fraction, parts))), Breakdown(*parts))
 
 
 def list_violations(violations: Sequence[Violation]) -> str:
@@ -86,7 +86,7 @@ def price(instance: Instance, plan: Plan) -> Breakdown[int]:
     priced = [rule.price_of(plan).scaleb(instance.decimals) for rule in instance.rules if rule.price]
     if instance.has_soft_deadlines or priced:
         parts.append(lateness_cost(instance, plan.shipments))
-    return Breakdown([*parts, round(sum(priced))] if priced else parts)
+    return Breakdown(*parts, *([round(sum(priced))] if priced else []))
 
 
 def _is_count(value: object) -> bool:

@@ -13,6 +13,7 @@ from itertools import accumulate
 
 from cpsat_planning.errors import quote
 from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.variants.table import VARIANTS
 
 _NAMED = 12
 
@@ -88,7 +89,7 @@ def some(entries: Sequence[str]) -> str:
 
 def capacity_decides(instance: Instance) -> bool:
     """Whether the instance has a plan if it has no shortfall."""
-    return not (instance.storage_capacity or instance.dispatch_capacity or instance.rules)
+    return not (instance.rules or any(next(variant.inequalities(instance), None) for variant in VARIANTS))
 
 
 def find_shortfall(instance: Instance) -> Shortfall | None:

@@ -131,11 +131,19 @@ def _infeasible(search: Search, method: str) -> Result:
 
 
 def _refuted_result(search: Search, method: str) -> Result:
-    from cpsat_planning.solvers.formulation.feasibility import find_conflict
+    from cpsat_planning.solvers.formulation.feasibility import find_conflict, look_beyond_caps
 
+    # guard: refutation-looks-beyond-caps
+    if search.own_rules and (search := look_beyond_caps(search)).plan:
+        return search_result(search, method, interrupted=False)
     with search.meter.step("conflict"):
         conflict = find_conflict(search)
-    return replace(_infeasible(search, method), conflict=conflict, bound_source=str(search.refuted_by))
+    return replace(
+        _infeasible(search, method),
+        conflict=conflict,
+        notes=(conflict.caveat,) if conflict.caveat else (),
+        bound_source=str(search.refuted_by),
+    )
 
 
 def _stand_in_for_solver(search: Search) -> None:

@@ -42,7 +42,11 @@ class ShippingTerms(NamedTuple):
 
 
 class Inequality(NamedTuple):
-    """The sum of a plan's amounts, each named by its field of `PeriodPlan` and its period, times their factors."""
+    """The sum of a plan's amounts, each named by its field of `PeriodPlan` and its period, times their factors.
+
+    Taking the waste out of a plan must never break it, since the models hold only plans without waste. That is so for
+    limits on stock, vehicles sent and vehicles held, and not for one on production, which may call for making early.
+    """
 
     factors: Mapping[tuple[str, int], int]
     most: int

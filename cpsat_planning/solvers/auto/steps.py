@@ -66,7 +66,7 @@ def _has_few_split_totals(search: Search) -> bool:
 
 
 def _fills_shared_vehicles(search: Search) -> bool:
-    return search.policy.shares_vehicles and not search.policy.splits
+    return search.fleet_policy.shares_vehicles and not search.policy.splits
 
 
 def _has_small_item_model(search: Search) -> bool:
@@ -129,7 +129,13 @@ STEPS = (
         share=3,
         restarts=True,
     ),
-    Step("filling", "beam.filling.FillVehicles", applies=_fills_shared_vehicles, kernels=_LABELS + _ANNEALING),
+    Step(
+        "filling",
+        "beam.filling.FillVehicles",
+        applies=_fills_shared_vehicles,
+        does_without=BROKEN_BY_KEYS,
+        kernels=_LABELS + _ANNEALING,
+    ),
     # Easier problems
     Step(
         "whole-ahead",
@@ -240,7 +246,10 @@ STEPS = (
     Step(
         "coarsening",
         "subproblems.general_solver.SolveInCoarserUnits",
-        applies=lambda search: search.policy is Policy.CONSOLIDATE_SPLIT and _has_small_model(search),
+        applies=lambda search: (
+            search.policy is Policy.CONSOLIDATE_SPLIT and search.pools_orders and _has_small_model(search)
+        ),
+        does_without=BROKEN_BY_KEYS,
         share=2,
         restarts=True,
     ),

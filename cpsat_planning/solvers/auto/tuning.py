@@ -91,6 +91,8 @@ class Tuning:
     """Share of an evaluation's work for packing orders whole. The shortest path needs the rest."""
     grains_an_order: int = _count(200, "grains")
     """Sizes are rounded to grains only if an average order keeps this many, or a fractional knapsack loses less."""
+    bulky_share: float = _factor(0.5, "average periods' demand")
+    """Where orders are divided in a knapsack, those above this size are still packed whole."""
     large_fleet: float = _factor(20, "vehicles a period", least=0)
     """From this mean fleet on, bands replace knapsacks, which then take too long."""
     cells_a_load: int = _count(5, "cells")

@@ -12,7 +12,10 @@ from cpsat_planning.solvers.formulation.streams import name_orders
 
 
 class Deliveries(Mapping[str, list[LinearExpr]]):
-    """Looking up an order names all orders of its stream. Until then the model stays compact."""
+    """Looking up an order names all orders of its stream. Until then the model stays compact.
+
+    An order that is first looked up after a solve has no values in that solution.
+    """
 
     def __init__(self, model: CpModel, instance: Instance, shipping: Shipping) -> None:
         self._model, self._periods, self._shipping = model, instance.periods, shipping
@@ -33,9 +36,12 @@ class Deliveries(Mapping[str, list[LinearExpr]]):
 
     def read(self, values: Sequence[int]) -> list[Shipment]:
         """A stream that was named only after the solve is read as it was then."""
-        named = {id(stream): stream for stream in self._streams.values()}.values()
-        is_solved = all(each < len(values) for stream in named for each in stream.amounts.values())
-        return (self._shipping._replace(streams=list(named)) if is_solved else self._shipping).read(values)
+        streams = []
+        for stream in self._shipping.streams:
+            named = [self._streams[terms.order.id] for terms, _ in stream.members]
+            is_solved = all(each < len(values) for own in named for each in own.amounts.values())
+            streams += named if named[0] is not stream and is_solved else [stream]
+        return self._shipping._replace(streams=streams).read(values)
 
     def variable(self, high: int, hint: int) -> Variable:
         return self._model.new_int_var(0, high, f"delivery_{len(self._model.proto.variables)}").index

@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 
 def dive(search: Search, work: float) -> Plan | None:
     """Offers the plan that it ends with. There is none if the work runs out, or if the rounding leads to a dead end."""
-    if search.done:
+    if search.done or not search.instance.orders:
         return None
     if search.instance.rules:
         with search.without_rules() as relaxed:
@@ -73,7 +73,7 @@ def _relaxed_model(search: Search) -> CompactModel:
 def _dive_and_match(search: Search, work: float) -> Plan | None:
     """Rounding cannot fill a shared vehicle with whole orders, but subset sums can."""
     started = search.own_work
-    with search.related(Policy.CONSOLIDATE_SPLIT) as split:
+    with search.with_splits(Policy.CONSOLIDATE_SPLIT) as split:
         if (split_plan := dive(split, work)) is None:
             return None
     return offer_matches(search, split_plan, random.Random(search.options.seed), (search.own_work - started) / 2)

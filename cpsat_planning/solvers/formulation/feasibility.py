@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from cpsat_planning.errors import TooLargeError
+from cpsat_planning.limits import PERIODS
 from cpsat_planning.problem.conflict import Conflict, ConflictingLimit
 from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Components, Instance, Order
@@ -13,14 +15,17 @@ from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
 from cpsat_planning.solvers.backends import cpsat_jobs
 from cpsat_planning.solvers.backends.linear_model import LinearModel
 from cpsat_planning.solvers.backends.trust import trust_in_cpsat
+from cpsat_planning.solvers.formulation.cpsat import solve_compact
 from cpsat_planning.solvers.formulation.model import CompactModel
 from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.plans.construction import construct, hire_vehicles
+from cpsat_planning.solvers.runtime.caps import Caps
 from cpsat_planning.solvers.runtime.search import Search
 
 Part = TypeVar("Part")
 _FREE: Any = dict.fromkeys(Components._fields, 0)
 _WORK_A_QUESTION = 2.0
+_WIDER_CAPS = 1000  # times. Much more would cost the model CP-SAT's trust
 
 
 def seek_any_plan(search: Search, work: float) -> bool:
@@ -45,6 +50,22 @@ def _ask_cpsat(search: Search, work: float) -> bool:
     return outcome.is_solved or outcome.failure is not None
 
 
+def look_beyond_caps(search: Search) -> Search:
+    """For a search with own rules that has been refuted. They may call for more waste than its model's caps allow.
+
+    Returns a search with far wider caps if that finds a plan or is refuted too, and otherwise the same one.
+    """
+    if math.isinf(search.rule_domains[1]) or not (search.remaining and search.work_left):
+        return search
+    spare = {name: _WIDER_CAPS * getattr(Caps(), name) for name in ("spare_amount", "spare_vehicles")}
+    options = replace(search.options, caps=replace(search.caps, **spare), parameters={}, encoding="auto")
+    wider = start_search(search.scaling.original, search.policy, options)
+    wider.carry_on_from(search)
+    with suppress(TooLargeError):
+        solve_compact(CompactModel(wider, LinearModel()), 1, _WORK_A_QUESTION)
+    return wider if wider.plan or wider.is_refuted else search
+
+
 def find_conflict(search: Search) -> Conflict:
     """For a search that has been refuted. It takes no more than the time and the work that the search has left."""
     instance, judge = search.scaling.original, _Judge(search)
@@ -57,7 +78,11 @@ def find_conflict(search: Search) -> Conflict:
         for period, most in enumerate(limit.limits(instance), start=1)
     ]
     names = [terms.order.id for terms in sorted(instance.terms, key=lambda terms: terms.latest)]
-    parts = _narrowed([*limits, *names], lambda kept: judge.is_infeasible(_with_only(instance, set(kept))))
+    parts: Sequence[str | ConflictingLimit] = [*limits, *names]
+    if instance.periods < PERIODS and judge.is_infeasible(_with_only(instance, set(parts))):
+        parts = _narrowed(parts, lambda kept: judge.is_infeasible(_with_only(instance, set(kept))))
+    else:
+        judge.was_unsure = True
     orders = tuple(part for part in parts if isinstance(part, str))
     return Conflict(
         orders, tuple(part for part in parts if isinstance(part, ConflictingLimit)), (), not judge.was_unsure
@@ -85,9 +110,9 @@ class _Judge:
         if find_shortfall(instance):
             return True
         if outer.remaining and outer.work_left:
-            options = replace(outer.options, time_limit=outer.remaining, workers=1, theorems=frozenset(), parameters={})
+            options = replace(outer.options, workers=1, theorems=frozenset(), parameters={})
             search = start_search(instance, outer.policy, options)
-            search.meter = outer.meter
+            search.carry_on_from(outer)
             try:
                 construct(search)
                 if search.plan is None:

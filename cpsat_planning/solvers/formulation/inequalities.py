@@ -21,6 +21,14 @@ class Window(NamedTuple):
     carried_in: Variable
 
 
+class Span(NamedTuple):
+    """Periods `first` to `last`, from 0, send at least this many `vehicles`."""
+
+    first: int
+    last: int
+    vehicles: int
+
+
 def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instance, policy: Policy) -> None:
     """What is due by a period takes a whole number of vehicles."""
     so_far: dict[Variable, int] = {}
@@ -33,10 +41,10 @@ def hire_enough(model: LinearModel, periods: Sequence[Period], instance: Instanc
         model.at_least(so_far, least)
 
 
-def hire_for_windows(model: LinearModel, periods: Sequence[Period], instance: Instance, policy: Policy) -> None:
-    """The same for the orders whose windows lie within a span of periods."""
-    opening_at, room = defaultdict[int, list[ShippingTerms]](list), [0] * len(periods)
-    for terms in instance.terms if instance.has_variant_keys else ():
+def hire_for_windows(model: LinearModel, periods: Sequence[Period], instance: Instance, policy: Policy) -> list[Span]:
+    """The same for the orders whose windows lie within a span of periods. Returns the span of each row."""
+    opening_at, room, spans = defaultdict[int, list[ShippingTerms]](list), [0] * len(periods), []
+    for terms in instance.terms if instance.has_variant_keys and policy.consolidates else ():
         opening_at[terms.earliest - 1].append(terms)
     for first in sorted(opening_at.keys() - {0}, reverse=True):
         for terms in opening_at[first]:
@@ -44,8 +52,9 @@ def hire_for_windows(model: LinearModel, periods: Sequence[Period], instance: In
         least, end = 0, first + model.caps.cut("window_span", len(periods) - first)
         for last, total in enumerate(accumulate(room[first:end]), start=first):
             if instance.vehicles_for(total) > least:
-                least = instance.vehicles_for(total)
+                spans.append(Span(first, last, least := instance.vehicles_for(total)))
                 model.at_least({period.vehicles: 1 for period in periods[first : last + 1]}, least)
+    return spans
 
 
 def round_production(model: LinearModel, periods: Sequence[Period], instance: Instance) -> None:

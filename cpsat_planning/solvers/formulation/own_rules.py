@@ -22,6 +22,7 @@ from cpsat_planning.problem.variants.own_rules import Rule, decimal_of
 from cpsat_planning.solvers.backends.cpsat import Finding, new_solver, settle
 from cpsat_planning.solvers.backends.linear_model import Variable
 from cpsat_planning.solvers.presolve.domains import Domains
+from cpsat_planning.solvers.presolve.wide_domains import wide_domains
 
 AMOUNTS = ("production", "inventory", "shipped", "type1", "type2", "held")
 _CONFIRMING_SECONDS = 2.0  # of CP-SAT's deterministic time. With a plan's amounts fixed, little is left to search
@@ -49,7 +50,10 @@ class _Deliveries(Mapping[str, list[LinearExpr | int]]):
 
 
 class Skeleton:
-    """What a rule gets as `built`. It has the same attributes as a `PlanningModel`."""
+    """What a rule gets as `built`. It has the same attributes as a `PlanningModel`.
+
+    `capped` has the variables whose upper limits are the model's, and not the problem's.
+    """
 
     def __init__(self, instance: Instance, domains: Domains) -> None:
         self.model, self.cost_scale = CpModel(), 10**instance.decimals
@@ -60,6 +64,18 @@ class Skeleton:
             [self.model.new_int_var(0, high, "") for high in highs]
             for highs in (made, domains.stock, domains.shipped, domains.type1, domains.type2, domains.held)
         )
+        true = wide_domains(instance, *[2**62] * 3)
+        amounts = zip(
+            (self.inventory, self.type1, self.type2, self.held),
+            (true.stock, true.type1, true.type2, true.held),
+            strict=True,
+        )
+        self.capped = {
+            v.index
+            for own, highs in amounts
+            for v, most in zip(own, highs, strict=True)
+            if _range_of(self, v.index)[-1] < most
+        }
         self.deliveries = _Deliveries(self.model, instance)
         self.cost_variable: IntVar | None = None
         charged = zip(instance.whole_costs, (domains.type1, domains.type2, domains.stock, domains.held), strict=True)
@@ -71,6 +87,7 @@ class Skeleton:
         """Without what any rule adds."""
         if self.cost_variable is None:
             self.cost_variable = self.model.new_int_var(0, min(self._most_cost, 2**62), "")
+            self.capped.add(self.cost_variable.index)
         return self.cost_variable
 
 
@@ -181,6 +198,12 @@ def _read_cost(rule: Rule, built: Skeleton) -> tuple[dict[Variable, Decimal], De
     offset = decimal_of(flat.offset)
     built.model.clear_objective()
     least = offset + sum(min(rate * end for end in _range_of(built, variable)) for variable, rate in rates.items())
+    # guard: rule-cost-cannot-fall-without-end
+    if any(rate < 0 and variable in built.capped for variable, rate in rates.items()):
+        raise RuleError(
+            f"rule {quote(rule.name)}: its `cost` falls with an amount that can grow all but without limit, so it could "
+            "be negative, and every bound rests on costs that are not; limit that amount, or change the instance's costs"
+        )
     if least < 0:  # guard: rule-cost-is-never-negative
         raise RuleError(
             f"rule {quote(rule.name)}: its `cost` could fall to {least:f}, and every bound rests on costs that are not "

@@ -67,7 +67,8 @@ def ship_orders(
 ) -> Shipping:
     """Each order in the way that its problem and its own terms allow. With `allows_waste`, vehicles may go empty."""
     if pools_orders(instance, policy):
-        return ship_pooled(model, instance, periods)
+        pooling, step = ship_pooled(model, instance, periods), instance.vehicle_capacity if policy.full_loads else 1
+        return pooling._replace(streams=[stream._replace(step=step) for stream in pooling.streams])
     builder, whole = _Builder(model, instance, periods, hint), defaultdict[tuple[int, bool], list[ShippingTerms]](list)
     pooled, separate = list[ShippingTerms](), list[ShippingTerms]()
     for terms in instance.terms if policy.splits else in_sequence(instance.terms):

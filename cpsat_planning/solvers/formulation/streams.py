@@ -16,12 +16,14 @@ class Stream(NamedTuple):
     """`members` are a chain's orders in turn, each with its number of items, and each item has `load` units.
 
     `amounts` has the items shipped in each period, from 0, that can ship any. `lateness` is their cost.
+    An order ships a multiple of `step` items at a time.
     """
 
     members: Sequence[tuple[ShippingTerms, int]]
     load: int
     amounts: Mapping[int, Variable]
     lateness: dict[Variable, int]
+    step: int = 1
 
     def shipments(self, counts: Iterable[int]) -> Iterator[Shipment]:
         """From a whole number for each of `amounts`."""
@@ -88,15 +90,16 @@ def name_orders(model: Extensible, stream: Stream, hint: Sequence[Shipment]) -> 
     """A stream for each member, which between them ship the same, though not always in turn."""
     if len(stream.members) == 1:
         return [stream]
-    hinted, own = {(order, period - 1): quantity // stream.load for order, period, quantity in hint}, []
-    for terms, count in stream.members:
-        periods = (t for t in stream.amounts if terms.earliest <= t + 1 <= terms.latest)
+    load, own = stream.load * stream.step, []
+    hinted = {(order, period - 1): quantity // load for order, period, quantity in hint}
+    for terms, items in stream.members:
+        count, periods = items // stream.step, (t for t in stream.amounts if terms.earliest <= t + 1 <= terms.latest)
         amounts = {t: model.variable(count, hinted.get((terms.order.id, t), 0)) for t in periods}
         model.equal(dict.fromkeys(amounts.values(), 1), count)
-        own.append(Stream([(terms, count)], stream.load, amounts, {}))
+        own.append(Stream([(terms, count)], load, amounts, {}))
         charge_late_periods(own[-1])
     for t, total in stream.amounts.items():
-        model.equal({total: -1} | {each.amounts[t]: 1 for each in own if t in each.amounts}, 0)
+        model.equal({total: -1} | {each.amounts[t]: stream.step for each in own if t in each.amounts}, 0)
     if stream.lateness:  # guard: shipping-out-of-turn-pays-lateness
         charged = {variable: -cost for variable, cost in stream.lateness.items()}
         model.equal(charged | {variable: cost for each in own for variable, cost in each.lateness.items()}, 0)

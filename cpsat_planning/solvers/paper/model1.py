@@ -52,6 +52,7 @@ class Model1:
         self._limits: Components[Sequence[int]] = Components(
             [fleet] * periods, [fleet] * periods, [max(demand, instance.opening_stock)] * periods, arrived
         )
+        self._most_sent = domains.vehicles if domains else [fleet] * periods
         self._allows_waste = domains is not None
         if domains:
             self._limits = Components(domains.type1, domains.type2, domains.stock, domains.held)
@@ -61,7 +62,7 @@ class Model1:
         self._refuse_large_tables()
         self.production = self._per_period("production", units[:periods])  # π
         self.inventory = self._per_period("inventory", self._limits.holding)  # I
-        self.vehicles = self._per_period("vehicles", self._limits.type1)  # θ
+        self.vehicles = self._per_period("vehicles", self._most_sent)  # θ
         self.type2 = self._per_period("type2", self._limits.type2)  # x
         self.held = self._per_period("held", self._limits.waiting)  # w
         self.order_production = self._per_order("production", units[: len(instance.orders)])
@@ -130,6 +131,10 @@ class Model1:
         """Constraints (2) and (3)."""
         self._begin("total_over_orders")
         for t in range(self.instance.periods):
+            if not self.instance.orders:  # nothing ships, but a rule may call for stock
+                before = self.inventory[t - 1] if t else self.instance.opening_stock
+                self.model.add(self.inventory[t] == before + self.production[t])
+                continue
             self.model.add(sum(self.order_production[t]) == self.production[t])  # (2)
             self.model.add(sum(self.order_inventory[t]) + self._surplus == self.inventory[t])  # (3)
 
@@ -167,7 +172,7 @@ class Model1:
     def _load_vehicles(self) -> None:
         all_terms = self.instance.terms
         own = [i for i, terms in enumerate(all_terms) if not (self.policy.consolidates and terms.may_share)]
-        if not self.policy.consolidates:
+        if not self.policy.consolidates and (own or self.policy is not Policy.NO_CONSOLIDATE_SPLIT):
             for fleet, vehicles in zip(self._separate_vehicles(own), self.vehicles, strict=True):
                 self.model.add(fleet == vehicles)  # (13) and (15)
         else:
@@ -184,9 +189,7 @@ class Model1:
         self._begin("own_vehicles")
         capacity, all_terms = self.instance.vehicle_capacity, self.instance.terms
         needs = [self.instance.vehicles_for(all_terms[i].order.size) for i in orders]
-        own_vehicles = self._per_order(
-            "vehicles", [max(self._limits.type1)] * len(needs) if self._allows_waste else needs
-        )
+        own_vehicles = self._per_order("vehicles", [max(self._most_sent)] * len(needs) if self._allows_waste else needs)
         for deliveries, units, fleet in zip(self._deliveries, self.delivered, own_vehicles, strict=True):
             for i, own, needed in zip(orders, fleet, needs, strict=True):
                 if not self.policy.splits:

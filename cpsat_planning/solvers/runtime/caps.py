@@ -49,6 +49,8 @@ class Caps:
     """Additions in one pass over a relaxation's tables, if its turn allows that many. Cells are then coarser."""
     most_knapsack_entries: int = _cap(150_000_000)
     """Bytes of a knapsack table. Sizes are then rounded down, or items divided, which can only raise a profit."""
+    most_packings: int = _cap(32, most=1 << 16)
+    """Ways to pack a period's bulky orders whole. Further orders are divided, which can only raise a profit."""
     unit_charges: int = _cap(24, least=2)
     """Multipliers tried on a period's limit on units. Each of them bounds the period's profit from above."""
     envelope_pieces: int = _cap(16)

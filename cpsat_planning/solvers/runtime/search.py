@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cpsat_planning.errors import SolverError
 from cpsat_planning.problem.assumptions import Assumption
@@ -338,8 +338,20 @@ class Search:
             other._relaxes = self
             yield other
 
+    def with_splits(self, policy: Policy, **settings: Any) -> AbstractContextManager["Search"]:
+        """A related search of Problem 1 or 5, in which even an order that forbids it may be split."""
+        instance = self.instance
+        if instance.has_variant_keys:
+            orders = tuple(order._replace(split=True) for order in instance.orders)
+            instance = replace(instance, orders=orders).with_rules((), instance.decimals)
+        return self.related(policy, instance=None if instance is self.instance else instance, **settings)
+
     def without_rules(self) -> AbstractContextManager["Search"]:
         return self.relaxed(self.instance.with_rules((), self.instance.decimals))
+
+    def carry_on_from(self, other: "Search") -> None:
+        """Takes over the clock and the count of work of a search that has ended."""
+        self._started, self.meter = other._started, other.meter
 
     def learn_from(self, other: "Search") -> None:
         """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""

@@ -22,6 +22,7 @@ ADDITION = 4.5e-10  # an addition and a comparison in a kernel's table
 BUNDLE_ENTRY = 3e-8  # one entry of one cut, in finding the bundle method's next step
 RANKED_ITEM = 1e-7  # sorting the items by profit, and filling each period greedily
 PERIOD_RANKINGS = 0.3  # of those, for each period in which an item is open, where each period ranks its own
+PACKING = 1e-9  # one way to pack the bulky items, on one arc. Most periods have far fewer ways than their cap
 KNAPSACK_ENTRY = 7e-10
 NARROWING_PASSES = 4  # narrowing the domains takes as long as so many passes over the same tables
 # One step that a beam's kernel counts, such as trying one way to extend a label

@@ -5,7 +5,7 @@ import pickle
 import pytest
 from ortools.sat.python.cp_model import CpSolver
 
-from cpsat_planning import InputError, Rule, RuleError, build_model, check, compare, solve
+from cpsat_planning import InputError, Order, Rule, RuleError, build_model, check, compare, complete_plan, solve
 from cpsat_planning.io.results import parse_result, result_document
 from tests.support.instances import manual_example as example
 
@@ -111,7 +111,54 @@ def test_a_cost_that_falls_with_an_amount_is_bounded_rightly():
 
 def test_a_cost_that_could_be_negative_is_refused():
     with pytest.raises(RuleError, match=r"could fall to -\d+.*add a constant"):
-        solve(example(), 1, rules=[tax(-1)])
+        solve(example(dispatch_capacity=5), 1, rules=[tax(-1)])
+    with pytest.raises(RuleError, match="can grow all but without limit"):
+        solve(example(), 1, rules=[Rule(cost=lambda built: 10**6 - built.type1[0], price=lambda plan: 10**6)])
+
+
+@pytest.mark.parametrize("method", MODELS)
+def test_a_rule_that_calls_for_more_than_the_models_caps_is_not_infeasible(method):
+    rule = Rule(lambda built: built.model.add(built.inventory[0] >= 2000), lambda p: p.periods[0].inventory >= 2000)
+    result = solve(example(production_capacity=5000), 1, method, workers=1, rules=[rule])
+    assert (result.status, result.plan.periods[0].inventory) == ("optimal", 2000)
+
+
+@pytest.mark.parametrize("problem", [1, 2, 3, 4])
+def test_a_rule_holds_without_any_order(problem):
+    rule = Rule(lambda built: built.model.add(built.inventory[0] >= 1), lambda plan: plan.periods[0].inventory >= 1)
+    for method in MODELS:
+        result = solve(example(orders=[]), problem, method, workers=1, rules=[rule])
+        assert (result.status, result.cost) == ("optimal", 4 * 2), method
+
+
+def test_a_cheap_start_does_not_limit_the_cheap_vehicles_of_model_1():
+    costs = {"type1": 9, "type2": {"tiers": [{"up_to": 1, "rate": 5}, {"rate": 1}]}, "holding": 1, "waiting": 1}
+    instance = example(costs, vehicle_capacity=1, type2_availability=4, orders=[Order("A", 2, 2)])
+    start = complete_plan(instance, 1, [("A", 1, 1), ("A", 2, 1)])
+    assert solve(instance, 1, "model1", workers=1, rules=[no_type2(3)], start=start).cost == 6
+
+
+@pytest.mark.parametrize("method", MODELS)
+def test_named_orders_ship_in_full_loads(method):
+    instance = example({"type1": [1, 5, 5, 5]}, vehicle_capacity=2, orders=[Order("A", 2, 2), Order("B", 2, 2)])
+    rule = Rule(
+        lambda built: [built.model.add(built.deliveries[name][0] <= 1) for name in "AB"],
+        lambda plan: all(units_of(plan, name, 1) <= 1 for name in "AB"),
+    )
+    result = solve(instance, 5, method, workers=1, rules=[rule])
+    assert (result.status, result.cost, result.notes) == ("optimal", 10, ())
+
+
+def test_looking_up_an_order_after_the_solve_leaves_the_plan_as_it_was():
+    orders = [Order("A", 2, 2), Order("B", 2, 2), Order("C", 3, 2), Order("D", 3, 2)]
+    built, solver = (
+        build_model(example({"holding": 500}, orders=orders, production_capacity=[2, 9, 0, 0]), 3),
+        CpSolver(),
+    )
+    built.model.add(built.deliveries["B"][0] == 2)
+    solver.solve(built.model)
+    plan = built.read_plan(solver)
+    assert len(built.deliveries["C"]) == 4 and built.read_plan(solver) == plan and units_of(plan, "B", 1) == 2
 
 
 @pytest.mark.parametrize("method", MODELS)

@@ -1,7 +1,7 @@
 """The model's variants: every method that takes them meets the known optima, and the others refuse."""
 
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +10,7 @@ from cpsat_planning import InputError, Instance, Order, Shipment, check, compare
 from cpsat_planning.io.results import parse_result, result_document
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.presolve.common_divisors import scale_down
+from experiments import generate
 from tests.support.instances import manual_example as example
 
 LINES = (Path(__file__).parents[2] / "data" / "extended-optima.jsonl").read_text().splitlines()
@@ -139,3 +140,14 @@ def test_complete_plan_uses_up_opening_stock_and_refuses_what_breaks_a_key():
             complete_plan(example(**changes), 1, at_deadlines)
     with pytest.raises(InputError, match="earliest"):
         complete_plan(example(max_early=0), 1, [sent._replace(period=2) for sent in at_deadlines])
+
+
+def test_the_split_problem_splits_even_the_orders_that_forbid_it():
+    instance = generate(orders=70, periods=12, cost_shape="concave")
+    whole = replace(instance, orders=[order._replace(split=False) for order in instance.orders])
+    results = [solve(each, 3, workers=1, work_limit=0.5) for each in (instance, whole)]
+    assert [(result.status, result.cost, result.notes) for result in results] == [("optimal", results[0].cost, ())] * 2
+
+
+def test_a_result_is_still_a_plain_dataclass():
+    assert asdict(solve(example(lateness=1), 1))["breakdown"] == (0, 120, 4, 5, 0)

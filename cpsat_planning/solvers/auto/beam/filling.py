@@ -60,16 +60,21 @@ def fill_vehicles(
     worth = worth_by_order(instance, search.policy, items, evaluated.multipliers.items)
     period_of = {order: period - 1 for order, period, _ in search.incumbent[0].shipments}
     sizes = np.array([order.size for order in orders], np.int64)
+    terms = [instance.terms_by_id[order.id] for order in orders]
     loads = sizes / instance.vehicle_capacity
     book = SortedOrders(
         sizes,
         deadlines=np.array([order.deadline - 1 for order in orders], np.int64),
+        earliest=np.array([each.earliest - 1 for each in terms], np.int64),
+        latest=np.array([each.latest - 1 for each in terms], np.int64),
+        late_rates=np.array([t.late_rate * t.order.size * (t.latest > t.order.deadline) for t in terms], np.int64),
         planned=np.array([period_of[order.id] for order in orders], np.int64),
         multipliers=np.array([worth[order.id] for order in orders]),
         penalties=chance.choice(tuning.bulk_penalties) * vehicle_cost * loads * np.minimum(loads, 2) / 2,
         slack=int(tuning.filling_slack * instance.vehicle_capacity),
         tries=tuning.filling_tries,
         margin=tuning.filling_margin * vehicle_cost,
+        has_windows=bool(items.earliest.any()),
     )
     labels, decisions = (
         np.zeros((1, FIELDS), np.int64),

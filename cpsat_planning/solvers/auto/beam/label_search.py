@@ -96,6 +96,19 @@ def periods_backwards(evaluated: EvaluatedRelaxation) -> Iterator[PeriodLimits]:
         evaluated.relaxation.search.instance,
     )
     makeable = [0, *(min(total, instance.demand) for total in accumulate(instance.unit_supply))]
-    owed, credits = np.append(0, np.cumsum(multipliers.fleet * relaxation.least_fleet)), multipliers.credits
+    (first, last, least), fleet = multipliers.spans.T, multipliers.fleet
+    sides = np.bincount(last, fleet * least, instance.periods) - multipliers.tolls * relaxation.arrays.capacity
+    owed, released = np.append(0, np.cumsum(sides)), np.array([0, *instance.released_by], np.int64)
     for t in reversed(range(instance.periods)):
-        yield PeriodLimits(t, makeable[t], relaxation.domains.vehicles[t], owed[t], credits[t])
+        credits = np.bincount(first, fleet * (last >= t), instance.periods)[:t].astype(float)
+        starts = np.flatnonzero(credits[1:]) + 1
+        yield PeriodLimits(
+            t,
+            makeable[t],
+            relaxation.domains.vehicles[t],
+            owed[t],
+            credits[0] if t else 0.0,
+            credits[starts],
+            released[starts],
+            multipliers.tolls[t],
+        )

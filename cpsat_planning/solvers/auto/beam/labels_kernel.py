@@ -84,14 +84,20 @@ class ItemList(NamedTuple):
 
 
 class PeriodLimits(NamedTuple):
-    """`makeable` is the capacity of all earlier periods. Their fleet constraints are worth `owed`, and `credit`
-    is what each of their vehicles has earned from the later ones."""
+    """`makeable` is the capacity of all earlier periods, and their relaxed constraints are worth `owed`.
+
+    Each of their vehicles has earned `credit` from spans that go on. So have, by `span_credits`, those that carry the
+    units beyond `span_released`. A unit carried in pays this period's `toll`.
+    """
 
     t: int
     makeable: int
     most_vehicles: int
     owed: float
     credit: float
+    span_credits: Floats
+    span_released: Ints
+    toll: float
 
 
 class LabelCaps(NamedTuple):
@@ -104,7 +110,7 @@ class LabelCaps(NamedTuple):
     reached: Ints
 
 
-PERIOD = record(PeriodLimits, INT, INT, INT, FLOAT, FLOAT)
+PERIOD = record(PeriodLimits, INT, INT, INT, FLOAT, FLOAT, floats(), ints(), FLOAT)
 LABEL_CAPS = record(LabelCaps, INT, INT, INT, INT, ints())
 
 
@@ -166,6 +172,15 @@ def _subsets(items: ItemList, t: int, key: int, most: int, choices: Ints, multip
                 _add_item(items, item, old, count, choices, multipliers)
                 count += 1
     return count
+
+
+@inlined
+def owed_before(period: PeriodLimits, left: int, stock: int, load: int) -> float:
+    """What the earlier periods' relaxed constraints add to a bound, if they ship `left` units and end with `stock`."""
+    owed = period.owed + period.credit * ((left + load - 1) // load) + period.toll * stock
+    for span in range(len(period.span_credits)):
+        owed += period.span_credits[span] * ((max(0, left - period.span_released[span]) + load - 1) // load)
+    return owed
 
 
 @helper
@@ -343,7 +358,7 @@ def extend(
                     continue
                 fuller = vehicles
             cell = before // tables.cell
-            rest = multipliers[choice] + period.owed + period.credit * ((left - units + load - 1) // load)
+            rest = multipliers[choice] + owed_before(period, left - units, before, load)
             if paid + rest + fleet[vehicles * cells + cell] >= min(cutoff, dropped):
                 continue
             for used in range(min(vehicles, tables.held[t] + spare) + 1):

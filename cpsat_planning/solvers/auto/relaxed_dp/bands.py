@@ -53,7 +53,13 @@ class Bands:
     def multipliers(self, prices: Floats) -> Multipliers:
         """An item is worth what it earns at its deadline, which is no more than it earns in any earlier period."""
         none = np.zeros(prices.shape[1])
-        return Multipliers((self._shares * prices[:, self.items.deadlines]).sum(axis=0), none, none)
+        return Multipliers(
+            (self._shares * prices[:, self.items.deadlines]).sum(axis=0),
+            none,
+            none[:0],
+            np.zeros((0, 3), np.int64),
+            none,
+        )
 
 
 def pass_size(
@@ -101,7 +107,7 @@ class BandRelaxation(PathRelaxation):
         """Evaluates the relaxation, and drops the states that it shows to cost more than `cost_at_most`."""
         loading, domains, halt = self._loading(prices)[0], self.domains, self.search.halt
         evaluation, most = self._fill(prices, loading, self.no_overflow), np.zeros((2, len(self.path)), np.int64)
-        path_cost = float(self.tables.values[-1])  # numpy would warn of the infinities of a halted pass
+        path_cost = self.path_cost
         # guard: band-narrowing-allows-for-error
         room = path_cost + cost_at_most - evaluation.value + 2 * evaluation.error
         narrow_states(self.arrays, self.tables, loading, room, most, halt)

@@ -33,7 +33,7 @@ class Coordinates:
             [
                 *[np.append(early[1:], 1)] * len(self._bands),
                 np.ones(self._periods),
-                early,
+                np.full(len(start.fleet), tuning.deadline_step),
                 1 / np.sqrt(items.counts * self._sizes),
             ]
         )
@@ -44,12 +44,13 @@ class Coordinates:
 
     def multipliers(self, point: Floats) -> Multipliers:
         moves, horizon = point * self._scales, self._periods
-        banded, type2, fleet, own = np.split(moves, horizon * (len(self._bands) + np.arange(3)))
+        banded, type2, fleet, own = np.split(
+            moves, np.cumsum([horizon * len(self._bands), horizon, len(self.start.fleet)])
+        )
         later = np.cumsum(banded.reshape(-1, horizon)[:, ::-1], axis=1)[:, ::-1]
         items = self.start.items + (self._bands * later[:, self.items.deadlines]).sum(axis=0) + self._sizes * own
-        return Multipliers(
-            *(np.maximum(0.0, each) for each in (items, self.start.type2 + type2, self.start.fleet + fleet))
-        )
+        type2, fleet = np.maximum(0.0, self.start.type2 + type2), np.maximum(0.0, self.start.fleet + fleet)
+        return replace(self.start, items=np.maximum(0.0, items), type2=type2, fleet=fleet)
 
     def evaluate(self, relaxation: Relaxation, point: Floats) -> Evaluation:
         """With the subgradient in these coordinates."""

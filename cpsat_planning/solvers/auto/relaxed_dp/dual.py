@@ -93,6 +93,6 @@ class Dual(ABC):
     def _overflows(self, likely: EvaluatedRelaxation) -> Iterator[tuple[Domains, Overflow]]:
         """Ever shorter domains, each with the overflow state that covers the rest."""
         periods = PricedPeriods(self.search, self.items, likely.multipliers, self.domains())
-        prices, path_cost = periods.best_prices(), likely.relaxation.tables.values[-1]
+        prices, path_cost = periods.best_prices(), likely.relaxation.path_cost
         loss = max(0.0, path_cost - periods.steps(*prices).sum()) / self.search.instance.periods
         return (periods.capped(*prices, penalty * loss) for penalty in self.tuning.overflow_penalties)

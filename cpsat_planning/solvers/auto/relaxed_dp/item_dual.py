@@ -6,6 +6,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from cpsat_planning.problem.chains import least_fleet
 from cpsat_planning.solvers.auto.relaxed_dp.bundle import Bundle
 from cpsat_planning.solvers.auto.relaxed_dp.coordinates import Coordinates
 from cpsat_planning.solvers.auto.relaxed_dp.dual import Dual
@@ -14,6 +15,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.lagrangian import Relaxation
 from cpsat_planning.solvers.auto.relaxed_dp.linear import LinearBound
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation, Multipliers
 from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution
+from cpsat_planning.solvers.formulation.inequalities import Span
 from cpsat_planning.solvers.jit.decorators import Floats, Ints
 from cpsat_planning.solvers.presolve.domains import Domains, propagate
 from cpsat_planning.solvers.runtime import work as rates
@@ -30,7 +32,10 @@ class ItemDual(Dual):
         super().__init__(search, linear)
         instance, items = search.instance, self.items
         worth = _cheapest_shipping(search, items, linear)
-        self.multipliers = Multipliers(np.maximum(0, worth), np.array(linear.type2_duals), np.zeros(instance.periods))
+        fleets = [least * search.policy.consolidates for least in least_fleet(instance, search.policy)]
+        spans = np.array([*(Span(0, t, least) for t, least in enumerate(fleets)), *linear.spans], np.int64)
+        fleet, tolls = np.append(np.zeros(instance.periods), linear.span_duals), _tolls(search, items, linear)
+        self.multipliers = Multipliers(np.maximum(0, worth), np.array(linear.type2_duals), fleet, spans, tolls)
         self._coordinates = Coordinates(search, items, self.multipliers)
         self._bundle = Bundle(search, np.zeros_like(self._coordinates.least), self._coordinates.least)
         self._coarsest_cell = max(1, instance.demand // instance.periods // self.tuning.fewest_cells)
@@ -122,6 +127,17 @@ class ItemDual(Dual):
     def _relax(self, resolution: Resolution) -> Relaxation:
         """Allocates the tables for a relaxation of this instance."""
         return Relaxation(self.search, self.arrays, self.items, resolution)
+
+
+def _tolls(search: Search, items: Items, linear: LinearBound) -> Floats:
+    """The linear relaxation's prices of capacity, cut so that they rise by no more than it costs to hold a unit.
+
+    They would make every period rank its own items, so there are none unless it does that anyway.
+    """
+    tolls = np.array(linear.capacity_duals) * items.differ_by_period
+    for t, cost in enumerate(search.instance.whole_costs.holding[:-1]):
+        tolls[t + 1] = min(tolls[t + 1], tolls[t] + min(cost.rates))  # guard: tolls-keep-holding-costs-rising
+    return tolls
 
 
 def _cheapest_shipping(search: Search, items: Items, linear: LinearBound) -> Floats:

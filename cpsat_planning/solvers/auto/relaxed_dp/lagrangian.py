@@ -11,12 +11,11 @@ from cpsat_planning.problem.cost import Cost
 from cpsat_planning.solvers.auto.arrays_kernel import InstanceArrays
 from cpsat_planning.solvers.auto.relaxed_dp.exchanges import Exchanges
 from cpsat_planning.solvers.auto.relaxed_dp.items import Items
+from cpsat_planning.solvers.auto.relaxed_dp.knapsacks_kernel import Limits, rank_items
 from cpsat_planning.solvers.auto.relaxed_dp.loads_kernel import (
     Arcs,
-    Limits,
     count_shipped,
     list_arcs,
-    rank_items,
 )
 from cpsat_planning.solvers.auto.relaxed_dp.narrowing_kernel import narrow
 from cpsat_planning.solvers.auto.relaxed_dp.paths_kernel import cheapest_path
@@ -29,7 +28,8 @@ from cpsat_planning.solvers.auto.relaxed_dp.relaxation import (
 )
 from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution, open_periods
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import SENT, USED, Overflow
-from cpsat_planning.solvers.jit.decorators import Floats
+from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.jit.decorators import Floats, Ints
 from cpsat_planning.solvers.presolve.domains import Domains
 from cpsat_planning.solvers.runtime import work as rates
 from cpsat_planning.solvers.runtime.search import Search
@@ -63,6 +63,9 @@ class Relaxation(PathRelaxation):
             resolution.grain,
             shared,
             items.differ_by_period,
+            np.zeros(horizon),
+            bulky := _bulky_items(search, items, resolution),
+            search.caps.cut("most_packings", 2 ** len(bulky)),
         )
         self.chosen = np.zeros(resolution.knapsack_shape(search), bool)
         count = int(resolution.arc_counts(search).sum())
@@ -73,6 +76,7 @@ class Relaxation(PathRelaxation):
         self._rankings = (
             1 + rates.PERIOD_RANKINGS * open_periods(search) / len(instance.orders) * items.differ_by_period
         )
+        self._pass_work += rates.PACKING * count * self.limits.most_packings * bool(len(bulky))
         search.spend(4 * rates.CALL + rates.PERIOD * horizon)
         self._exchanges = Exchanges(items, arrays.load)
         self._least_rates = [np.array([min(cost.rates) for cost in costs], float) for costs in instance.whole_costs]
@@ -86,17 +90,21 @@ class Relaxation(PathRelaxation):
         """
         items, surcharges = self.items, self.tables.surcharges
         surcharges[:] = 0 if self.resolution.tracks_held else multipliers.type2
+        tolls = multipliers.tolls * (overflow is None)  # guard: overflow-takes-no-tolls
+        self.tables.tilts[:] = tolls - np.append(tolls[1:], 0)
         unit_charges, (type1, type2, _, _) = self._unit_charges(multipliers.items), self._least_rates
         least_rates = np.minimum(type1, type2 + surcharges) if thin else np.full(len(type1), -np.inf)
-        knapsack = items, multipliers.items, self.limits, unit_charges
+        knapsack = items, multipliers.items, self.limits._replace(tolls=tolls), unit_charges
         ranks = rank_items(*knapsack)
         list_arcs(*knapsack, ranks, multipliers.credits, least_rates, self.arcs, self.chosen)
         value = cheapest_path(
             self.arrays, self.tables, self.arcs, overflow or self.no_overflow, self.path, self.search.halt
         )
         short = items.counts - count_shipped(*knapsack, ranks, self.path, self.chosen)
-        owed = float(multipliers.items @ items.counts + multipliers.fleet @ self.least_fleet)
+        owed = float(multipliers.items @ items.counts + multipliers.fleet @ multipliers.spans[:, 2])
         magnitude, overdrawn = abs(value) + owed * len(surcharges), np.zeros(len(surcharges))
+        value -= float(tolls @ self.limits.capacity)
+        magnitude += float(tolls.sum()) * self.search.instance.demand
         # guard: item-error-covers-best-cost
         magnitude += self.search.incumbent[1]  # labels and states are compared with it
         if overflow:
@@ -107,7 +115,7 @@ class Relaxation(PathRelaxation):
             value += float(net.min(axis=1).sum() - surcharges @ self.arrivals)
             overdrawn = self.path[:, USED] + held - np.append(0, held[:-1]) - self.arrivals
             magnitude += float(surcharges @ (self.arrivals + amounts[:, -1]))
-        unhired = (self.least_fleet - np.cumsum(self.path[:, SENT])) * (self.least_fleet > 0)
+        unhired = multipliers.unhired(self.path[:, SENT])
         self.search.counters["relaxations"] += 1
         self.search.spend(2 * rates.CALL + self._pass_work + rates.RANKED_ITEM * ranks.size * self._rankings)
         # guard: item-error-grows-with-magnitude
@@ -126,7 +134,7 @@ class Relaxation(PathRelaxation):
             return evaluation, domains
         # guard: item-narrowing-allows-for-error
         room, most = cost_at_most - evaluation.value + 2 * evaluation.error, np.zeros((5, instance.periods), np.int64)
-        narrow(self.arrays, self.tables, self.arcs, self.tables.values[-1] + room, most, self.search.halt)
+        narrow(self.arrays, self.tables, self.arcs, self.path_cost + room, most, self.search.halt)
         self.search.spend((rates.NARROWING_PASSES - 1) * self._pass_work)
         type1, type2, stock, held, vehicles = most.tolist()
         if self._waiting:
@@ -152,6 +160,18 @@ class Relaxation(PathRelaxation):
         if self.limits.shared or self.limits.grain:
             return np.zeros(1)
         return self._exchanges.charges(multipliers, self.search.caps)
+
+
+def _bulky_items(search: Search, items: Items, resolution: Resolution) -> Ints:
+    """Whole orders that take much of a period's production, so that dividing them would hide the stock they need."""
+    instance = search.instance
+    if search.policy.splits or resolution.grain:  # guard: split-orders-are-never-bulky
+        return np.zeros(0, np.int64)
+    is_bulky = items.loads > tuning_of(search).bulky_share * instance.demand / instance.periods
+    if not search.fleet_policy.shares_vehicles:
+        is_bulky &= items.rooms % instance.vehicle_capacity == 0
+    copies = np.repeat(np.flatnonzero(is_bulky), items.counts[is_bulky])
+    return copies[np.argsort(-items.loads[copies], kind="stable")][: search.caps.cut("subset_orders", len(copies))]
 
 
 def corner_tables(costs: Sequence[Cost], highs: Sequence[int]) -> tuple[Floats, Floats]:

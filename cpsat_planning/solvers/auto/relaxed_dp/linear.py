@@ -17,6 +17,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.reduced_costs import ReducedCost, mo
 from cpsat_planning.solvers.backends.duality import SCALE, relax_rows
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.backends.mathopt import solve_linear
+from cpsat_planning.solvers.formulation.inequalities import Span, hire_for_windows
 from cpsat_planning.solvers.paper import model2
 from cpsat_planning.solvers.presolve.domains import Domains, propagate
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
@@ -29,6 +30,7 @@ _SLOPE_SCALE = 1 << 10  # the linear program's slopes are rounded to multiples o
 @dataclass(frozen=True)
 class LinearBound:
     """The duals are for each period: of a unit and a vehicle due in it, and of a Type II vehicle that arrives in it.
+    `capacity_duals` are of one more unit at hand, and `span_duals` of a vehicle that one of the `spans` needs.
 
     Rough duals can make `bound` negative. It stays so, because the reduced costs are measured from it. There is one
     of those for each cost component and period.
@@ -38,6 +40,9 @@ class LinearBound:
     unit_duals: Sequence[float]
     vehicle_duals: Sequence[float]
     type2_duals: Sequence[float]
+    capacity_duals: Sequence[float]
+    spans: Sequence[Span]
+    span_duals: Sequence[float]
     reduced_costs: Sequence[Sequence[ReducedCost]]
     is_solved: bool = True  # whether more work would change nothing
 
@@ -75,6 +80,8 @@ def linear_bound(search: Search, work: float, late_seconds: float = 0.0) -> Line
     model2.count_vehicles(model, periods)
     model2.balance_stock(model, periods)
     model2.fit_loads(model, periods, instance.vehicle_capacity, policy.full_loads)
+    model.caps, first_span = search.caps, len(model.rows)
+    spans = hire_for_windows(model, periods, instance, policy)
     charged = [[period.charged[part] for period in periods] for part in range(4)]
     costs = {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
     costs |= _backlogs(model, instance, ahead)
@@ -90,6 +97,9 @@ def linear_bound(search: Search, work: float, late_seconds: float = 0.0) -> Line
         unit_duals=duals[horizon : 2 * horizon],
         vehicle_duals=duals[2 * horizon : 3 * horizon],
         type2_duals=[max(0.0, -dual) for dual in duals[:horizon]],
+        capacity_duals=[max(0.0, dual) for dual in duals[4 * horizon : 5 * horizon]],
+        spans=spans,
+        span_duals=[max(0.0, dual) for dual in duals[first_span : first_span + len(spans)]],
         reduced_costs=[[reduced_costs[amount] for amount in amounts] for amounts in charged],
         is_solved=answer.is_optimal or answer.failure is not None,
     )

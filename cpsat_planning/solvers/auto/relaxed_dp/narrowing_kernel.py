@@ -89,6 +89,6 @@ def narrow(arrays: InstanceArrays, tables: Tables, arcs: Arcs, room: float, most
                     most[HOLDING, t] = max(most[HOLDING, t], (cell + 1) * tables.cell - 1)
                     most[WAITING, t] = held
                 if later[row + cell] + tables.values[row + cell] <= room:
-                    ahead[cell] = later[row + cell] + waiting
+                    ahead[cell] = later[row + cell] + waiting + tables.tilts[t] * cell * tables.cell
                     ahead[cell] += cost_at(arrays.spans, arrays.pieces, HOLDING, t, cell * tables.cell)
             _step_back(arrays, tables, arcs, t, held, ahead, room, later, most)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cpsat_planning.problem.chains import least_fleet
 from cpsat_planning.solvers.auto.arrays_kernel import InstanceArrays
 from cpsat_planning.solvers.auto.relaxed_dp.items import Items
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import CELL, HELD, SENT, USED, Overflow, Tables
@@ -18,20 +17,31 @@ from cpsat_planning.solvers.runtime.search import Search, whole_bound
 
 @dataclass(frozen=True)
 class Multipliers:
-    """None is negative. There is one for each relaxed constraint, of three kinds.
+    """None is negative. There is one for each relaxed constraint, of four kinds.
 
-    `items`: each item is shipped. `type2`: Constraint (1), in each period. `fleet`: the vehicles sent up to each period
-    can carry what is due by then.
+    `items`: each item is shipped. `type2`: Constraint (1), in each period. `fleet`: each of the `spans`, a row of a first
+    period, a last one and a number, sends that many vehicles. `tolls`: a period ships no more than it makes and draws
+    from stock. The path keeps that rule too, but only in whole cells, and tolls stop it from gaining by the rounding.
+    They are fixed, and mostly 0.
     """
 
     items: Floats
     type2: Floats
     fleet: Floats
+    spans: Ints
+    tolls: Floats
 
     @property
     def credits(self) -> Floats:
-        """What a vehicle earns in each period, by counting towards that period's fleet and all later ones."""
-        return np.cumsum(self.fleet[::-1])[::-1].copy()
+        """What a vehicle earns in each period, by counting towards the spans that hold it."""
+        first, last, horizon = self.spans[:, 0], self.spans[:, 1], len(self.type2)
+        changes = np.bincount(last, self.fleet, horizon) - np.bincount(first, self.fleet, horizon + 1)[1:]
+        return np.maximum(0.0, np.cumsum(changes[::-1])[::-1])
+
+    def unhired(self, sent: Ints) -> Ints:
+        """By how many vehicles these fall short in each span."""
+        (first, last, least), so_far = self.spans.T, np.append(0, np.cumsum(sent))
+        return np.asarray((least - so_far[last + 1] + so_far[first]) * (least > 0))
 
 
 @dataclass(frozen=True)
@@ -82,18 +92,22 @@ class PathRelaxation:
         cell: int,
         lot: int = 1,
     ) -> None:
-        instance, horizon = search.instance, search.instance.periods
+        horizon = search.instance.periods
         self.search, self.arrays, self.items, self.domains = search, arrays, items, domains
         lots, cells = np.array([0, *held], np.int64), np.array([0, *domains.stock], np.int64) // cell + 1
         starts, size = self._lay_out((lots + 1) * cells)
-        self.tables = Tables(starts, lots, cells, cell, lot, np.empty(size), np.zeros(horizon))
+        self.tables = Tables(starts, lots, cells, cell, lot, np.empty(size), np.zeros(horizon), np.zeros(horizon))
         self.path = np.zeros((horizon, HELD + 1), np.int64)
         self.no_overflow = Overflow(np.zeros(horizon), np.full(horizon, np.inf), 0.0, 0.0)
-        self.least_fleet = np.array(least_fleet(instance, search.policy), float) * search.policy.consolidates
 
     def _lay_out(self, sizes: Ints) -> tuple[Ints, int]:
         """Where each table starts, and the room for all."""
         return np.append(0, np.cumsum(sizes)), int(sizes.sum())
+
+    @property
+    def path_cost(self) -> float:
+        """Net of the multipliers. The path ends with no stock that is needed, and no held vehicle."""
+        return float(self.tables.values[self.tables.starts[len(self.path)]])
 
     def path_amounts(self) -> list[Sequence[int]]:
         """For each period of the cheapest path: its Type I and Type II vehicles, its stock and its held vehicles."""

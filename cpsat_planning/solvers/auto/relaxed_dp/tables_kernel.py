@@ -15,6 +15,7 @@ class Tables(NamedTuple):
 
     Row j is for j times `lot` held vehicles. With a lot above 1, which only `cheapest_path` takes, they are rounded up.
     `surcharges` are the multipliers of Constraint (1), where that is relaxed. They add to the Type II rate.
+    `tilts` add to the holding rate. They come from the tolls on units shipped, and never make that rate negative.
     """
 
     starts: Ints
@@ -24,6 +25,7 @@ class Tables(NamedTuple):
     lot: int
     values: Floats
     surcharges: Floats
+    tilts: Floats
 
 
 class Overflow(NamedTuple):
@@ -39,7 +41,7 @@ class Overflow(NamedTuple):
     unit_price: float
 
 
-TABLES = record(Tables, ints(), ints(), ints(), INT, INT, floats(), floats())
+TABLES = record(Tables, ints(), ints(), ints(), INT, INT, floats(), floats(), floats())
 OVERFLOW = record(Overflow, floats(), floats(), FLOAT, FLOAT)
 
 
@@ -78,6 +80,7 @@ def close_table(
     stock, returning = np.empty(cells), outside + overflow.steps[t]
     for cell in range(cells):
         stock[cell] = cost_at(arrays.spans, arrays.pieces, HOLDING, t, cell * tables.cell)
+        stock[cell] += tables.tilts[t] * cell * tables.cell
     inside, outside = np.inf, min(inside, outside) + overflow.steps[t] + overflow.penalties[t]
     is_reached = overflow.penalties.min() < np.inf
     for lots in range(tables.held[t + 1] + 1):

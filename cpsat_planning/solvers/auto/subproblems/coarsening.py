@@ -3,10 +3,15 @@
 Round a plan's running totals of units made and shipped down to whole coarse units. Each period then makes and ships no
 more than its old amounts rounded up, and a stock of i coarse units stands for more than i − 1 of them. So the rounded
 plan fits the coarse instance, on the same vehicles and at no higher cost.
+
+The orders form one chain, so they are just three running totals: the units that may have gone, are due, and must have
+gone. Those are rounded down too. A backlog of b coarse units stands for more than b − 1, so one less is due.
 """
 
-from collections.abc import Callable, Iterable
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import accumulate, pairwise
 
 from cpsat_planning.problem.completion import allocate_running_totals, plan_without_waste
@@ -34,12 +39,12 @@ class Coarsening:
         """A plan with about the same totals, and on the same vehicles wherever those can carry what is due."""
         fine, shipped = self.fine, shipped_per_period(self.coarse, plan.shipments)
         room = [fine.vehicle_capacity * (row.type1 + row.type2) for row in plan.periods]
-        most = [0]
-        for carried, made, due in zip(room, accumulate(fine.production_capacity), fine.due_by, strict=True):
+        most, ready = [0], map(min, accumulate(fine.unit_supply), fine.released_by)
+        for carried, made, due in zip(room, ready, fine.required_by, strict=True):
             most.append(max(due, min(most[-1] + carried, made)))
         totals, wanted = [fine.demand], [self.unit * total for total in accumulate(shipped)]
         for t in range(fine.periods - 1, 0, -1):
-            totals.append(min(max(wanted[t - 1], fine.due_by[t - 1], totals[-1] - room[t]), most[t], totals[-1]))
+            totals.append(min(max(wanted[t - 1], fine.required_by[t - 1], totals[-1] - room[t]), most[t], totals[-1]))
         return _plan_of(fine, reversed(totals), plan)
 
 
@@ -48,24 +53,43 @@ def coarsen(instance: Instance, unit: int, highest_rate: int) -> Coarsening:
     costs = instance.whole_costs
     costs = costs._replace(holding=_each(costs.holding, lambda cost: _per_coarse_unit(cost, unit)))
     money, rate = 1, max(max(cost.rates) for component in costs for cost in component)
-    while rate // money > highest_rate:
+    late_rate = instance.terms[0].late_rate * unit * instance.has_soft_deadlines
+    while max(rate, late_rate) // money > highest_rate:
         money *= 10
-    due = pairwise([0, *(total // unit for total in instance.due_by)])
-    # Its step needs the paper's model. Two keys can be set without effect there, and would have one on the new orders.
+    storage = instance.storage_capacity and tuple(-(-most // unit) for most in instance.storage_capacity)
     coarse = replace(
         instance,
         # guard: coarse-load-rounds-up
         vehicle_capacity=-(-instance.vehicle_capacity // unit),
         # guard: coarse-capacity-rounds-up
-        production_capacity=tuple(-(-capacity // unit) for capacity in instance.production_capacity),
-        orders=tuple(
-            Order(str(t), after - before, t) for t, (before, after) in enumerate(due, start=1) if after > before
-        ),
-        max_early=None,
-        lateness=None,
+        production_capacity=tuple(-(-capacity // unit) for capacity in instance.unit_supply),
+        orders=tuple(_coarse_orders(instance, unit)),
         costs=Components(*(_each(component, lambda cost: _rounded_down(cost, money)) for component in costs)),
+        lateness=Decimal(late_rate // money) if instance.has_soft_deadlines else None,
+        storage_capacity=storage,
+        opening_stock=0,  # it is more capacity instead, which need not be used
+        max_early=None,
     )
     return Coarsening(instance, coarse, unit, money)
+
+
+def _coarse_orders(instance: Instance, unit: int) -> Iterator[Order]:
+    """One for each stretch of units with the same dates."""
+    required, released = (
+        [total // unit for total in totals] for totals in (instance.required_by, instance.released_by)
+    )
+    due = required
+    if instance.has_soft_deadlines:
+        # guard: coarse-backlog-is-charged-least
+        due = [max(least, total // unit - 1) for least, total in zip(required, instance.due_by, strict=True)]
+        # Or the capacities' rounding would add up, and clear the backlog too soon.
+        released = [
+            min(most, made // unit) for most, made in zip(released, accumulate(instance.unit_supply), strict=True)
+        ]
+    for start, end in pairwise(sorted({0, *required, *due, *released})):
+        earliest, deadline, latest = (bisect_left(totals, end) + 1 for totals in (released, due, required))
+        window = {"earliest": earliest, "latest": latest} if instance.has_variant_keys else {}
+        yield Order(str(end), end - start, deadline, **window)
 
 
 def unit_for(instance: Instance, load: int) -> int:

@@ -83,7 +83,7 @@ class SolveInCoarserUnits(_SolverTask):
                 coarse.offer(coarsening.coarse_plan(search.incumbent[0]))
                 has_ended = coarse.done or run_trusted_mip(coarse, coarse.domains(), BoundSource.SCIP, work)
             if has_ended is not None:
-                search.offer(coarsening.fine_plan(coarse.incumbent[0]))
+                search.consider(coarsening.fine_plan(coarse.incumbent[0]))
                 for source, bound in coarse.bounds.items():
                     search.raise_bound(coarsening.money * bound, source)
                 self.is_finished = has_ended

@@ -15,7 +15,7 @@ from cpsat_planning.solvers.runtime.search import Search
 def open_split(findings: Findings, kind: type[Search] = Search) -> Iterator[Findings]:
     search, policy = findings.search, split_policy(findings.search)
     assert policy is not None
-    with search.related(policy, kind=kind, on_bound=search.raise_bound) as findings.split:
+    with search.with_splits(policy, kind=kind, on_bound=search.raise_bound) as findings.split:
         construct(findings.split)
         yield Findings(findings.split)
 

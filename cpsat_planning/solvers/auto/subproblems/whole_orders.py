@@ -45,7 +45,7 @@ class CoverTotals(PlanTask):
     def run(self, work: float) -> None:
         """Where no split problem is being solved, a quick plan of Problem 1 gives the totals."""
         if (split := self.findings.split) is None:
-            with self.search.related(Policy.CONSOLIDATE_SPLIT) as split:
+            with self.search.with_splits(Policy.CONSOLIDATE_SPLIT) as split:
                 construct(split)
                 Annealer(split, self.chance).run(split.incumbent[0], self.tuning.first_turn)
         plan = split.incumbent[0]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cpsat_planning.solvers.auto.beam import labels_kernel as kernel
-from cpsat_planning.solvers.auto.beam.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, STOCK, ItemList, LabelCaps
+from cpsat_planning.solvers.auto.beam.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, STOCK, LabelCaps
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import Tables
 
 
@@ -18,11 +18,10 @@ def uncompiled(monkeypatch):
 def survivors(labels, cell, subsets):
     """The keys that thinning keeps, with room for all."""
     none, rows, bounds = np.zeros(1, np.int64), labels.copy(), labels[:, COST].astype(float)
-    tables = Tables(none, none + 3, none + 11 // cell + 1, cell, 1, np.zeros(1), np.zeros(1))
-    items = ItemList(none, none, np.zeros(1), none, subsets, True)
+    tables = Tables(none, none + 3, none + 11 // cell + 1, cell, 1, *np.zeros((3, 1)))
     with np.errstate(over="ignore"):  # the hash of a key
         kept, _ = kernel._thin(
-            rows, bounds, len(rows), len(rows), items, tables, 0, LabelCaps(1, 1, 50, 1, np.zeros(4, int))
+            rows, bounds, len(rows), len(rows), not subsets, tables, 0, LabelCaps(1, 1, 50, 1, np.zeros(4, int))
         )
     return set(rows[:kept, KEY].tolist())
 
