@@ -1,4 +1,4 @@
-"""Imports the modules whose text an own method carries, here and in the processes that the method starts."""
+"""Imports the modules whose text an own method or rule carries, here and in the processes that it starts."""
 
 import linecache
 import operator
@@ -15,23 +15,28 @@ class SourceFile(NamedTuple):
     text: str
 
 
-def make_importable(files: Mapping[str, SourceFile]) -> None:
-    """`files` are by module name. They take the place of those given before."""
-    _CARRIED.switch_to(files)
+def make_importable(files: Mapping[str, SourceFile], role: str) -> None:
+    """`files` are by module name. They take the place of those given before for that `role`, such as "method"."""
+    _CARRIED.switch_to(files, role)
 
 
 class _CarriedModules(MetaPathFinder, Loader):
-    """Lets `import` find the modules whose text a method carries."""
+    """Lets `import` find the modules whose text is carried. Of two with one name, it finds the one given last."""
 
     def __init__(self) -> None:
-        self.files: Mapping[str, SourceFile] = {}
+        self.by_role: dict[str, Mapping[str, SourceFile]] = {}
 
-    def switch_to(self, files: Mapping[str, SourceFile]) -> None:
-        if files != self.files:
-            for name in self.files:
+    @property
+    def files(self) -> dict[str, SourceFile]:
+        return {name: file for files in self.by_role.values() for name, file in files.items()}
+
+    def switch_to(self, files: Mapping[str, SourceFile], role: str) -> None:
+        is_hidden = not files.items() <= self.files.items()
+        if (before := self.by_role.pop(role, {})) != files or is_hidden:
+            for name in {*before, *files}:
                 if getattr(sys.modules.get(name), "__loader__", None) is self:
                     del sys.modules[name]
-            self.files = files
+        self.by_role[role] = files
         if self not in sys.meta_path:
             sys.meta_path.insert(0, self)
         if _COURIER not in sys.path:
@@ -60,7 +65,7 @@ class _Courier(str):
     def __reduce__(self) -> tuple[Any, ...]:
         # The path comes first: the child's own may lack this package, or start with a user's random.py.
         path = [entry for entry in sys.path if entry is not self]
-        steps = [_Call(exec, "import sys; sys.path[:] = path", {"path": path}), _Call(_arrive, _CARRIED.files)]
+        steps = [_Call(exec, "import sys; sys.path[:] = path", {"path": path}), _Call(_arrive, _CARRIED.by_role)]
         return operator.getitem, (steps, -1)
 
 
@@ -74,8 +79,9 @@ class _Call:
         return self._call
 
 
-def _arrive(files: Mapping[str, SourceFile]) -> str:
-    make_importable(files)
+def _arrive(by_role: Mapping[str, Mapping[str, SourceFile]]) -> str:
+    for role, files in by_role.items():
+        make_importable(files, role)
     return _COURIER
 
 

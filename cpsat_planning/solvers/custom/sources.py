@@ -1,4 +1,4 @@
-"""Finds the source of a method named FILE.py:NAME or MODULE:NAME, and loads it wherever it is to run.
+"""Finds the source of a function named FILE.py:NAME or MODULE:NAME, and loads it wherever it is to run.
 
 The source is carried as text, with that of every module beside it that it imports. A worker on another machine then
 needs no copy, and an edit during a sweep changes nothing in it. Reading it runs none of it.
@@ -8,10 +8,11 @@ import ast
 import hashlib
 import importlib
 import importlib.util
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from cpsat_planning.errors import InputError, call_users_code, located, quote, suggest
 from cpsat_planning.solvers.custom.importing import SourceFile, make_importable
@@ -35,8 +36,12 @@ class MethodSource:
     def load(self) -> OwnFunction:
         """Runs the module's top level, once for each version."""
         if not self.is_installed:
-            make_importable(self.files)
-        function: OwnFunction | None = getattr(
+            make_importable(self.files, "method")
+        return self.imported()
+
+    def imported(self) -> Callable[..., Any]:
+        """The function, once its files have been made importable."""
+        function: Callable[..., Any] | None = getattr(
             call_users_code(importlib.import_module, self.module), self.function, None
         )
         if not callable(function):
@@ -44,15 +49,17 @@ class MethodSource:
         return function
 
 
-def read_source(name: str, folder: Path) -> MethodSource:
-    """A relative file, or a module that is not installed, is looked for in `folder`."""
+def read_source(name: str, folder: Path, alias: str = "_own_method") -> MethodSource:
+    """A relative file, or a module that is not installed, is looked for in `folder`.
+
+    A file is imported as `alias`, since it may be called random.py or my-method.py.
+    """
     place, _, function = name.rpartition(":")
     if not place or not function.isidentifier():
         raise InputError(f"{quote(name)} names no function; write FILE.py:NAME or MODULE:NAME")
     files: dict[str, SourceFile] = {}
     if place.endswith(".py"):
-        # Under a name of our making, since the user's file may be called random.py or my-method.py.
-        module, path = "_own_method", folder / place
+        module, path = alias, folder / place
         _collect(module, path, path.parent, files)
     else:
         module = place
@@ -63,6 +70,16 @@ def read_source(name: str, folder: Path) -> MethodSource:
         files = {module: _read(_installed_path(module, folder))}
     _require_name(function, files[module])
     return MethodSource(module, function, files, is_installed)
+
+
+def carried_together(sources: Iterable[MethodSource]) -> dict[str, SourceFile]:
+    """The files of sources that serve one solve, in which a module's name can stand for only one text."""
+    files: dict[str, SourceFile] = {}
+    for source in sources:
+        for module, file in () if source.is_installed else source.files.items():
+            if (first := files.setdefault(module, file)).text != file.text:
+                raise InputError(f"{first.path} and {file.path} would both be imported as {module}; rename one")
+    return files
 
 
 def _read(path: Path) -> SourceFile:
