@@ -12,13 +12,13 @@ from cpsat_planning import limits
 from cpsat_planning.errors import InputError
 from cpsat_planning.problem.instance import Instance, Order
 from experiments.generated_costs import CostShape, draw_costs
-from experiments.schema import Settings
+from experiments.generated_variants import VariantRecipe, add_variants
 
 # The mean and the deviation of the logarithm of a size in loads. The median is a sixth of a load, and the mean 0.8.
 _SKEWED_LOADS, _MOST_SKEWED_LOADS = (-1.8, 1.8), 15
 
 
-class Recipe(Settings):
+class Recipe(VariantRecipe):
     """docs/experiments.md describes each parameter."""
 
     orders: int = Field(30, ge=1, le=limits.ORDERS)
@@ -37,12 +37,12 @@ class Recipe(Settings):
     cost_shape: CostShape = "linear"
 
     def settings(self) -> dict[str, Any]:
-        """As a run stores them. Stored runs lack `size_distribution` unless it was asked for, and must still match."""
-        return self.model_dump(exclude={"size_distribution"} - self.model_fields_set)
+        """As a run stores them. Later parameters are left out unless asked for, so that stored runs still match."""
+        return self.model_dump(exclude={"size_distribution", *VariantRecipe.model_fields} - self.model_fields_set)
 
 
 def generate(seed: int = 0, **parameters: Any) -> Instance:
-    """Feasible unless `capacity_slack` is negative; meets the cost conditions unless the shape is arbitrary."""
+    """Feasible unless a slack is negative; meets the cost conditions unless the shape is arbitrary or all_units."""
     return build(Recipe.parse(parameters), seed)
 
 
@@ -57,7 +57,7 @@ def build(recipe: Recipe, seed: int) -> Instance:
     loads = sum(sizes) / recipe.vehicle_capacity
     type2_total = round(recipe.type2_supply * loads) if recipe.type2_total is None else recipe.type2_total
     kind = "-skewed" * (recipe.size_distribution == "skewed") + "-ftl" * recipe.full_loads
-    return Instance(
+    plain = Instance(
         name=f"{recipe.cost_shape}-{recipe.orders}x{recipe.periods}{kind}-seed{seed}",
         periods=recipe.periods,
         vehicle_capacity=recipe.vehicle_capacity,
@@ -66,6 +66,7 @@ def build(recipe: Recipe, seed: int) -> Instance:
         orders=[Order(f"O{i}", *order) for i, order in enumerate(zip(sizes, deadlines, strict=True), start=1)],
         costs=draw_costs(recipe.cost_shape, recipe.periods, recipe.vehicle_capacity, loads, stream("costs")),
     )
+    return add_variants(plain, recipe, stream)
 
 
 def _share_out(total: int, weights: list[float]) -> list[int]:

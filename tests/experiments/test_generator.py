@@ -21,7 +21,7 @@ def test_instances_are_feasible_and_meet_the_conditions_unless_asked(shape):
         instance = generate(seed, **sizes, **tight, vehicle_capacity=chance.choice((1, 7, 60000)), cost_shape=shape)
         assert find_shortfall(instance) is None
         met.append(all(condition.holds for condition in cost_conditions(instance)))
-    assert all(met) == (shape != "arbitrary")
+    assert all(met) == (shape not in ("arbitrary", "all_units"))
 
 
 def test_parameters_are_met_exactly_and_independently():
