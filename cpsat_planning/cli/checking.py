@@ -1,5 +1,6 @@
 """The command `check`."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
+from cpsat_planning.cli.own_code import OwnCode
 from cpsat_planning.cli.saving import check_outputs, saved_first
 from cpsat_planning.errors import located
 from cpsat_planning.io import results
@@ -18,7 +20,7 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, merge_shipments
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
-from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.problem.validation import as_list, exact_number
 from cpsat_planning.reports import edits, wording
 from cpsat_planning.reports.export import save_result
 
@@ -42,10 +44,14 @@ def check(
     encoding: options.Encoding = None,
     date_order: options.DateOrder = None,
     decimal: options.DecimalMark = None,
+    rule: options.Rules = None,
+    rule_parameter: options.RuleParameters = None,
 ) -> None:
     """List every rule that a plan breaks, and price it. An edited workbook is priced against its original plan."""
     check_outputs(out or [], instance, orders, result)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
+
+    own_code = OwnCode(rule, rule_parameter)
 
     def policy_for(stored: Any) -> Policy:
         chosen = options.chosen_policy(problem or (None if policy else stored), policy)
@@ -55,10 +61,11 @@ def check(
     if result.suffix.lower() in WORKBOOK_SUFFIXES:
         with located(result):
             book = read_plan_workbook(result, loaded)
-        chosen = policy_for(book.problem)
-        plan, report = book.checked(loaded, chosen)
-        original = checker.check(loaded, chosen, book.original)
-        _compare_stated(book.stated_cost, original, "its original plan")
+        chosen, stated, stored_rules = policy_for(book.problem), book.stated_cost, book.rules
+        with own_code.contained(loaded) as rules:
+            plan, report = book.checked(loaded.with_rules(rules), chosen)
+            original = checker.check(loaded, chosen, book.original, rules)
+        subject = "its original plan"
         edit = edits.Edit(book.changed_orders, original, report) if book.original.periods else None
     else:
         with located(result):
@@ -66,18 +73,32 @@ def check(
             plan = results.parse_plan(document)
             with located("cost"):
                 stated = None if document.get("cost") is None else float(exact_number(document["cost"]))
-        chosen, edit = policy_for(document.get("problem")), None
-        report = checker.check(loaded, chosen, plan)
-        _compare_stated(stated, report, "its plan")
-    with saved_first(partial(_save, loaded, chosen, plan, report, output) for output in out or []):
+            with located("rules"):
+                stored_rules = tuple(map(str, as_list(document.get("rules", []))))
+        chosen, edit, subject = policy_for(document.get("problem")), None, "its plan"
+        with own_code.contained(loaded) as rules:
+            original = report = checker.check(loaded, chosen, plan, rules)
+    names = tuple(each.name for each in rules)
+    if unchecked := [name for name in stored_rules if name not in names]:
+        terminal.tell(
+            f"Warning: the plan was made under your own {wording.named_rules(unchecked)}, which "
+            f"{'were' if unchecked[1:] else 'was'} not checked or priced. Give --rule FILE.py:NAME to include each."
+        )
+    elif len(names) == len(stored_rules):  # or the two costs are of different problems
+        _compare_stated(stated, original, subject)
+    with saved_first(partial(_save, loaded, chosen, plan, report, names, output) for output in out or []):
         if as_json:
-            terminal.print_json(results.check_document(report) | (edit.document() if edit else {}))
+            besides = {key: value for key, value in (("rules", names), ("unchecked_rules", unchecked)) if value}
+            terminal.print_json(results.check_document(report) | (edit.document() if edit else {}) | besides)
         else:
-            _print_report(loaded, chosen, report, edit)
+            _print_report(loaded, plan, report, edit)
+            terminal.print_lines(_verdict(chosen, report, names, unchecked))
     raise Exit(0 if report.valid else 1)
 
 
-def _save(instance: Instance, policy: Policy, plan: Plan, report: CheckReport, output: Path) -> str:
+def _save(
+    instance: Instance, policy: Policy, plan: Plan, report: CheckReport, rules: tuple[str, ...], output: Path
+) -> str:
     if not report.valid:
         return f"{output} is not written: the plan is not valid."
     checked = Result(
@@ -91,6 +112,7 @@ def _save(instance: Instance, policy: Policy, plan: Plan, report: CheckReport, o
         bound_source="trivial",
         plan=Plan(plan.periods, merge_shipments(plan.shipments)),
         breakdown=report.breakdown,
+        rules=rules,
         notes=(_NOT_OPTIMISED,),
         trace=(Progress(0.0, report.cost, 0.0),),
     )
@@ -103,11 +125,18 @@ def _compare_stated(stated: float | None, report: CheckReport, subject: str) -> 
         terminal.tell(f"Warning: the file states a cost of {stated}, but {subject} costs {report.cost}.")
 
 
-def _print_report(instance: Instance, policy: Policy, report: CheckReport, edit: edits.Edit | None) -> None:
+def _print_report(instance: Instance, plan: Plan, report: CheckReport, edit: edits.Edit | None) -> None:
+    for table in wording.lateness_tables(instance, plan) if report.valid else ():
+        terminal.print_first_rows(table)
     if costs := (edit and edit.costs(instance)) or (
         report.breakdown and wording.cost_lines(instance, report.breakdown)
     ):
         terminal.print_table(costs)
-    verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
     terminal.print_lines("", *(edit.remarks(instance) if edit else ()), *map(str, report.violations))
-    terminal.print_lines(f"For Problem {policy.value} the plan is {verdict}.")
+
+
+def _verdict(policy: Policy, report: CheckReport, rules: Sequence[str], unchecked: Sequence[str]) -> str:
+    problem = f"Problem {policy.value}" + (f" with your own {wording.named_rules(rules)}," if rules else "")
+    verdict = "valid" if report.valid else f"not valid: {wording.counted(len(report.violations), 'violation')}"
+    caveat = f" Not checked: your own {wording.named_rules(unchecked)}." if unchecked else ""
+    return f"For {problem} the plan is {verdict}.{caveat}"

@@ -11,6 +11,7 @@ from cpsat_planning.errors import InputError, quote
 from cpsat_planning.problem.policy import Policy, parse_policy
 
 _TABLE = "Reading the table of --orders"
+_RULES = "Rules of your own"
 _POLICIES = (
     f"The delivery policy by name: {', '.join(f'{policy.label} ({policy.value})' for policy in Policy)}. "
     "To consolidate is to let orders share a vehicle, to split is to ship an order in several periods, "
@@ -62,6 +63,24 @@ Workers = Annotated[int | None, Option(metavar="N", help="Threads to use.", show
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
 Out = Annotated[
     list[Path] | None, Option(metavar="FILE", help="Save the result as .json, .csv, .xlsx or .html. May be repeated.")
+]
+Rules = Annotated[
+    list[str] | None,
+    Option(
+        "--rule",
+        metavar="FILE.py:NAME",
+        help="A function that takes the instance and gives a Rule, which becomes part of the problem. May be repeated.",
+        rich_help_panel=_RULES,
+    ),
+]
+RuleParameters = Annotated[
+    list[str] | None,
+    Option(
+        "--rule-parameter",
+        metavar="KEY=VALUE",
+        help="An argument for each of those functions that takes it, such as cap=40. May be repeated.",
+        rich_help_panel=_RULES,
+    ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 

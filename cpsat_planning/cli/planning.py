@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from cpsat_planning.cli import options, terminal
-from cpsat_planning.cli.own_methods import contained
+from cpsat_planning.cli.own_code import OwnCode
 from cpsat_planning.cli.saving import check_outputs, saved_first
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
@@ -79,6 +79,8 @@ def solve(
             rich_help_panel=_MODEL,
         ),
     ] = "",
+    rule: options.Rules = None,
+    rule_parameter: options.RuleParameters = None,
 ) -> None:
     """Find a checked plan, with a lower bound on the best possible cost.
 
@@ -96,8 +98,8 @@ def solve(
     first_plan = None if start is None else _read_start(start, loaded, chosen)
     if start and any(output.exists() and output.samefile(start) for output in out or []):
         _refuse_replacing_comparison(start)
-    found = find_method(method, chosen)
-    with contained(found), terminal.live_progress(is_wanted=not log) as show:
+    found, own_code = find_method(method, chosen), OwnCode(rule, rule_parameter)
+    with own_code.contained(loaded, found) as rules, terminal.live_progress(is_wanted=not log) as show:
         found.prepare(compile_kernels=False)
         result = solving.solve(
             *(loaded, chosen, found, _time_left(time_limit, started)),
@@ -111,6 +113,7 @@ def solve(
             encoding=cost_encoding,
             theorems=_theorem_numbers(theorems),
             on_progress=partial(show, chosen.value),
+            rules=rules,
         )
     with saved_first(partial(_save, result, output, result.plan is not None) for output in out or []):
         if as_json:
@@ -137,6 +140,8 @@ def compare(
     encoding: options.Encoding = None,
     date_order: options.DateOrder = None,
     decimal: options.DecimalMark = None,
+    rule: options.Rules = None,
+    rule_parameter: options.RuleParameters = None,
 ) -> None:
     """Show what each delivery policy costs, and what planning saves.
 
@@ -147,20 +152,29 @@ def compare(
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if orders:
         terminal.tell(wording.describe_reading(loaded))
+    own_code = OwnCode(rule, rule_parameter)
     METHODS["auto"].prepare(compile_kernels=False)
-    with terminal.live_progress() as show:
+    with own_code.contained(loaded) as rules, terminal.live_progress() as show:
         comparison = comparing.compare(
-            loaded, _time_left(time_limit, started), workers=workers, seed=seed, on_progress=show, work_limit=work_limit
+            loaded,
+            _time_left(time_limit, started),
+            workers=workers,
+            seed=seed,
+            on_progress=show,
+            work_limit=work_limit,
+            rules=rules,
         )
-    with saved_first(partial(_save, comparison, output, comparison.baseline is not None) for output in out or []):
+    with saved_first(partial(_save, comparison, output, comparison.has_plan) for output in out or []):
         if as_json:
             terminal.print_json(results.comparison_document(comparison))
         else:
             terminal.print_lines(wording.describe_instance(loaded))
-            for table in wording.comparison_tables(comparison) if comparison.baseline else ():
+            for table in wording.comparison_tables(comparison):
                 terminal.print_table(table)
+            for table in wording.conflict_tables(comparison):
+                terminal.print_first_rows(table)
             terminal.print_lines("", *wording.comparison_remarks(comparison))
-    raise Exit(0 if comparison.baseline else 1)
+    raise Exit(0 if comparison.has_plan else 1)
 
 
 def _launch_time() -> float:

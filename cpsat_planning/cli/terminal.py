@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import groupby
 
 from rich import box
@@ -20,6 +21,7 @@ from cpsat_planning.reports import wording
 
 _SHIPMENTS_SHOWN = 2_000
 _PERIODS_SHOWN = 400
+_FIRST_ROWS = 40
 _DETAILS_SHOWN = 3
 _DETAIL_WIDTH = 24
 _PIPE_WIDTH = 140
@@ -63,6 +65,12 @@ def print_table(table: Table, wrapped: str | None = None) -> None:
     out.print(Text(f"\n{table.title}", style="bold"), shown)
 
 
+def print_first_rows(table: Table) -> None:
+    print_table(replace(table, rows=table.rows[:_FIRST_ROWS]))
+    if len(table.rows) > _FIRST_ROWS:
+        print_lines(f"These are the first {_FIRST_ROWS} of {len(table.rows):,} rows; a file from --out has them all.")
+
+
 def _print_long_table(table: Table) -> None:
     """In the same layout. Rich would take a second for each thousand rows."""
     rows = [wording.headings(table.columns), *([wording.cell_text(value) for value in row] for row in table.rows)]
@@ -87,16 +95,21 @@ def print_result(result: Result) -> None:
         _print_orders(tables.orders_table(instance, plan))
     elif plan:
         print_lines("", f"The plan's {len(plan.shipments):,} shipments are too many to print; save them with --out.")
+    for table in wording.lateness_tables(instance, plan) if plan else ():
+        print_first_rows(table)
+    if result.conflict:
+        print_first_rows(tables.conflict_table(instance, result.conflict))
     if result.breakdown:
         print_table(wording.cost_lines(instance, result.breakdown))
     print_lines("", *wording.remarks(result), f"{wording.verdict(result)} [{result.method}, {result.seconds:.2f} s]")
 
 
 def _print_orders(table: Table) -> None:
-    """Without empty columns, and with only the first few of the user's own, cut short."""
+    """Without empty columns or those of the late orders' own table, and with a few of the user's own, cut short."""
     filled = [at for at in range(len(table.columns)) if any(row[at] != "" for row in table.rows)]
     own = [at for at in filled if isinstance(table.columns[at], UserHeader)]
-    shown = [at for at in filled if at not in own[_DETAILS_SHOWN:]]
+    ours = [at for at in filled if at not in own and table.columns[at] not in ("periods_late", "lateness_cost")]
+    shown = ours + own[:_DETAILS_SHOWN]
     rows = [[_shortened(row[at]) if at in own else row[at] for at in shown] for row in table.rows]
     if rows:
         print_table(Table(table.title, [table.columns[at] for at in shown], rows))

@@ -47,11 +47,12 @@ type1 = 1000  # FILL IN: sending one Type I vehicle
 type2 = 600  # FILL IN: sending one Type II vehicle
 holding = {holding:f}  # FILL IN: one unit in stock at the end of a period
 waiting = 100  # FILL IN: keeping one Type II vehicle for the next period
-
+{lateness}
 [columns]
 {columns}
 [table]
 {table}"""
+_LATENESS = "lateness = 1  # FILL IN: one unit that ships one period late. It makes every deadline soft\n"
 _EXAMPLES = {
     "overdue": '"first-period"  # or "skip": orders due before period 1',
     "beyond": '"skip"  # orders due after the last period',
@@ -77,9 +78,11 @@ def draft_instance(table: Path, reading: Reading, settings: Mapping[str, object]
         )
         reading = replace(reading, columns=parse_columns(columns), rules=parse_rules(rules))
     horizon = _horizon(table, reading, given)
-    bare = {"vehicle_capacity": 1, "production_capacity": 0, "type2_availability": 0, "costs": _NO_COSTS}
+    costs = _NO_COSTS | ({"lateness": 0} if "latest" in columns else {})  # only a soft deadline has a latest period
+    bare = {"vehicle_capacity": 1, "production_capacity": 0, "type2_availability": 0, "costs": costs}
     instance = build_instance({**horizon, **bare, "columns": columns, "table": rules}, "--set", table, reading)
     assert instance.book is not None
+    needs_rate = any(o.late_cost is None and (o.latest or 0) > o.deadline for o in instance.orders)
 
     typical = max(instance.demand / instance.periods / _VEHICLES_A_PERIOD, median(o.size for o in instance.orders))
     least = max(due / period for period, due in enumerate(instance.due_by, start=1))
@@ -92,6 +95,7 @@ def draft_instance(table: Path, reading: Reading, settings: Mapping[str, object]
         first=calendar.first_day(middle) if calendar else middle,
         last=calendar.last_day_of(middle) if calendar else middle,
         holding=Decimal(f"{max(50 / typical, 1e-6):.1g}"),
+        lateness=_LATENESS if needs_rate else "",
         columns=to_toml({"id": "", **instance.book.headers}),
         table=to_toml(rules) + "".join(f"# {key} = {text}\n" for key, text in _EXAMPLES.items() if key not in rules),
     )

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ortools.sat.python import cp_model
 
-from cpsat_planning.errors import InputError
+from cpsat_planning.errors import InputError, located
 from cpsat_planning.io.files import PathLike, check_writable, write_atomically, writing
-from cpsat_planning.io.integer_programs import IntegerProgram
-from cpsat_planning.solvers.backends.trust import doubt_about_exported
+from cpsat_planning.io.linearising import linearise
+from cpsat_planning.solvers.backends.trust import MIP_COEFFICIENT_LIMIT, doubt_about_exported
 
 EXTENSIONS = (".mps", ".lp", ".pb", ".pb.txt")
 
@@ -20,16 +20,21 @@ def check_model_destination(path: PathLike) -> None:
 
 
 def save_model(model: cp_model.CpModel, decimals: int, path: PathLike) -> str | None:
-    """The model has linear constraints and cost tables, and counts money in the last of `decimals` places.
+    """The model counts money in the last of `decimals` places.
 
     Returns why a MIP solver may not be trusted on the file, if it is one for them and its numbers are too large.
     """
     check_model_destination(path)
     suffix = Path(path).suffix.lower()
     if suffix in (".mps", ".lp"):
-        program = IntegerProgram.of(model, decimals)
+        with located(path):
+            program = linearise(model, decimals)
         write_atomically(path, "\n".join(program.mps_lines() if suffix == ".mps" else program.lp_lines()) + "\n")
-        return doubt_about_exported(model)
+        largest = max(abs(factor) for row in program.rows for factor in row.terms.values())
+        own_doubt = (
+            f"a rule's condition takes a coefficient of {largest:,}" if largest > MIP_COEFFICIENT_LIMIT else None
+        )
+        return doubt_about_exported(model) or own_doubt
     with writing(path, through_temporary_folder=True), tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
         if not model.export_to_file(str(draft)):

@@ -37,6 +37,8 @@ class PlanWorkbook:
     stated_cost: float | None
     original: Plan
     shipments: tuple[Shipment, ...]
+    rules: tuple[str, ...] = ()
+    """The names of the user's own rules, under which the original was planned."""
 
     @cached_property
     def changed_orders(self) -> list[str]:
@@ -54,18 +56,19 @@ def read_plan_workbook(path: PathLike, instance: Instance) -> PlanWorkbook:
     book = _Book(read_bytes(path), instance)
     if "shipments" not in book.sheets:
         raise InputError("there is no sheet 'Shipments'; give a workbook that `solve --out plan.xlsx` wrote")
-    summary = {record["item"]: record["value"] for _, record in book.records("summary", ("item", "value"))}
+    facts = [(record["item"], record["value"]) for _, record in book.records("summary", ("item", "value"))]
+    summary, rules = dict(facts), tuple(as_text(value) for item, value in facts if item == "rule")
     periods = [
         PeriodPlan(*(_number(place, record, name) for name in PeriodPlan._fields))
         for place, record in book.records("periods", PeriodPlan._fields)
     ]
     loaded = merge_shipments(book.shipments("loading list", ()))
     shipments = tuple(book.shipments("shipments", loaded))
-    if _totals(shipments) == _shipped(periods) != _totals(loaded) and loaded:
+    if _totals(shipments) == _shipped(periods, instance.opening_stock) != _totals(loaded) and loaded:
         warn("The loading list differs from the sheet 'Shipments'. Only edits to 'Shipments' count.")
         loaded = shipments
     stated = None if summary.get("cost", "") == "" else float(_number("Summary", summary, "cost"))
-    return PlanWorkbook(summary.get("problem") or None, stated, Plan(tuple(periods), loaded), shipments)
+    return PlanWorkbook(summary.get("problem") or None, stated, Plan(tuple(periods), loaded), shipments, rules)
 
 
 def _totals(shipments: Sequence[Shipment]) -> Counter[int]:
@@ -75,8 +78,8 @@ def _totals(shipments: Sequence[Shipment]) -> Counter[int]:
     return totals
 
 
-def _shipped(periods: Sequence[PeriodPlan]) -> Counter[int]:
-    stocks = [0, *(row.inventory for row in periods)]
+def _shipped(periods: Sequence[PeriodPlan], opening_stock: int) -> Counter[int]:
+    stocks = [opening_stock, *(row.inventory for row in periods)]
     return Counter(
         {row.period: stock + row.production - row.inventory for row, stock in zip(periods, stocks, strict=False)}
     )

@@ -18,6 +18,7 @@ from cpsat_planning.problem.instance import Instance, parse_id
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import parse_policy
 from cpsat_planning.problem.result import Progress, Result, Status, StepStatistics
+from cpsat_planning.problem.tables import late_orders_table
 from cpsat_planning.problem.validation import as_list, exact_number, keyed
 
 FORMAT = 1
@@ -55,12 +56,19 @@ def result_document(result: Result) -> dict[str, Any]:
         "shortfall": shortfall and _shortfall_document(shortfall),
         **({"conflict": asdict(result.conflict) | {"message": str(result.conflict)}} if result.conflict else {}),
         **({"rules": list(result.rules)} if result.rules else {}),
+        **_lateness_document(result),
         "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
         "counters": dict(result.counters),
         "notes": list(result.notes),
         "trace": [point._asdict() | {"seconds": round(point.seconds, 6)} for point in result.trace],
         "plan": plan_document(result.plan),
     }
+
+
+def _lateness_document(result: Result) -> dict[str, Any]:
+    if not (result.plan and result.instance.has_soft_deadlines):
+        return {}
+    return {"late_orders": late_orders_table(result.instance, result.plan).records()}
 
 
 def _shortfall_document(shortfall: Shortfall) -> dict[str, Any]:

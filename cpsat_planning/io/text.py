@@ -3,7 +3,14 @@
 import math
 import re
 
-COMPONENT_NAMES = ("Type I vehicles", "Type II vehicles", "Holding stock", "Vehicles waiting")
+TERM_NAMES = {
+    "type1": "Type I vehicles",
+    "type2": "Type II vehicles",
+    "holding": "Holding stock",
+    "waiting": "Vehicles waiting",
+    "lateness": "Lateness",
+    "rules": "Own rules",
+}
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

@@ -2,22 +2,28 @@
 
 from matplotlib.axes import Axes
 
-from cpsat_planning.io.text import COMPONENT_NAMES, premium_text
-from cpsat_planning.plots.style import BLUE, GREEN, ORANGE, RED, axes, legend_above
+from cpsat_planning.io.text import TERM_NAMES, premium_text
+from cpsat_planning.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, axes, legend_above
 from cpsat_planning.problem.comparison import Comparison
-from cpsat_planning.problem.instance import Components
+from cpsat_planning.problem.tables import shown_terms
+
+_COLOURS = dict(zip(TERM_NAMES, (RED, BLUE, ORANGE, GREEN, PURPLE, GREY), strict=True))
+_WITHOUT_PLAN = {"infeasible": "infeasible", "unknown": "no plan found"}
 
 
 def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """Each policy's cost by component, with its lower bound and its premium over Problem 1."""
-    comparison.results[1].require_plan()
+    if not comparison.has_plan:
+        comparison.results[1].require_plan()
     ax, rows = axes(ax, height=4.2), comparison.summary().records()
     names = [f"{row['problem']}  {row['policy']}" if row["problem"] else f"baseline: {row['policy']}" for row in rows]
-    left = [0.0] * len(rows)
-    for field, label, colour in zip(Components._fields, COMPONENT_NAMES, (RED, BLUE, ORANGE, GREEN), strict=True):
-        bars = ax.barh(names, [row[field] for row in rows], left=left, color=colour, height=0.65, label=label)
-        left = [start + row[field] for start, row in zip(left, rows, strict=True)]
-    ax.bar_label(bars, [premium_text(row["premium_low"], row["premium_high"]) for row in rows], padding=5)
+    left, terms = [0.0] * len(rows), shown_terms(comparison.instance, comparison.terms)
+    for term in terms:
+        costs = [row[term] or 0.0 for row in rows]
+        bars = ax.barh(names, costs, left=left, color=_COLOURS[term], height=0.65, label=TERM_NAMES[term])
+        left = [start + cost for start, cost in zip(left, costs, strict=True)]
+    labels = [_WITHOUT_PLAN.get(row["status"]) or premium_text(row["premium_low"], row["premium_high"]) for row in rows]
+    ax.bar_label(bars, labels, padding=5)
     if unproved := [(row["lower_bound"], place) for place, row in enumerate(rows) if row["status"] == "feasible"]:
         bounds, places = zip(*unproved, strict=True)
         ax.scatter(bounds, places, marker="|", s=300, color="black", zorder=3, label="Lower bound")
@@ -26,5 +32,5 @@ def plot_comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
     ax.locator_params(axis="x", nbins=6)
     ax.set_xlabel("Cost, in the instance's money; labels give the premium over Problem 1")
-    legend_above(ax, "Cost of each policy")
+    legend_above(ax, "Cost of each policy", columns=5 if len(terms) == 4 else 4)
     return ax

@@ -1,6 +1,7 @@
 """Colours, axes and rendering that all pictures share."""
 
 import io
+import math
 import os
 import re
 import warnings
@@ -42,9 +43,12 @@ def axes(ax: Axes | None, height: float = 3.6) -> Axes:
     return ax
 
 
-def legend_above(ax: Axes, title: str) -> None:
-    ax.set_title(title, loc="left", pad=24)
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, frameon=False, borderaxespad=0.1, fontsize="small")
+def legend_above(ax: Axes, title: str, columns: int = 6) -> None:
+    rows = math.ceil(len(ax.get_legend_handles_labels()[1]) / columns)
+    ax.set_title(title, loc="left", pad=11 + 13 * max(rows, 1))
+    ax.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, frameon=False, borderaxespad=0.1, fontsize="small"
+    )
 
 
 def period_axis(ax: Axes, instance: Instance) -> None:

@@ -46,6 +46,11 @@ class Comparison:
         return max(0.0, least / loosest.cost - 1), most / loosest.lower_bound - 1
 
     @property
+    def has_plan(self) -> bool:
+        """Under limits or rules, some policies may have one and others not."""
+        return any(result.plan for result in self.results.values())
+
+    @property
     def terms(self) -> tuple[str, ...]:
         """The names of the parts of a cost."""
         least = 5 if self.instance.has_soft_deadlines else 4

@@ -118,7 +118,15 @@ class Result:
         return tables.loading_table(self.instance, self.problem, self.require_plan()).frame()
 
     def costs_table(self) -> "DataFrame":
-        return tables.costs_table(self.instance, self.require_plan()).frame()
+        return tables.costs_table(self.instance, self.require_plan(), self.breakdown).frame()
+
+    def late_orders_table(self) -> "DataFrame":
+        return tables.late_orders_table(self.instance, self.require_plan()).frame()
+
+    def conflict_table(self) -> "DataFrame":
+        """Empty unless there is a `conflict`."""
+        table = tables.conflict_table(self.instance, self.conflict or Conflict())
+        return table.frame().astype(dict.fromkeys(table.columns[2:], "Int64"))
 
     def _repr_html_(self) -> str:
         return adapters.notebook_view(self)

@@ -7,10 +7,10 @@ from typing import Any
 
 from cpsat_planning.errors import quote
 from cpsat_planning.io.tabular.remarks import first_of
-from cpsat_planning.io.text import COMPONENT_NAMES
+from cpsat_planning.io.text import TERM_NAMES
 from cpsat_planning.problem.checker import CheckReport
 from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.tables import Table
+from cpsat_planning.problem.tables import Table, shown_terms
 from cpsat_planning.reports.wording import counted, money
 
 _ORIGINAL_INVALID = "The original breaks rules of this instance, so not all of that difference is due to the edits."
@@ -38,10 +38,14 @@ class Edit:
     def costs(self, instance: Instance) -> Table | None:
         if not (self.changed_orders and self.original.breakdown and self.edited.breakdown):
             return None
-        before, after = ([*parts, sum(parts, Decimal())] for parts in (self.original.breakdown, self.edited.breakdown))
+        terms = shown_terms(instance, self.edited.breakdown._fields)
+        before, after = (
+            [*(getattr(parts, name) for name in terms), sum(parts, Decimal())]
+            for parts in (self.original.breakdown, self.edited.breakdown)
+        )
         rows = [
             (name, money(old, instance), money(new, instance), "+" * (new > old) + money(new - old, instance))
-            for name, old, new in zip((*COMPONENT_NAMES, "Total"), before, after, strict=True)
+            for name, old, new in zip((*map(TERM_NAMES.get, terms), "Total"), before, after, strict=True)
         ]
         return Table("Costs", ("component", "original", "edited", "change"), rows)
 

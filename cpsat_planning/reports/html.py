@@ -2,6 +2,7 @@
 
 import base64
 from dataclasses import replace
+from datetime import date
 
 from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
@@ -21,6 +22,7 @@ def environment(*loaders: BaseLoader) -> Environment:
         numeric_columns=wording.numeric_columns,
         data_url=lambda png: "data:image/png;base64," + base64.b64encode(png).decode(),
     )
+    pages.tests["date"] = lambda value: isinstance(value, date)
     return pages
 
 
@@ -29,11 +31,15 @@ def result_page(result: Result) -> str:
     from cpsat_planning.plots.style import as_png
 
     summaries, pictures = [], {}
-    details = tables.remedy_tables(result.shortfall) if result.shortfall else []
+    details = wording.infeasibility_tables(result)
     if result.plan and result.breakdown:
         builders = (tables.orders_table, tables.periods_table, tables.shipments_table, tables.production_table)
         summaries = [wording.cost_lines(result.instance, result.breakdown)]
-        details = [*(build(result.instance, result.plan) for build in builders), loading_list(result)]
+        details = [
+            *wording.lateness_tables(result.instance, result.plan),
+            *(wording.with_money(build(result.instance, result.plan), result.instance) for build in builders),
+            loading_list(result),
+        ]
         pictures = {
             "Production against capacity, with stock": as_png(plots.plot_production, result),
             "Vehicles by type, held and released": as_png(plots.plot_vehicles, result),
@@ -66,12 +72,15 @@ def comparison_page(comparison: Comparison) -> str:
             title="Delivery policies compared",
             subject=wording.describe_instance(comparison.instance),
             lines=wording.comparison_remarks(comparison),
-            summaries=wording.comparison_tables(comparison) if planned else [],
+            summaries=wording.comparison_tables(comparison),
             pictures={"Cost of each policy": as_png(plots.plot_comparison, comparison)} if planned else {},
             details=[
-                replace(loading_list(result), title=f"Loading list for {wording.problem_name(result)}")
-                for result in planned
+                *wording.conflict_tables(comparison),
+                *(
+                    replace(loading_list(each), title=f"Loading list for {wording.problem_name(each)}")
+                    for each in planned
+                ),
             ],
-            unfolded=False,
+            unfolded=not planned,
         )
     )

@@ -10,11 +10,14 @@ def notebook_view(answer: Result | Comparison) -> str:
     from cpsat_planning.reports.html import environment
 
     if isinstance(answer, Comparison):
-        lines, summaries = wording.comparison_remarks(answer), wording.comparison_tables(answer)
+        lines = wording.comparison_remarks(answer)
+        summaries = [*wording.comparison_tables(answer), *wording.conflict_tables(answer)]
     else:
-        instance, plan, summaries = answer.instance, answer.plan, []
-        lines = [f"{wording.problem_name(answer)}. {wording.verdict(answer)}", *answer.notes]
+        instance, plan = answer.instance, answer.plan
+        summaries = [tables.conflict_table(instance, answer.conflict)] if answer.conflict else []
+        variants = [*wording.lateness_remarks(instance, plan), *wording.variant_remarks(instance, answer.rules)]
+        lines = [f"{wording.problem_name(answer)}. {wording.verdict(answer)}", *variants, *answer.notes]
         if plan and answer.breakdown:
-            costs = wording.cost_lines(instance, answer.breakdown)
-            summaries = [costs, tables.periods_table(instance, plan), tables.shipments_table(instance, plan)]
+            summaries = [wording.cost_lines(instance, answer.breakdown), *wording.lateness_tables(instance, plan)]
+            summaries += [tables.periods_table(instance, plan), tables.shipments_table(instance, plan)]
     return environment().get_template("notebook.html").render(lines=lines, summaries=summaries)

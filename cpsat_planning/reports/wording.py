@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from cpsat_planning.errors import quote
-from cpsat_planning.io.text import COMPONENT_NAMES, premium_text, printable
+from cpsat_planning.io.text import TERM_NAMES, premium_text, printable
+from cpsat_planning.problem import tables
+from cpsat_planning.problem.breakdown import Breakdown
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
+from cpsat_planning.problem.feasibility import capacity_decides, some
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.problem.tables import Table, UserHeader
 
@@ -29,6 +34,8 @@ def percent(share: float) -> str:
 
 
 def cell_text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return "" if value is None else f"{value:,}" if isinstance(value, int) else printable(str(value))
 
 
@@ -77,14 +84,74 @@ def describe_reading(instance: Instance) -> str:
 def verdict(result: Result) -> str:
     cost, bound = money(result.cost, result.instance), money(result.lower_bound, result.instance)
     if result.status is Status.INFEASIBLE:
-        return f"Infeasible. {printable(str(result.shortfall))}"
-    if result.status is Status.UNKNOWN:
+        return printable(" ".join(["Infeasible.", *_why_infeasible(result)]))
+    if result.status is Status.UNKNOWN and capacity_decides(result.instance) and not result.rules:
         return "No plan was found. The instance has one: use the method auto, or allow more time."
+    if result.status is Status.UNKNOWN:
+        remedy = "allow more time" if result.method == "auto" else "use the method auto, or allow more time"
+        return f"No plan was found, and no proof that there is none: {remedy}."
     if result.status is Status.OPTIMAL and result.has_own_bound:
         return f"Checked plan, optimal if the method's own bound is true: cost {cost}, lower bound {bound}, gap 0%."
     if result.status is Status.OPTIMAL:
         return f"Optimal plan, checked: cost {cost}, lower bound {bound}, gap 0%."
     return f"Feasible plan, checked: cost {cost}, lower bound {bound}, gap {percent(result.gap or 0)}."
+
+
+def _why_infeasible(result: Result) -> list[str]:
+    instance, shortfall = result.instance, result.shortfall
+    if shortfall is None:
+        return [str(result.conflict)] if result.conflict else []
+    lines = [shortfall.cause]
+    if instance.opening_stock:
+        lines.append("The opening stock counts as made.")
+    if instance.has_soft_deadlines:
+        lines.append("An order with a soft deadline counts as due in its latest period.")
+    return lines + shortfall.remedies
+
+
+def infeasibility_tables(result: Result) -> list[Table]:
+    if result.shortfall:
+        return tables.remedy_tables(result.shortfall)
+    return [tables.conflict_table(result.instance, result.conflict)] if result.conflict else []
+
+
+def variant_remarks(instance: Instance, rules: Sequence[str]) -> list[str]:
+    """What belongs to the problem, and shows in no table of a plan."""
+    amounts = (instance.opening_stock, "unit", "in stock"), (instance.opening_vehicles, "Type II vehicle", "held")
+    opening = [f"{counted(count, noun)} {state}" for count, noun, state in amounts if count]
+    lines = [f"Period 1 starts with {' and '.join(opening)}."] if opening else []
+    return lines + ([f"The problem includes your own {named_rules(rules)}."] if rules else [])
+
+
+def named_rules(names: Sequence[str]) -> str:
+    return f"rule{'s' * (len(names) > 1)} {some(list(map(quote, names)))}"
+
+
+def lateness_remarks(instance: Instance, plan: Plan | None) -> list[str]:
+    if not (plan and instance.has_soft_deadlines):
+        return []
+    if not (late := tables.late_orders(instance, plan)):
+        return ["No order is late."]
+    units, longest = sum(order.units_late for order in late), max(order.periods_late for order in late)
+    cost = money(sum((order.lateness_cost for order in late), Decimal()), instance)
+    return [
+        f"{len(late):,} of {counted(len(instance.orders), 'order')} {'is' if len(late) == 1 else 'are'} late: "
+        f"{counted(units, 'unit')}, by up to {counted(longest, 'period')}, at a cost of {cost}."
+    ]
+
+
+def lateness_tables(instance: Instance, plan: Plan) -> list[Table]:
+    """The late orders, if there are any."""
+    table = tables.late_orders_table(instance, plan)
+    return [with_money(table, instance)] if table.rows else []
+
+
+def with_money(table: Table, instance: Instance) -> Table:
+    """With its costs as text."""
+    if not (instance.has_soft_deadlines and "lateness_cost" in table.columns):
+        return table
+    at = table.columns.index("lateness_cost")
+    return replace(table, rows=[(*row[:at], money(row[at], instance), *row[at + 1 :]) for row in table.rows])
 
 
 def remarks(result: Result) -> list[str]:
@@ -96,41 +163,75 @@ def remarks(result: Result) -> list[str]:
         if not c.holds
     ]
     stopped = ["Interrupted: this is the best found so far."] if result.interrupted else []
-    return [*stopped, *result.notes, *(broken or ["The costs meet the paper's five conditions."])]
+    variants = [*lateness_remarks(result.instance, result.plan), *variant_remarks(result.instance, result.rules)]
+    return [*stopped, *variants, *result.notes, *(broken or ["The costs meet the paper's five conditions."])]
 
 
-def cost_lines(instance: Instance, breakdown: Sequence[Decimal]) -> Table:
-    parts = zip((*COMPONENT_NAMES, "Total"), (*breakdown, sum(breakdown)), strict=True)
+def cost_lines(instance: Instance, breakdown: Breakdown[Decimal]) -> Table:
+    parts = [(TERM_NAMES[name], getattr(breakdown, name)) for name in tables.shown_terms(instance, breakdown._fields)]
+    parts.append(("Total", sum(breakdown)))
     return Table("Costs", ("component", "cost"), [(name, money(cost, instance)) for name, cost in parts])
 
 
 def comparison_tables(comparison: Comparison) -> list[Table]:
-    """Two tables, each narrow enough for a terminal."""
-    costs, details = [], []
-    for problem, policy, status, cost, bound, *parts, type1, type2, load, low, high in comparison.summary().rows:
-        name = f"{problem} {policy}" if problem else policy
-        amounts = [money(amount, comparison.instance) for amount in (cost, bound, *parts)]
-        costs.append((name, status, *amounts[:2], premium_text(low, high)))
-        details.append((name, *amounts[2:], f"{type1 or 0:,} + {type2 or 0:,}", "" if load is None else f"{load:.0%}"))
+    """Two tables, each narrow enough for a terminal. There are none if no policy has a plan."""
+    if not comparison.has_plan:
+        return []
+    instance, costs, details = comparison.instance, [], []
+    terms = tables.shown_terms(instance, comparison.terms)
+    for row in comparison.summary().records():
+        name = f"{row['problem']} {row['policy']}" if row["problem"] else row["policy"]
+        cost, bound, *parts = (money(row[key], instance) for key in ("cost", "lower_bound", *terms))
+        costs.append((name, row["status"], cost, bound, premium_text(row["premium_low"], row["premium_high"])))
+        if cost:
+            load = "" if row["load_factor"] is None else f"{row['load_factor']:.0%}"
+            details.append((name, *parts, f"{row['type1_vehicles']:,} + {row['type2_vehicles']:,}", load))
     return [
         Table("Cost of each policy", ("policy", "status", "cost", "lower_bound", "over Problem 1"), costs),
-        Table("Where it goes", ("policy", "type1", "type2", "holding", "waiting", "vehicles I + II", "load"), details),
+        Table("Where it goes", ("policy", *terms, "vehicles I + II", "load"), details),
+    ]
+
+
+def conflict_tables(comparison: Comparison) -> list[Table]:
+    """What rules out Problem 1 rules out all the others."""
+    loosest = comparison.results[1]
+    return [
+        replace(tables.conflict_table(result.instance, result.conflict), title=f"Conflict in Problem {number}")
+        for number, result in ({1: loosest} if loosest.status is Status.INFEASIBLE else comparison.results).items()
+        if result.conflict
     ]
 
 
 def comparison_remarks(comparison: Comparison) -> list[str]:
-    loosest, baseline = comparison.results[1], comparison.baseline
-    if baseline is None or baseline.cost is None or loosest.cost is None:
-        return [verdict(loosest)]
-    saving = money(Decimal(str(baseline.cost)) - Decimal(str(loosest.cost)), comparison.instance)
-    lines = [f"Joint planning saves {saving} over making and shipping each order at its deadline, in shared vehicles."]
-    if any(result.status is not Status.OPTIMAL for result in comparison.results.values()):
+    loosest, results = comparison.results[1], comparison.results.values()
+    variants = variant_remarks(comparison.instance, loosest.rules)
+    if loosest.status is Status.INFEASIBLE:
+        return [verdict(loosest), *variants]
+    lines = [_saving(comparison)] if comparison.has_plan else []
+    unplanned: dict[str, list[str]] = {}
+    for result in results:
+        if result.plan is None:
+            unplanned.setdefault(verdict(result), []).append(str(result.problem.value))
+    lines += [f"Problem{'s' * (len(same) > 1)} {', '.join(same)}: {text}" for text, same in unplanned.items()]
+    lines += variants
+    if any(result.status is Status.FEASIBLE for result in results):
         lines.append("A range means that an optimum is unproved; more time narrows it.")
     if comparison.skipped:
         lines.append(f"Problems 5 and 6 are skipped: {printable(comparison.skipped[5])}.")
-    if any(result.interrupted for result in comparison.results.values()):
+    if any(result.interrupted for result in results):
         lines.append("Interrupted: these are the best found so far.")
-    return lines + list(dict.fromkeys(note for result in comparison.results.values() for note in result.notes))
+    return lines + list(dict.fromkeys(note for result in results for note in result.notes))
+
+
+def _saving(comparison: Comparison) -> str:
+    instance, baseline = comparison.instance, comparison.baseline
+    habit = "making and shipping each order at its deadline"
+    habit += " (or as soon after as it can be made)" if instance.has_soft_deadlines else ""
+    if baseline is None:
+        return f"There is no baseline to save against, since a limit or a rule forbids {habit}."
+    least = min(result.cost for result in comparison.results.values() if result.cost is not None)
+    saving = money(Decimal(str(baseline.cost)) - Decimal(str(least)), instance)
+    return f"Joint planning saves {saving} over {habit}, in shared vehicles."
 
 
 def problem_name(result: Result) -> str:

@@ -18,7 +18,7 @@ from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import wording
 from cpsat_planning.reports.loading import loading_list
 
-_FILTERED = ("Orders", "Shipments", "Loading list")
+_FILTERED = ("Orders", "Late orders", "Shipments", "Loading list")
 _HOW_TO_EDIT = "To try a change, edit the sheet Shipments, and give this file to `cpsat-planning check`."
 
 
@@ -31,18 +31,26 @@ def _sheets(result: Result | Comparison) -> list[Table]:
         planned = {number: each for number, each in result.results.items() if each.plan}
         notes = Table("Notes", ("note",), [(line,) for line in wording.comparison_remarks(result)])
         lists = [replace(loading_list(each), title=f"Loading list {number}") for number, each in planned.items()]
-        return [result.summary(), notes, *lists]
+        return [result.summary(), notes, *wording.conflict_tables(result), *lists]
     document = result_document(result)
     keys = ("name", "problem", "policy", "method", "status", "cost", "lower_bound", "bound_source")
     facts = [(key, document[key]) for key in keys]
+    facts += [(key, value) for key, value in result.instance.variant_keys.items() if not isinstance(value, tuple)]
+    facts += [("rule", name) for name in result.rules]
     notes_rows = [("note", line) for line in (wording.verdict(result), *wording.remarks(result))]
     notes_rows += [("note", _HOW_TO_EDIT)] if result.plan else []
     summary = Table("Summary", ("item", "value"), facts + notes_rows)
     if result.plan is None:
-        return [summary, *(tables.remedy_tables(result.shortfall) if result.shortfall else ())]
-    builders = (tables.costs_table, tables.periods_table, tables.production_table, tables.shipments_table)
-    sheets = [summary, *(build(result.instance, result.plan) for build in builders), loading_list(result)]
-    return [*sheets, tables.orders_table(result.instance, result.plan)]
+        return [summary, *wording.infeasibility_tables(result)]
+    instance, plan = result.instance, result.plan
+    return [
+        summary,
+        tables.costs_table(instance, plan, result.breakdown),
+        *(build(instance, plan) for build in (tables.periods_table, tables.production_table, tables.shipments_table)),
+        loading_list(result),
+        tables.orders_table(instance, plan),
+        *([tables.late_orders_table(instance, plan)] if instance.has_soft_deadlines else []),
+    ]
 
 
 def _write_sheets(sheets: Sequence[Table]) -> bytes:

@@ -68,6 +68,13 @@ class DateColumn:
         self._months = month_numbers({part for parts in self._parts.values() for part in parts if part.isalpha()})
         self._order = order or self._infer_order(calendar)
 
+    @property
+    def known_order(self) -> str | None:
+        """None if it was not stated, and no date depends on it."""
+        open_parts = [parts for parts in self._parts.values() if not _own_order(parts)]
+        is_shown = any(self._order == "ymd" or parts[0].lstrip("0") != parts[1].lstrip("0") for parts in open_parts)
+        return self._order if self._stated or is_shown else None
+
     def read(self, cell: object) -> date | None:
         """None if the cell is not shaped like a date."""
         if not isinstance(cell, str) or cell not in self._parts:

@@ -27,6 +27,10 @@ class DeadlineColumn:
         self._read: dict[object, date | int] = {}
         self._has_weeks = False
 
+    @property
+    def date_order(self) -> str | None:
+        return self._dates.known_order
+
     def settle_week_numbers(self, cells: Iterable[object]) -> None:
         """Under `Due week`, 11 may be the eleventh period or the year's eleventh week."""
         if self._weeks or not self._has_week_header or (calendar := self._calendar) is None:

@@ -15,6 +15,7 @@ from cpsat_planning.io.tabular import vocabulary
 from cpsat_planning.io.tabular.cautions import cautions
 from cpsat_planning.io.tabular.cells import as_text, has_digit
 from cpsat_planning.io.tabular.lines import Line
+from cpsat_planning.io.tabular.order_keys import KeyColumns
 from cpsat_planning.io.tabular.remarks import first_of, rows_named, warn
 from cpsat_planning.io.tabular.settings import Reading, setting
 from cpsat_planning.io.tabular.sources import source_name
@@ -48,15 +49,16 @@ class _Demand(NamedTuple):
 def read_orders(source: "PathLike | DataFrame", periods: int, calendar: Calendar | None, reading: Reading) -> OrderBook:
     with located(source_name(source)), _collector_paused():
         table = OrderTable(source, calendar, reading)
+        key_columns = KeyColumns(table, periods, calendar)
         demands = _Demands(table, periods, calendar).read()
         if not demands:
             cause = "every line is left out, as the warnings say" if table.has_lines else "add a row for each"
             if days := [due for due in table.readable_deadlines() if isinstance(due, date)]:
                 cause += f". Its deadlines run from {min(days)} to {max(days)}"
             raise InputError(f"the table has a header but no orders; {cause}")
-        for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading.rules):
+        for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading):
             warn(caution)
-        return _book(table, _by_order(table, demands))
+        return _book(table, _by_order(table, demands), key_columns)
 
 
 @contextmanager
@@ -213,7 +215,7 @@ def _question_ids(table: OrderTable, names: Collection[str], has_repeats: bool) 
         warn(f"The ids are read from {quote(header)}, which {doubt}. {remedy}.")
 
 
-def _book(table: OrderTable, by_order: dict[str, list[_Demand]]) -> OrderBook:
+def _book(table: OrderTable, by_order: dict[str, list[_Demand]], key_columns: KeyColumns) -> OrderBook:
     columns, header = table.columns, table.header
     orders, due_dates = [], {}
     for name, demands in by_order.items():
@@ -223,12 +225,15 @@ def _book(table: OrderTable, by_order: dict[str, list[_Demand]]) -> OrderBook:
         )
         if isinstance(first.due, date):
             due_dates[name] = first.due if len(demands) == 1 else min(d.due for d in demands if isinstance(d.due, date))
+    if key_columns.positions:
+        orders = key_columns.fill(orders, ([demand.line for demand in demands] for demands in by_order.values()))
+    spent = {*columns, *key_columns.positions.values()} - key_columns.dated
     details = [
         (title, [_joined_text(demands, at) for demands in by_order.values()])
         for at, title in enumerate(header)
-        if title and at not in columns
+        if title and at not in spent
     ]
-    used = {key: header[at] for key, at in columns._asdict().items() if at is not None}
+    used = {key: header[at] for key, at in (columns._asdict() | key_columns.positions).items() if at is not None}
     return OrderBook(orders, used, table.sheet, due_dates, [detail for detail in details if any(detail[1])])
 
 

@@ -9,7 +9,9 @@ from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.io.tabular.cells import as_text
 from cpsat_planning.problem.validation import is_list, keyed
 
-COLUMN_KEYS = ("id", "size", "deadline", "shipped")
+OPTIONAL_KEYS = ("earliest", "latest", "late_cost", "split", "consolidate")
+"""An order's keys that a column fills only if it is named, since a table may have such a column for other ends."""
+COLUMN_KEYS = ("id", "size", "deadline", "shipped", *OPTIONAL_KEYS)
 _CHOICES = {
     "overdue": ("refuse", "first-period", "skip"),
     "beyond": ("refuse", "skip"),

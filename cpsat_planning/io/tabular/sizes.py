@@ -48,6 +48,11 @@ def unit_in(cell: object) -> str:
     return found[2] if isinstance(cell, str) and cell[-1:] > "9" and (found := _WITH_UNIT.fullmatch(cell)) else ""
 
 
+def without_currency(text: str) -> str:
+    """A percentage stays as it is, being no amount of money."""
+    return text if len(text) > 60 or text.endswith("%") else _CURRENCY.sub("", text)
+
+
 def _without_sign_and_unit(text: str) -> tuple[str, int]:
     """Accounting systems write -30 as 30- or (30)."""
     if len(text) > 60:

@@ -36,6 +36,7 @@ class OrderTable:
         rows = [row for _, row in body]
 
         self.header, self.sheet, self.reading, self.faults = found.names, cells.sheet, reading, Faults()
+        self.separator = cells.separator
         self.columns = columns = choose_columns(self.header, rows, reading.columns)
         self.sizes = SizeColumn(self.header, rows, columns.size, decimal, cells.separator)
         self.shipped = self.sizes

@@ -139,6 +139,31 @@ RELEASE_DATE = re.compile(
     f"(?:before|earlierthan){_DATE}?|(?:donot)?{_SENDING}(?:before|after|from|windowstart){_DATE}?"
     "|fruhest.*|freigabe(?:datum)?|.*auplustot|fechadeliberacion"
 )
+_PARTS = "(?:split(?:s|ting|table)?|partials?)(?:ship(?:ment|ping)?s?|deliver(?:y|ies))?"
+_SHARING = "(?:consolidat(?:e|ed|ion)|groupage|coload(?:ing)?|shared?(?:truck|vehicle|load)s?)"
+_ALLOWED = "(?:allowed|permitted|ok|flag|erlaubt|zulassig|autorisee?)?"
+OPTIONAL_KEYS = {
+    "earliest": RELEASE_DATE,
+    "latest": re.compile(
+        f"(?:latest|lastpossible){_SENDING}?{_DATE}?|{_SENDING}?(?:not|no)(?:after|laterthan){_DATE}?"
+        f"|cancel(?:after|by){_DATE}?|{_SENDING}?windowend{_DATE}?|spatest.*|.*auplustard"
+    ),
+    "late_cost": re.compile(
+        f"(?:late|lateness|tardiness|delay){_SENDING}?(?:cost|fee|penalty|rate|charge)s?(?:per.*)?|lateness"
+        "|penalty(?:cost|rate|per.*)?|vertragsstrafe|verzugskosten|ponale|penalites?(?:deretard)?"
+    ),
+    "split": re.compile(f"(?:allow|may|can)?{_PARTS}{_ALLOWED}|(?:teillieferung|livraisonpartielle){_ALLOWED}"),
+    "consolidate": re.compile(f"(?:allow|may|can)?{_SHARING}{_ALLOWED}|(?:sammelladung|zusammenfuhrung){_ALLOWED}"),
+}
+OPPOSITES = {
+    "split": re.compile(f"(?:no|donot){_PARTS}|shipcomplete|(?:complete|single)(?:delivery|shipment)|komplett.*"),
+    "consolidate": re.compile(f"(?:no|donot){_SHARING}|(?:dedicated|exclusive|own)(?:truck|vehicle)s?|shipalone"),
+}
+"""Under these headers, a yes forbids what the key allows."""
+SWITCHES = {
+    True: re.compile(r"yes|y|true|t|1([.,]0+)?|ja|j|wahr|waar|oui|vrai|si|sim|vero|verdadero|tak"),
+    False: re.compile(r"no|n|false|f|0([.,]0+)?|nein|nee|nej|falsch|onwaar|non|faux|nao|falso|nie"),
+}
 SITE = re.compile(
     f"(?:manufacturing|production|supplying|shipping)?(?:plant|site|factory){_NO}?|werk|usine|planta|stabilimento"
 )
