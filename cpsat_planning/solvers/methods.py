@@ -55,9 +55,7 @@ class Method:
         # guard: method-needs-its-assumptions
         if not self.own and (missing := unmet(search.assumptions, does_without=self.does_without)):
             able = [name for name, method in METHODS.items() if missing in method.does_without]
-            raise InputError(
-                f"method: {self.name} assumes {missing}, which this instance does not have; use {', '.join(able)}"
-            )
+            raise InputError(f"method: {self.name} assumes {missing}, which is not so here; use {', '.join(able)}")
 
     def check_parameters(self, parameters: Mapping[str, Any]) -> None:
         if not parameters or self.own:

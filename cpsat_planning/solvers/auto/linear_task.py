@@ -1,11 +1,15 @@
 """The step `linear-bound`. It needs no kernel, so it also runs while those compile."""
 
-from cpsat_planning.solvers.auto.relaxed_dp.linear import raise_linear_bound
+from cpsat_planning.solvers.auto.relaxed_dp.linear import has_few_items, raise_linear_bound
 from cpsat_planning.solvers.auto.task import Task
+from cpsat_planning.solvers.plans.construction import hire_vehicles, ship_within_limits
 
 
 class RaiseLinearBound(Task):
-    """Its dual values are also the first multipliers of the Lagrangian relaxation."""
+    """Its dual values are also the first multipliers of the Lagrangian relaxation.
+
+    With variants it solves a second program, which knows the orders and so gives a plan too.
+    """
 
     @property
     def first_work(self) -> float:
@@ -16,5 +20,13 @@ class RaiseLinearBound(Task):
         return self.findings.linear is None
 
     def run(self, work: float) -> None:
-        self.findings.linear = raise_linear_bound(self.search, work)
-        self.is_finished = self.findings.linear.is_solved
+        search, instance, policy = self.search, self.search.instance, self.search.policy
+        linear = raise_linear_bound(search, work)
+        self.is_finished = linear.is_solved
+        if has_few_items(search) and not search.done:
+            by_items = raise_linear_bound(search, 2 * work, by_items=True)
+            self.is_finished = by_items.is_solved
+            if by_items.periods:
+                linear, shipments = by_items, ship_within_limits(instance, policy, by_items.periods)
+                search.consider(hire_vehicles(instance, policy, shipments))
+        self.findings.linear = linear

@@ -4,7 +4,6 @@ from statistics import fmean
 from weakref import WeakKeyDictionary
 
 from cpsat_planning.problem.assumptions import Assumption
-from cpsat_planning.problem.chains import chains_of
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.formulation.item_model import item_classes
@@ -32,7 +31,7 @@ def has_large_fleet(search: Search) -> bool:
 
 def split_policy(search: Search) -> Policy | None:
     """The problem that allows splits and pools orders, if this one differs from it only in forbidding splits."""
-    if search.policy.splits or (search.instance.has_variant_keys and len(chains_of(search.instance.terms)) > 1):
+    if search.policy.splits:
         return None
     if Assumption.FULL_LOAD_SIZES in search.assumptions:  # guard: full-load-relaxation-needs-full-sizes
         return Policy.FTL_SPLIT

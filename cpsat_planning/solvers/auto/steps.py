@@ -149,7 +149,6 @@ STEPS = (
         "split-problem",
         "subproblems.split.open_split",
         applies=_is_bounded_by_splitting,
-        does_without=BROKEN_BY_KEYS,
         is_subproblem=True,
     ),
     Step("matching", "subproblems.whole_orders.MatchTotals", applies=_is_bounded_by_splitting, kernels=_ANNEALING),

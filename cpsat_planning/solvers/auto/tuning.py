@@ -73,6 +73,8 @@ class Tuning:
     """Of a turn, for narrowing the domains, which allows that pass a finer resolution."""
     evaluations_a_round: int = _count(30, "evaluations")
     """The bundle method needs about this many in a turn to make progress, which limits the work of each."""
+    dated_evaluations: int = _count(150, "evaluations")
+    """The same with windows or lateness, where the linear relaxation's prices are a poorer start."""
     few_evaluations: int = _count(10, "evaluations")
     """It makes do with this many where few prices change, or where held vehicles could not be tracked otherwise."""
     fewest_cells: int = _count(8, "cells")
@@ -91,7 +93,7 @@ class Tuning:
     """Share of an evaluation's work for packing orders whole. The shortest path needs the rest."""
     grains_an_order: int = _count(200, "grains")
     """Sizes are rounded to grains only if an average order keeps this many, or a fractional knapsack loses less."""
-    bulky_share: float = _factor(0.5, "average periods' demand")
+    bulky_share: float = _factor(0.1, "average periods' demand")
     """Where orders are divided in a knapsack, those above this size are still packed whole."""
     large_fleet: float = _factor(20, "vehicles a period", least=0)
     """From this mean fleet on, bands replace knapsacks, which then take too long."""

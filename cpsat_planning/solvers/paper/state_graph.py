@@ -43,9 +43,7 @@ def build_state_graph(instance: Instance, problem: int | str) -> StateGraph:
     if not policy.pools_orders:
         raise InputError("problem: Algorithm 1 covers Problems 1 and 5 only")
     if broken := broken_assumptions(instance, policy):
-        raise InputError(
-            f"Algorithm 1 assumes {broken}, which this instance does not have; solve it with auto or cpsat"
-        )
+        raise InputError(f"Algorithm 1 assumes {broken}, which is not so here; solve it with auto or cpsat")
     if shortfall := find_shortfall(instance):
         raise InputError(f"the instance has no plan. {shortfall}")
     start, end = State(0, 0, 0, 0), State(instance.periods, instance.demand, instance.demand, 0)

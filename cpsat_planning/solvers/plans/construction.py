@@ -1,7 +1,7 @@
 """Plans built without search, so that there is always one unless limits or own rules stand in the way."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from cpsat_planning.problem.chains import in_sequence, pools_orders, room_for
@@ -77,20 +77,29 @@ def _ship_loads_late(instance: Instance, policy: Policy) -> list[Shipment]:
     return allocate_running_totals(instance, totals[1:])
 
 
-def ship_within_limits(instance: Instance, policy: Policy) -> list[Shipment]:
-    """Produce flat out, and always ship the most urgent whole orders that are made and that the dock can take."""
-    waiting, shipments, at_hand = sorted(instance.terms, key=lambda t: (t.latest, t.order.deadline)), [], 0
+def ship_within_limits(instance: Instance, policy: Policy, planned: Mapping[str, int] | None = None) -> list[Shipment]:
+    """Produce what can be shipped or stored, and always ship the most urgent whole orders that the dock can take.
+
+    With `planned` periods, no order ships before its own, and of those that wait, the dearest to delay go first.
+    """
+    starts, shipments, at_hand = planned or {}, [], 0
+    waiting = sorted(instance.terms, key=lambda terms: (terms.latest, terms.order.deadline))
+    if planned:
+        waiting.sort(key=lambda terms: -terms.late_rate * terms.order.size / room_for(instance, policy, terms))
     docks = instance.dispatch_capacity or [instance.demand] * instance.periods
-    for period, (made, vehicles) in enumerate(zip(instance.unit_supply, docks, strict=True), start=1):
+    stores = instance.storage_capacity or [instance.demand] * instance.periods
+    for period, (made, vehicles, store) in enumerate(zip(instance.unit_supply, docks, stores, strict=True), start=1):
         at_hand, room, later = at_hand + made, vehicles * instance.vehicle_capacity, []
-        for terms in waiting:
+        for terms in sorted(waiting, key=lambda terms: terms.latest > period):
             size, needed = terms.order.size, room_for(instance, policy, terms)
-            if terms.latest == period or (terms.earliest <= period and size <= at_hand and needed <= room):
+            if terms.latest == period or (
+                starts.get(terms.order.id, terms.earliest) <= period and size <= at_hand and needed <= room
+            ):
                 shipments.append(Shipment(terms.order.id, period, size))
                 at_hand, room = at_hand - size, room - needed
             else:
                 later.append(terms)
-        waiting = later
+        waiting, at_hand = later, min(at_hand, store)
     return shipments
 
 

@@ -49,10 +49,12 @@ class Caps:
     """Additions in one pass over a relaxation's tables, if its turn allows that many. Cells are then coarser."""
     most_knapsack_entries: int = _cap(150_000_000)
     """Bytes of a knapsack table. Sizes are then rounded down, or items divided, which can only raise a profit."""
-    most_packings: int = _cap(32, most=1 << 16)
+    most_packings: int = _cap(64, most=1 << 12)
     """Ways to pack a period's bulky orders whole. Further orders are divided, which can only raise a profit."""
     unit_charges: int = _cap(24, least=2)
     """Multipliers tried on a period's limit on units. Each of them bounds the period's profit from above."""
+    item_periods: int = _cap(100_000)
+    """Variables for the items of the linear bound under a variant. With more, it has only running totals."""
     envelope_pieces: int = _cap(16)
     """Pieces of a cost's convex envelope. It only proposes dual values: the bound uses the true cost."""
     carrying_periods: int = _cap(40)

@@ -52,7 +52,7 @@ def test_a_recursion_is_right_or_names_a_method_that_is(method):
             assert solve(instance, 1, method).cost == optima["1"], instance.name
             solved += optima["1"] is not None
         except InputError as error:
-            assert "which this instance does not have; use auto, cpsat" in str(error)
+            assert "which is not so here; use auto, cpsat" in str(error)
     assert 0 < solved < len(CASES) / 2
 
 

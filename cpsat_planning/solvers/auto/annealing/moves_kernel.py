@@ -181,7 +181,7 @@ def propose_units(arrays: InstanceArrays, orders: OrderArrays, totals: Ints, see
     if a == b or most <= 0:
         return a, b, 0
     if draw(seed, 6):
-        return a, b, _some_amount(arrays, orders.step, np.int64(1), totals, most, a, b, seed)
+        return a, b, _some_amount(arrays, orders.step, 1, totals, most, a, b, seed)
     vehicles = totals[USED, a] if draw(seed, 2) else totals[VEHICLES, a] - totals[USED, a]
     return a, b, min(most, max(0, totals[SHIPPED, a] - vehicles * arrays.load))
 

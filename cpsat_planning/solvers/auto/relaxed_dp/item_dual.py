@@ -111,7 +111,8 @@ class ItemDual(Dual):
     def _affordable_resolution(self, everything: Domains, likely: Domains, work: float) -> Resolution | None:
         """The first that allows enough evaluations: all states, the likely ones, or those without held vehicles."""
         search, tuning, coarsest = self.search, self.tuning, self._coarsest_cell
-        each, shares = work / tuning.evaluations_a_round, search.fleet_policy.shares_vehicles
+        evaluations = tuning.dated_evaluations if self.items.differ_by_period else tuning.evaluations_a_round
+        each, shares = work / evaluations, search.fleet_policy.shares_vehicles
         is_confined = shares or likely == everything or self._visits_all_states
         beyond = None if is_confined else np.minimum(everything.vehicles, likely.shipped).tolist()
         lot = max(1, round(np.mean(likely.held) / tuning.held_lots))
@@ -142,10 +143,7 @@ def _tolls(search: Search, items: Items, linear: LinearBound) -> Floats:
 
 def _cheapest_shipping(search: Search, items: Items, linear: LinearBound) -> Floats:
     """What each item costs at the linear relaxation's prices. Under the paper's model, those never rise with time."""
-    units, vehicles = (
-        np.array(linear.unit_duals),
-        np.array(linear.vehicle_duals) * (not search.fleet_policy.consolidates),
-    )
+    units, vehicles = np.array(linear.unit_duals), np.array(linear.vehicle_duals)
 
     def price(t: int | Ints) -> Floats:
         return np.asarray(units[t] * items.loads + vehicles[t] * (items.rooms / search.instance.vehicle_capacity))

@@ -1,18 +1,23 @@
-"""The bound that any instance gets: period totals only, with each cost replaced by its convex envelope.
+"""The bound that any instance gets: fractions are allowed, with each cost replaced by its convex envelope.
 
 A linear program proposes dual values for the constraints. The bound is then worked out from them in whole
 numbers and with the true costs, so it holds whatever the floating-point solver got wrong.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
-from cpsat_planning.problem.chains import least_fleet
+from cpsat_planning.problem.assumptions import PAPERS_MODEL
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.solvers.auto.relaxed_dp.linear_shipping import (
+    alike_items,
+    first_periods,
+    ship_alike_items,
+    ship_totals,
+)
 from cpsat_planning.solvers.auto.relaxed_dp.reduced_costs import ReducedCost, most_carried
 from cpsat_planning.solvers.backends.duality import SCALE, relax_rows
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Variable
@@ -33,7 +38,7 @@ class LinearBound:
     `capacity_duals` are of one more unit at hand, and `span_duals` of a vehicle that one of the `spans` needs.
 
     Rough duals can make `bound` negative. It stays so, because the reduced costs are measured from it. There is one
-    of those for each cost component and period.
+    of those for each cost component and period. `periods` has when each order starts to ship, if the program knows.
     """
 
     bound: int
@@ -44,6 +49,7 @@ class LinearBound:
     spans: Sequence[Span]
     span_duals: Sequence[float]
     reduced_costs: Sequence[Sequence[ReducedCost]]
+    periods: Mapping[str, int]
     is_solved: bool = True  # whether more work would change nothing
 
     def tighten(self, instance: Instance, policy: Policy, domains: Domains, cost_at_most: int, caps: Caps) -> Domains:
@@ -59,77 +65,58 @@ class LinearBound:
         return propagate(instance, policy, replace(domains, type1=type1, type2=type2, stock=stock, held=held))
 
 
-def raise_linear_bound(search: Search, work: float, late_seconds: float = 0.0) -> LinearBound:
+def raise_linear_bound(search: Search, work: float, late_seconds: float = 0.0, by_items: bool = False) -> LinearBound:
     """Gives the search the bound. Its linear program may go on for `late_seconds` after the time limit."""
-    linear = linear_bound(search, work, late_seconds)
+    linear = linear_bound(search, work, late_seconds, by_items)
     search.raise_bound(linear.bound, BoundSource.LINEAR_RELAXATION)
     return linear
 
 
-def linear_bound(search: Search, work: float, late_seconds: float = 0.0) -> LinearBound:
+def linear_bound(search: Search, work: float, late_seconds: float = 0.0, by_items: bool = False) -> LinearBound:
     """On the plans that are no worse than the search's best. With too little work, it is only weaker."""
     instance, policy, domains = search.instance, search.policy, search.domains()
-    model = LinearModel()
+    model, horizon = LinearModel(caps=search.caps), instance.periods
     periods = model2.add_periods(model, instance, domains, None)
     model2.limit_type2_supply(model, periods, instance.type2_arrivals)
-    unreleased = [free - gone for free, gone in zip(instance.released_by, instance.required_by, strict=True)]
-    ahead = _keep_ahead(model, [period.shipped for period in periods], instance.required_by, unreleased)
-    # Where vehicles are shared, rounding their number up is left to the Lagrangian relaxation's own multipliers.
-    fleets = [0] * instance.periods if search.fleet_policy.consolidates else least_fleet(instance, policy)
-    _keep_ahead(model, [period.vehicles for period in periods], fleets, [sum(domains.vehicles)] * instance.periods)
+    streams = ship_alike_items(search, model, periods) if by_items else []
+    costs = {} if streams else ship_totals(search, model, periods)
     model2.count_vehicles(model, periods)
+    first_balance = len(model.rows)
     model2.balance_stock(model, periods)
     model2.fit_loads(model, periods, instance.vehicle_capacity, policy.full_loads)
-    model.caps, first_span = search.caps, len(model.rows)
-    spans = hire_for_windows(model, periods, instance, policy)
+    first_span, spans = len(model.rows), hire_for_windows(model, periods, instance, policy)
     charged = [[period.charged[part] for period in periods] for part in range(4)]
-    costs = {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
-    costs |= _backlogs(model, instance, ahead)
+    costs |= {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
     rows, variables = len(model.rows), len(model.highs)
     for amount, cost in costs.items():
         _charge_envelope(model, amount, cost, search.caps)
+    lateness = {variable: rate for stream in streams for variable, rate in stream.lateness.items()}
+    for variable, rate in lateness.items():
+        model.objective[variable] = rate * _SLOPE_SCALE
     answer = solve_linear(search, model, work, late_seconds)
     duals = [dual / _SLOPE_SCALE for dual in answer.duals[:rows]]
-    bound, reduced_costs = _exact_bound(model, variables, costs, duals)
-    horizon = instance.periods
+    bound, reduced_costs = _exact_bound(model, variables, costs, lateness, duals)
+    vehicle = instance.vehicle_capacity if streams else not search.fleet_policy.consolidates  # of its rows' units
     return LinearBound(
         bound,
         unit_duals=duals[horizon : 2 * horizon],
-        vehicle_duals=duals[2 * horizon : 3 * horizon],
+        vehicle_duals=[dual * vehicle for dual in duals[2 * horizon : 3 * horizon]],
         type2_duals=[max(0.0, -dual) for dual in duals[:horizon]],
-        capacity_duals=[max(0.0, dual) for dual in duals[4 * horizon : 5 * horizon]],
+        capacity_duals=[max(0.0, dual) for dual in duals[first_balance : first_balance + horizon]],
         spans=spans,
         span_duals=[max(0.0, dual) for dual in duals[first_span : first_span + len(spans)]],
         reduced_costs=[[reduced_costs[amount] for amount in amounts] for amounts in charged],
+        periods=first_periods(streams, answer.values) if answer.is_optimal else {},
         is_solved=answer.is_optimal or answer.failure is not None,
     )
 
 
-def _keep_ahead(
-    model: LinearModel, amounts: Sequence[Variable], due_by: Sequence[int], most: Sequence[int]
-) -> list[Variable]:
-    """One row a period: the running total never falls behind what is due. Returns by how much it is ahead."""
-    ahead = [model.variable(0, 0)]
-    for amount, (before, due), high in zip(amounts, pairwise([0, *due_by]), most, strict=True):
-        ahead.append(model.variable(high, 0))
-        model.equal({ahead[-2]: 1, amount: 1, ahead[-1]: -1}, due - before)
-    return ahead[1:]
-
-
-def _backlogs(model: LinearModel, instance: Instance, ahead: Sequence[Variable]) -> Iterator[tuple[Variable, Cost]]:
-    """The units that are late at each period's end. They are taken to be the cheapest of those that could be."""
-    changes, overdue = defaultdict[int, Counter[int]](Counter), Counter[int]()
-    for order, _, latest, rate, *_ in instance.terms if instance.has_soft_deadlines else ():
-        changes[order.deadline][rate] += order.size
-        changes[latest][rate] -= order.size
-    for period, gone in enumerate(ahead, start=1):
-        if overdue := overdue + changes[period]:
-            model.at_least({(backlog := model.variable(overdue.total(), 0)): 1, gone: 1}, overdue.total())
-            rates = sorted(overdue)  # guard: backlog-takes-cheapest-units
-            yield (
-                backlog,
-                Cost.from_pieces(0, zip(accumulate(map(overdue.__getitem__, rates), initial=0), rates, strict=False)),
-            )
+def has_few_items(search: Search) -> bool:
+    """Whether the bound can be worked out `by_items`. The paper's model has no need of that."""
+    if PAPERS_MODEL in search.assumptions:
+        return False
+    windows = (members[0][0].latest - members[0][0].earliest + 1 for members in alike_items(search).values())
+    return not search.caps.exceeds("item_periods", sum(windows))
 
 
 def _charge_envelope(model: LinearModel, amount: Variable, cost: Cost, caps: Caps) -> None:
@@ -152,13 +139,21 @@ def _slope(start: tuple[int, int], end: tuple[int, int]) -> float:
 
 
 def _exact_bound(
-    model: LinearModel, variables: int, costs: dict[Variable, Cost], duals: Sequence[float]
+    model: LinearModel,
+    variables: int,
+    costs: Mapping[Variable, Cost],
+    rates: Mapping[Variable, int],
+    duals: Sequence[float],
 ) -> tuple[int, dict[Variable, ReducedCost]]:
     """Lagrange's bound: with the rows relaxed at these duals, each variable is minimised alone."""
     total, charges = relax_rows(model, duals)
     reduced_costs = {}
     for variable in range(variables):
-        cost, charge, high = costs.get(variable), charges[variable], model.highs[variable]
+        cost, charge, high = (
+            costs.get(variable),
+            charges[variable] + rates.get(variable, 0) * SCALE,
+            model.highs[variable],
+        )
         if cost is None:
             total += min(charge * model.lows.get(variable, 0), charge * high)
             continue
