@@ -8,15 +8,23 @@ from cpsat_planning.problem.completion import plan_without_waste
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
+from experiments.crosscheck.rules import RULES, draw_rule
+from experiments.crosscheck.variants import draw_keys, has_variants, with_keys
 from experiments.generated_costs import CostShape, draw_costs
 
 SHAPES = ("even", "peak", "idle stretch", "huge order", "long horizon", "powers of two", "skewed sizes")
+RESTATING_RULES = tuple(name for name, kind in RULES.items() if kind.keys)
+_RULE_SHARE = 0.15
 
 
 class Case(NamedTuple):
+    """`plan` is valid, and optimal if it `is_planted`. `keys` name the variants that were drawn, and any own rule."""
+
     instance: Instance
     policy: Policy
-    optimal_plan: Plan | None
+    plan: Plan
+    is_planted: bool
+    keys: tuple[str, ...] = ()
 
 
 def draw_case(seed: int) -> Case:
@@ -44,7 +52,21 @@ def draw_case(seed: int) -> Case:
     elif shape == "huge order":
         sizes[0] = sum(sizes) * chance.randint(1, 5)
     name = f"audit-{seed}-{shape.replace(' ', '-')}"
-    return (_planted if is_planted else _unplanted)(chance, name, policy, load, horizon, sizes, periods)
+    case = (_planted if is_planted else _unplanted)(chance, name, policy, load, horizon, sizes, periods)
+    return _with_variants(chance, case) if has_variants(seed) else case
+
+
+def _with_variants(chance: random.Random, case: Case) -> Case:
+    """They leave the plan's shipments valid, and a planted plan optimal."""
+    (instance, policy, plan, is_planted, _), keys = case, draw_keys(chance, case.policy)
+    rule = chance.choice(RESTATING_RULES) if chance.random() < _RULE_SHARE else None
+    restated = set(RULES[rule].keys if rule else ())
+    instance = with_keys(chance, instance, policy, keys | restated, plan.shipments, is_free=is_planted)
+    plan = plan_without_waste(instance, policy, plan.shipments, [row.type2 for row in plan.periods])
+    names = tuple(sorted(keys - restated - ({"all_units"} if is_planted else set())))
+    if rule:
+        instance, names = draw_rule(chance, rule, instance, policy).instance, (*names, rule)
+    return Case(instance, policy, plan, is_planted, names)
 
 
 def _near_a_power(chance: random.Random, least: int, most: int) -> int:
@@ -91,7 +113,7 @@ def _unplanted(
         orders=_orders(chance, horizon, sizes, periods),
         costs=costs,
     )
-    return Case(instance, policy, None)
+    return Case(instance, policy, _plan(instance, policy, periods, [0] * horizon), is_planted=False)
 
 
 def _planted(
@@ -121,8 +143,12 @@ def _planted(
         orders=_orders(chance, horizon, sizes, periods),
         costs=costs,
     )
+    return Case(instance, policy, _plan(instance, policy, periods, type2), is_planted=True)
+
+
+def _plan(instance: Instance, policy: Policy, periods: list[int], type2: list[int]) -> Plan:
     shipments = (Shipment(order.id, t + 1, order.size) for order, t in zip(instance.orders, periods, strict=True))
-    return Case(instance, policy, plan_without_waste(instance, policy, shipments, type2))
+    return plan_without_waste(instance, policy, shipments, type2)
 
 
 def _touching(chance: random.Random, rate: int, count: int) -> Any:

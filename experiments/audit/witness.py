@@ -1,5 +1,6 @@
 """Follows a search with a valid plan in hand, the *witness*, as SCIP does with its debug solution."""
 
+import math
 import random
 from collections.abc import Iterator
 
@@ -28,6 +29,7 @@ class Witness(Observer):
         self.faults: list[str] = []
         self.sources: set[BoundSource] = set()
         self._bounds: list[tuple[int, BoundSource]] = []
+        self._views: dict[Search, tuple[Plan, Plan, float]] = {}
         search.observer = self
 
     def keeps(self, search: Search, plan: Plan, cost: int) -> bool:
@@ -37,7 +39,10 @@ class Witness(Observer):
         return search is not self.search
 
     def on_bound(self, search: Search, bound: int, source: BoundSource) -> None:
-        """A related search of the same instance solves a relaxation, so its bounds are judged too."""
+        """A related search of the same instance solves a relaxation, so its bounds are judged too.
+
+        One of a relaxed instance passes its bounds on, and they are judged then.
+        """
         if search.instance is self.search.instance:
             self.sources.add(source)
             self._bounds.append((bound, source))
@@ -46,10 +51,13 @@ class Witness(Observer):
                 search.stop()  # an exact search has ended, and would only be repeated
 
     def on_domains(self, search: Search, domains: Domains) -> None:
-        """A related search may have a cheaper plan of its relaxation, and then has the right to drop the witness."""
-        if search.instance is not self.search.instance or (search.cost or self.cost) < self.cost:
+        """A related search may have a cheaper plan of its relaxation, and then has the right to drop the witness.
+
+        The witness's stock includes what is left of the opening stock, which the limits must therefore cover.
+        """
+        plan, cost = self._seen_by(search)
+        if math.isinf(cost) or (search.cost is not None and search.cost < cost):
             return
-        plan = _without_waste(search.instance, search.policy, self.plan)
         shipped, (_, _, stock, type1, type2, held) = (
             shipped_per_period(search.instance, plan.shipments),
             zip(*plan.periods, strict=True),
@@ -60,6 +68,19 @@ class Witness(Observer):
                 if amount > most:
                     self._report(f"`{name}` is limited to {most} in period {period}, but the witness has {amount}")
                     return
+
+    def _seen_by(self, search: Search) -> tuple[Plan, float]:
+        """The witness without waste, and its cost there. That is infinite in a search that is no relaxation."""
+        seen = self._views.get(search)
+        if seen is None or seen[0] is not self.plan:
+            witness = plan = self.plan
+            cost = math.inf
+            if list(map(tuple, search.instance.orders)) == list(map(tuple, self.search.instance.orders)):
+                plan = search.without_waste(witness)
+                is_valid = search.instance is self.search.instance or check(search.instance, search.policy, plan).valid
+                cost = sum(price(search.instance, plan)) if is_valid else cost
+            seen = self._views[search] = witness, plan, cost
+        return seen[1:]
 
     def _judge_bounds(self) -> None:
         bound, source = max(self._bounds, default=(0, BoundSource.TRIVIAL))
@@ -95,7 +116,3 @@ def _neighbours(instance: Instance, policy: Policy, plan: Plan, chance: random.R
                 whole._replace(period=period, quantity=moved),
             ]
         yield plan_without_waste(instance, policy, shipments, type2)
-
-
-def _without_waste(instance: Instance, policy: Policy, plan: Plan) -> Plan:
-    return plan_without_waste(instance, policy, plan.shipments, [row.type2 for row in plan.periods])

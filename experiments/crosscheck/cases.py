@@ -6,13 +6,18 @@ import random
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpsat_planning import limits
 from cpsat_planning.errors import InputError
+from cpsat_planning.problem.completion import latest_production
 from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import Shipment, shipped_per_period
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.backends import trust
+from experiments.crosscheck.enumeration import window_of
+from experiments.crosscheck.rules import RULES, OwnRule, draw_rule
+from experiments.crosscheck.variants import common_unit, draw_keys, has_variants, with_keys
 from experiments.generator import generate
 
 COST_SHAPES = ("linear", "stationary", "fixed", "convex", "concave", "table", "arbitrary", "mixed")
@@ -21,17 +26,80 @@ _COST_EDGES = (trust.MIP_COST_LIMIT, trust.CPSAT_ROW_LIMIT, 2**31, limits.COST_U
 _MISSES = (-2, -1, -1, 0, 1, 1, 2)
 _MOST_ASSIGNMENTS = 5_000
 _SHORT_TABLE_SHARE = 0.15
+_RULE_SHARE = 0.25
+# Above this demand, model1 and the recursions would spend their time on building tables.
+MOST_TABULATED_DEMAND = 60
 
 
-def draw_case(seed: int) -> tuple[Instance, Policy]:
+class Case(NamedTuple):
+    """`instance` has the own rule, if there is one. `keys` name the variants that were drawn, and that rule."""
+
+    instance: Instance
+    policy: Policy
+    keys: tuple[str, ...] = ()
+    rule: OwnRule | None = None
+
+
+def draw_case(seed: int) -> Case:
     """The six problems take turns, and then the cost shapes. A draw that breaks a stated limit is made again."""
     chance, policy = random.Random(f"crosscheck/{seed}"), Policy(1 + seed % 6)
     shape = COST_SHAPES[seed // 6 % len(COST_SHAPES)]
+    name = f"crosscheck-{seed}-{shape}"
+    if has_variants(seed):
+        return _draw_variant(chance, policy, shape, name)
     if chance.random() < _SHORT_TABLE_SHARE:
-        return _draw_short_tables(seed, policy), policy
+        return Case(_draw_short_tables(seed, policy), policy)
     while True:
         with contextlib.suppress(InputError):
-            return _draw_instance(chance, policy, shape, f"crosscheck-{seed}-{shape}"), policy
+            return Case(_draw_instance(chance, policy, shape, name), policy)
+
+
+def _draw_variant(chance: random.Random, policy: Policy, shape: str, name: str) -> Case:
+    """More of these have small numbers, which every method takes, or a common divisor, which a key may not share."""
+    rule = chance.choice(list(RULES)) if chance.random() < _RULE_SHARE else None
+    keys = draw_keys(chance, policy) if rule is None or chance.random() < 0.5 else set()
+    keys |= set(RULES[rule].keys if rule else ())
+    wanted = chance.choice(([_is_small], [_is_small, _is_cheap], [_is_cheap], [_is_divisible], [], []))
+    while True:
+        with contextlib.suppress(InputError):
+            instance = _draw_instance(chance, policy, shape, name)
+            if not all(is_wanted(instance) for is_wanted in wanted):
+                continue
+            instance = with_keys(chance, instance, policy, keys, _draw_shipments(chance, instance, policy), misses=True)
+            if math.prod(len(window_of(instance, order)) for order in instance.orders) > _MOST_ASSIGNMENTS:
+                continue
+            if rule is None:
+                return Case(instance, policy, tuple(sorted(keys)))
+            own = draw_rule(chance, rule, instance, policy)
+            return Case(own.instance, policy, (*sorted(keys - set(RULES[rule].keys)), rule), own)
+
+
+def _is_small(instance: Instance) -> bool:
+    return instance.demand <= MOST_TABULATED_DEMAND
+
+
+def _is_cheap(instance: Instance) -> bool:
+    return max(max(cost.rates) for costs in instance.whole_costs for cost in costs) <= trust.MIP_COST_LIMIT
+
+
+def _is_divisible(instance: Instance) -> bool:
+    return common_unit(instance) > 1
+
+
+def _draw_shipments(chance: random.Random, instance: Instance, policy: Policy) -> list[Shipment]:
+    """Some that the capacities allow, for the keys to fit closely."""
+    step = instance.vehicle_capacity if policy.full_loads else 1
+    for _ in range(10):
+        shipments = [
+            Shipment(name, chance.randint(1, deadline), part)
+            for name, size, deadline in instance.orders
+            for cut in [step * chance.randrange(size // step) if policy.splits and chance.random() < 0.5 else 0]
+            for part in filter(None, (cut, size - cut))
+        ]
+        made = latest_production(instance, shipped_per_period(instance, shipments))[0]
+        if made[0] <= instance.production_capacity[0]:
+            return shipments
+    return [Shipment(name, deadline, size) for name, size, deadline in instance.orders]
 
 
 def _draw_short_tables(seed: int, policy: Policy) -> Instance:

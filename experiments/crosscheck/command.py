@@ -18,10 +18,12 @@ from cpsat_planning.cli.helping import Command
 from cpsat_planning.io.instances import save_instance
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.workers import Worker, WorkerFailure
+from experiments.crosscheck.variants import has_variants
 from experiments.sweeps.environment import versions
 
 _TRIAL_SECONDS = 900  # the first may have to wait for the kernels
 _TRIALS_A_REPORT = 200
+_MOST_LISTED = 15
 
 
 @dataclass(frozen=True)
@@ -48,15 +50,18 @@ def run_command(check: Check) -> None:
         out: Annotated[Path, Option(help="The folder for the trials, and for any instance with a fault.")] = check.out,
         first_seed: Annotated[int, Option(min=0, help="Cases are drawn from this seed on.")] = 0,
         jobs: Annotated[int, Option(min=1, help="Trials at once.")] = 1,
+        variants_only: Annotated[bool, Option("--variants-only", help="Skip the cases of the paper's model.")] = False,
     ) -> None:
         # Trials count only for the code that they tested.
         path = out / f"trials-{versions()['code']}-ortools-{versions()['ortools']}.jsonl"
-        trials = run_trials(check, path, solves, first_seed, jobs)
+        trials = run_trials(check, path, solves, first_seed, jobs, variants_only)
         terminal.print_table(_summary(trials))
         faulty = [trial for trial in trials if trial["faults"]]
         for trial in faulty:
-            save_instance(check.draw_case(trial["seed"])[0], file := out / f"fault-{trial['seed']}.json")
-            terminal.print_lines(*(f"{file}, Problem {trial['problem']}, {fault}" for fault in trial["faults"]))
+            instance = check.draw_case(trial["seed"])[0]
+            save_instance(instance.with_rules(()), file := out / f"fault-{trial['seed']}.json")
+            rules = "".join(f" with the rule {rule.name}" for rule in instance.rules)
+            terminal.print_lines(*(f"{file}, Problem {trial['problem']}{rules}, {fault}" for fault in trial["faults"]))
         is_covered = _report_coverage(check, trials) or solves < check.solves
         total = f"{_solves(trials):,} solves of {len(trials):,} instances"
         terminal.print_lines("", f"{total}; {len(faulty)} with a fault.")
@@ -70,11 +75,17 @@ def _report_coverage(check: Check, trials: list[dict[str, Any]]) -> bool:
     counts = Counter(name for trial in trials for name in trial.get("covered", ()))
     for kind, names in check.coverage.items():
         rarest = min(names, key=counts.__getitem__)
-        terminal.print_lines(f"Of {len(names)}, the {kind} tested least is {rarest}, in {counts[rarest]:,} solves.")
+        terminal.print_lines(
+            f"Solves for each {kind}: {', '.join(f'{name} {counts[name]:,}' for name in names)}."
+            if len(names) <= _MOST_LISTED
+            else f"Of {len(names)}, the {kind} tested least is {rarest}, in {counts[rarest]:,} solves."
+        )
     return all(counts[name] for names in check.coverage.values() for name in names)
 
 
-def run_trials(check: Check, path: Path, solves: int, first_seed: int, jobs: int) -> list[dict[str, Any]]:
+def run_trials(
+    check: Check, path: Path, solves: int, first_seed: int, jobs: int, variants_only: bool = False
+) -> list[dict[str, Any]]:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a+b") as file:
         file.seek(0)
@@ -82,7 +93,8 @@ def run_trials(check: Check, path: Path, solves: int, first_seed: int, jobs: int
         file.truncate(len(whole) + bool(whole))  # a last line without its end is a write that was cut off
         trials = [json.loads(line) for line in whole.splitlines()]
         done, left = {trial["seed"] for trial in trials}, solves - _solves(trials)
-        seeds, lock, stopping = (seed for seed in count(first_seed) if seed not in done), threading.Lock(), False
+        seeds = (seed for seed in count(first_seed) if seed not in done and (has_variants(seed) or not variants_only))
+        lock, stopping = threading.Lock(), False
 
         def work() -> None:
             nonlocal left

@@ -1,17 +1,24 @@
 """Random caps and CP-SAT parameters, and the names by which a trial reports those that it has covered."""
 
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cpsat_planning.solvers.backends.covered_parameters import COVERED_VALUES, SAMPLED_VALUES, SUBSOLVER_LISTS
 from cpsat_planning.solvers.runtime.caps import CAP_RANGES, Caps
+from experiments.crosscheck.engine import STEPS_FOR_VARIANTS
+from experiments.crosscheck.rules import RULES
+from experiments.crosscheck.variants import KEYS
 
 _VALUES = COVERED_VALUES | SAMPLED_VALUES
 # These count bytes or table entries, of which even a tiny instance has hundreds.
 _LARGER_CAPS = {"table_bytes": 100_000, "most_knapsack_entries": 1_000, "most_labels": 100, "most_additions": 10**6}
 
-COVERAGE = {
+COVERAGE: dict[str, Sequence[str]] = {
+    "key": KEYS,
+    "own rule": list(RULES),
+    "step with a variant": STEPS_FOR_VARIANTS,
+    "check on conflicts": ("conflict", "minimal conflict"),
     "cap": list(CAP_RANGES),
     "CP-SAT setting": [f"{name}={value}" for name, values in _VALUES.items() for value in values],
 }

@@ -2,70 +2,95 @@
 
 import os
 import random
+import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache, partial
 from typing import IO, Any
 
-from cpsat_planning.errors import TooLargeError
+from cpsat_planning.errors import InputError, RuleError, TooLargeError
 from cpsat_planning.problem.checker import check
-from cpsat_planning.problem.cost import to_decimal
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Result, Status
+from cpsat_planning.problem.variants.own_rules import Rule
 from cpsat_planning.solvers.methods import METHODS, Method
 from cpsat_planning.solvers.runtime.options import ENCODINGS, Options, parse_options
 from cpsat_planning.solvers.runtime.search import Search
 from cpsat_planning.solvers.solve import new_search, run_search
-from experiments.crosscheck.cases import draw_case
-from experiments.crosscheck.engine import AUTO_VARIANTS, EarlyHalt, Variant, draw_tuning
-from experiments.crosscheck.enumeration import optimum
+from experiments.crosscheck.cases import MOST_TABULATED_DEMAND, draw_case
+from experiments.crosscheck.conflicts import judge_conflict
+from experiments.crosscheck.engine import AUTO_VARIANTS, EarlyHalt, Variant, draw_tuning, steps_with_variants
+from experiments.crosscheck.rules import least_cost
 from experiments.crosscheck.settings import covered_by, draw_caps, draw_cpsat_parameters
 
 _WITH_PARAMETERS = {f"{name} with parameters": METHODS[name] for name in ("cpsat", "model1")}
 CHECKED_METHODS = METHODS | AUTO_VARIANTS | _WITH_PARAMETERS
 # A run that its limit ends is judged like any other. The heuristic always runs until then.
-_SECONDS = {"heuristic": 0.01, "auto": 0.15, "auto's band prices": 0.03, "auto's split problem": 0.03}
+_SECONDS = {"heuristic": 0.01, "auto": 0.15, "auto's labels": 0.1} | dict.fromkeys(
+    (
+        f"auto's {part}"
+        for part in ("band prices", "split problem", "item models", "relaxed problems", "neighbourhoods")
+    ),
+    0.03,
+)
 _USUAL_SECONDS = 0.3
-# Above this demand, model1 and the recursions would spend their time on building tables.
-_MOST_TABULATED_DEMAND = 60
+_START_SHARE = 0.15  # of the solves start from an earlier one's plan, whose cost narrows the domains
+_FOR_EVERY_VARIANT = ("auto", "cpsat", "model1", "highs", "scip")
 
 
 def run_trial(seed: int) -> dict[str, Any]:
     """`outcomes` has each method's status, and `faults` a sentence for each thing that went wrong.
 
-    `covered` has the caps that each solve reached, and the parameters that it gave CP-SAT.
+    `covered` has each solve's keys, the caps and steps that it reached, and the parameters that it gave CP-SAT.
     """
-    instance, policy = draw_case(seed)
-    units, chance = optimum(instance, policy), random.Random(seed)
-    best = None if units is None else float(to_decimal(units, instance.decimals))
-    outcomes, faults, covered = {}, [], []
+    (instance, policy, keys, rule), chance = draw_case(seed), random.Random(seed)
+    exact = rule.optimum(policy) if rule else least_cost(instance, policy)
+    best, judge = None if exact is None else float(exact), cache(partial(judge_conflict, instance, policy))
+    outcomes, faults, covered, plans = {}, list[str](), list[str](), list[Plan]()
     for name, method in CHECKED_METHODS.items():
-        if _applies(method, instance, policy):
-            method.prepare()
-            options = _draw_options(chance, name, method)
-            search = new_search(instance, policy, options, method)
+        if not _applies(method, instance, policy):
+            continue
+        method.prepare()
+        options = _draw_options(chance, name, method)
+        start = chance.choice(plans) if plans and chance.random() < _START_SHARE else None
+        try:
+            search = new_search(instance, policy, options, method, start)
             if method.name == "auto" and chance.random() < 0.15:
                 search.observer = EarlyHalt(chance)
-            try:
-                outcomes[name], found = _attempt(search, method, best)
-            except TooLargeError:
-                continue
-            except Exception as error:
-                outcomes[name], found = "error", [f"it raised {type(error).__name__}: {error}"]
-            faults += [f"{name}: {fault}" for fault in found]
-            is_believed = name in _WITH_PARAMETERS and not search.faults
-            covered += covered_by(search.caps, options.parameters if is_believed else {})
+            result, found = _attempt(search, method, best)
+        except Exception as error:
+            if not _is_fair_refusal(error, method, instance):
+                outcomes[name] = "error"
+                faults.append(f"{name}: it raised {type(error).__name__}: {error}")
+            continue
+        plans += [result.plan] if result.plan else []
+        checks, flaws = judge(result.conflict) if result.conflict else ((), ())
+        outcomes[name] = "solver failed" if search.faults.failures else result.status.value
+        faults += [f"{name}: {fault}" for fault in (*found, *flaws)]
+        parameters = options.parameters if name in _WITH_PARAMETERS and not search.faults else {}
+        covered += [*keys, *checks, *steps_with_variants(search), *covered_by(search.caps, parameters)]
     case = {"seed": seed, "problem": policy.value, "optimum": best}
     return case | {"outcomes": outcomes, "faults": faults, "covered": covered}
+
+
+def _is_fair_refusal(error: Exception, method: Method, instance: Instance) -> bool:
+    """Numbers may be too large. A method that need not take every variant may name one that does."""
+    if isinstance(error, TooLargeError) or (isinstance(error, RuleError) and "15 digits" in str(error)):
+        return True
+    may_refuse = instance.has_variant_keys and method.name not in _FOR_EVERY_VARIANT
+    named = set(re.findall(r"[\w-]+", str(error).partition("; use ")[2]))
+    return may_refuse and isinstance(error, InputError) and not named.isdisjoint(_FOR_EVERY_VARIANT)
 
 
 def _applies(method: Method, instance: Instance, policy: Policy) -> bool:
     if isinstance(method, Variant):
         return method.suits(Search(instance, policy, parse_options()))
     tabulates = method.pooled_only or method.name == "model1"
-    return method.supports(policy) and not (tabulates and instance.demand > _MOST_TABULATED_DEMAND)
+    return method.supports(policy) and not (tabulates and instance.demand > MOST_TABULATED_DEMAND)
 
 
 def _draw_options(chance: random.Random, name: str, method: Method) -> Options:
@@ -85,24 +110,28 @@ def _draw_options(chance: random.Random, name: str, method: Method) -> Options:
     return options
 
 
-def _attempt(search: Search, method: Method, best: float | None) -> tuple[str, list[str]]:
+def _attempt(search: Search, method: Method, best: float | None) -> tuple[Result, list[str]]:
     parameters = search.options.parameters
     with _captured_output() as output:
         result = run_search(search, method)
         output.seek(0)
         chatter = [f"it printed {text[:200]!r}"] if (text := output.read()) else []
     chatter = [] if parameters.get("log_search_progress") else chatter
-    if result.plan is None and best is not None and (method.constructs or (search.remaining and not parameters)):
-        return result.status.value, ["it gave no plan, and not for lack of time"]
+    instance = search.scaling.original
+    is_limited = bool(instance.storage_capacity or instance.dispatch_capacity or instance.rules)
+    must_end = not is_limited and (best is None or method.constructs or (search.remaining and not parameters))
+    silence = ["it gave no answer, and not for lack of time"] if must_end and result.status is Status.UNKNOWN else []
     # The product survives a contradiction, but one inside the limits of trust shows that the limits are wrong.
-    faults = [*find_faults(result, best), *search.faults.contradictions.values(), *chatter]
-    return "solver failed" if search.faults.failures else result.status.value, faults
+    contradictions = search.faults.contradictions.values()
+    return result, [*silence, *find_faults(result, best, instance.rules), *contradictions, *chatter]
 
 
-def find_faults(result: Result, best: float | None) -> Iterator[str]:
+def find_faults(result: Result, best: float | None, rules: Sequence[Rule] = ()) -> Iterator[str]:
     """`best` is the true optimum, or None where there is no plan."""
-    if (best is None) != (result.status is Status.INFEASIBLE):
+    if result.status is not Status.UNKNOWN and (best is None) != (result.status is Status.INFEASIBLE):
         yield f"the status is {result.status}, but the optimum is {best}"
+    if result.status is Status.INFEASIBLE and not (result.shortfall or result.conflict):
+        yield "it names no cause of the infeasibility"
     if best is None:
         return
     if result.lower_bound is not None and result.lower_bound > best:
@@ -110,7 +139,7 @@ def find_faults(result: Result, best: float | None) -> Iterator[str]:
     if result.status is Status.OPTIMAL and result.cost != best:
         yield f"it calls a cost of {result.cost} optimal, but the optimum is {best}"
     if result.plan is not None:
-        report = check(result.instance, result.problem, result.plan)
+        report = check(result.instance, result.problem, result.plan, rules)
         if not report.valid or report.cost != result.cost:
             yield "its plan fails the checker"
         elif result.cost is not None and result.cost < best:

@@ -3,6 +3,7 @@
 import math
 from functools import cache
 from itertools import product
+from operator import le
 
 
 def optimum(instance, problem):
@@ -14,18 +15,27 @@ def optimum(instance, problem):
 @cache
 def plans(instance, problem):
     """(least cost, units by period, vehicles by period) for every way to ship."""
-    capacity, shipping = instance.vehicle_capacity, {((0,) * instance.periods,) * 2}
+    capacity, shipping = instance.vehicle_capacity, {((0,) * instance.periods,) * 2: 0}
     for order in instance.orders:
-        ways = list(_ways(order, instance, problem))
-        shipping = {
-            (_add(units, way), _add(vehicles, [-(-part // capacity) for part in way]))
-            for units, vehicles in shipping
-            for way in ways
-        }
-    if problem in (1, 3):
-        shipping = {(units, tuple(-(-part // capacity) for part in units)) for units, _ in shipping}
-    stock, fleet = _pricing(instance)
-    return [(stock(units) + fleet(need), units, need) for units, need in shipping if stock(units) is not None]
+        step = 1 if problem in (1, 3) and order.consolidate else capacity
+        ways = [
+            (way, [step * -(-part // step) for part in way], _late_cost(order, instance, way))
+            for way in _ways(order, instance, problem)
+        ]
+        shipping = _cheapest(
+            ((_add(units, way), _add(room, taken)), cost + late)
+            for (units, room), cost in shipping.items()
+            for way, taken, late in ways
+        )
+    lateness = _cheapest(
+        ((units, tuple(-(-part // capacity) for part in room)), cost) for (units, room), cost in shipping.items()
+    )
+    (stock, fleet), docks = _pricing(instance), instance.dispatch_capacity
+    return [
+        (late + stock(units) + fleet(need), units, need)
+        for (units, need), late in lateness.items()
+        if stock(units) is not None and all(map(le, need, docks or need))
+    ]
 
 
 @cache
@@ -37,20 +47,21 @@ def _pricing(instance):
     def stocks_after(units):
         """The least cost of each stock, once the first periods have shipped these units."""
         if not units:
-            return {0: 0}
+            return {instance.opening_stock: 0}
         t, shipped = len(units) - 1, units[-1]
-        capacity = instance.production_capacity[t]
+        capacity, most = instance.production_capacity[t], max(instance.demand, instance.opening_stock)
+        most = min(most, instance.storage_capacity[t]) if instance.storage_capacity else most
         return _cheapest(
             (stock, cost + holding[t](stock))
             for before, cost in stocks_after(units[:-1]).items()
-            for stock in range(max(0, before - shipped), min(before + capacity - shipped, instance.demand) + 1)
+            for stock in range(max(0, before - shipped), min(before + capacity - shipped, most) + 1)
         )
 
     @cache
     def fleets_after(vehicles):
         """The least cost of each number of held vehicles, once the first periods have sent these."""
         if not vehicles:
-            return {0: 0}
+            return {instance.opening_vehicles: 0}
         t, needed = len(vehicles) - 1, vehicles[-1]
         arrived = instance.type2_availability[t]
         return _cheapest(
@@ -71,10 +82,22 @@ def _add(first, second):
 
 
 def _ways(order, instance, problem):
-    step = order.size if problem in (3, 4, 6) else instance.vehicle_capacity if problem == 5 else 1
-    for parts in product(range(0, order.size + 1, step), repeat=order.deadline):
+    is_whole = problem in (3, 4, 6) or not order.split
+    step = order.size if is_whole else instance.vehicle_capacity if problem == 5 else 1
+    first = order.earliest or (1 if instance.max_early is None else max(1, order.deadline - instance.max_early))
+    last = order.deadline if _late_rate(order, instance) is None else order.latest or instance.periods
+    for parts in product(range(0, order.size + 1, step), repeat=last - first + 1):
         if sum(parts) == order.size:
-            yield parts + (0,) * (instance.periods - order.deadline)
+            yield (0,) * (first - 1) + parts + (0,) * (instance.periods - last)
+
+
+def _late_rate(order, instance):
+    return instance.lateness if order.late_cost is None else order.late_cost
+
+
+def _late_cost(order, instance, way):
+    overdue = sum(delay * part for delay, part in enumerate(way[order.deadline :], start=1))
+    return overdue and overdue * _late_rate(order, instance)
 
 
 def _cheapest(choices):
