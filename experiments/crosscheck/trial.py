@@ -30,7 +30,7 @@ from experiments.crosscheck.settings import covered_by, draw_caps, draw_cpsat_pa
 _WITH_PARAMETERS = {f"{name} with parameters": METHODS[name] for name in ("cpsat", "model1")}
 CHECKED_METHODS = METHODS | AUTO_VARIANTS | _WITH_PARAMETERS
 # A run that its limit ends is judged like any other. The heuristic always runs until then.
-_SECONDS = {"heuristic": 0.01, "auto": 0.15, "auto's labels": 0.1} | dict.fromkeys(
+_SECONDS = {"heuristic": 0.01, "auto": 0.15} | dict.fromkeys(
     (
         f"auto's {part}"
         for part in ("band prices", "split problem", "item models", "relaxed problems", "neighbourhoods")
@@ -38,6 +38,9 @@ _SECONDS = {"heuristic": 0.01, "auto": 0.15, "auto's labels": 0.1} | dict.fromke
     0.03,
 )
 _USUAL_SECONDS = 0.3
+_SECONDS_WITH_VARIANTS = 0.1
+# With variants, SCIP often overruns its limit by seconds above this, far beyond where its answers count.
+_MOST_DEMAND_FOR_SCIP = 10**8
 _START_SHARE = 0.15  # of the solves start from an earlier one's plan, whose cost narrows the domains
 _FOR_EVERY_VARIANT = ("auto", "cpsat", "model1", "highs", "scip")
 
@@ -56,6 +59,8 @@ def run_trial(seed: int) -> dict[str, Any]:
             continue
         method.prepare()
         options = _draw_options(chance, name, method)
+        if keys:  # there `auto` seldom ends before its limit without a proof, since neighbourhoods never run out
+            options = replace(options, time_limit=min(options.time_limit, _SECONDS_WITH_VARIANTS))
         start = chance.choice(plans) if plans and chance.random() < _START_SHARE else None
         try:
             search = new_search(instance, policy, options, method, start)
@@ -89,6 +94,8 @@ def _is_fair_refusal(error: Exception, method: Method, instance: Instance) -> bo
 def _applies(method: Method, instance: Instance, policy: Policy) -> bool:
     if isinstance(method, Variant):
         return method.suits(Search(instance, policy, parse_options()))
+    if method.name == "scip" and instance.has_variant_keys and instance.demand > _MOST_DEMAND_FOR_SCIP:
+        return False
     tabulates = method.pooled_only or method.name == "model1"
     return method.supports(policy) and not (tabulates and instance.demand > MOST_TABULATED_DEMAND)
 
