@@ -194,7 +194,7 @@ def diff(
         terminal.tell(
             f"Not compared: {wording.counted(found.only_in_first, 'run')} only in {first}, "
             f"and {found.only_in_second} only in {second}. "
-            "Runs match if their instance, problem, method, parameters, other options, seed and time limit do."
+            "Runs match if their instance, rules, problem, method, parameters, other options, seed and time limit do."
         )
     _fail_on(found.contradictions)
 

@@ -85,13 +85,13 @@ def _late_rate(instance: Instance, ratio: float) -> Decimal:
     return Decimal(f"{ratio * MEAN_HOLDING_RATE / instance.vehicle_capacity:.2g}")
 
 
-def _overloaded(instance: Instance, overload: float) -> list[Order]:
+def _overloaded(instance: Instance, overload: float) -> tuple[Order, ...]:
     """Brings deadlines forward until more is due by mid-horizon than can be made by then. They keep their sequence."""
     wanted = [math.floor(made * (1 + overload)) + 1 for made in accumulate(instance.unit_supply)]
     peak, end = max(1, min(instance.periods // 2, bisect_left(wanted, instance.demand + 1))), instance.periods
     queue = sorted(instance.orders, key=attrgetter("deadline"))
     # Orders are spread over their period, so that squeezing and stretching time leaves no period double or empty.
-    moments = {}
+    moments: dict[str, Fraction] = {}
     for deadline, group in groupby(queue, attrgetter("deadline")):
         due = list(group)
         moments |= {order.id: deadline - 1 + Fraction(rank, len(due)) for rank, order in enumerate(due, start=1)}
@@ -101,7 +101,7 @@ def _overloaded(instance: Instance, overload: float) -> list[Order]:
     def moved(moment: Fraction) -> Fraction:
         return moment * peak / pivot if moment <= pivot else peak + (moment - pivot) * (end - peak) / (end - pivot)
 
-    return [order._replace(deadline=math.ceil(moved(moments[order.id]))) for order in instance.orders]
+    return tuple(order._replace(deadline=math.ceil(moved(moments[order.id]))) for order in instance.orders)
 
 
 def _with_order_keys(instance: Instance, recipe: VariantRecipe, stream: Callable[[str], random.Random]) -> Instance:

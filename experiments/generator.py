@@ -3,6 +3,7 @@
 import math
 import random
 from bisect import bisect_left
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, Literal
 
@@ -47,10 +48,7 @@ def generate(seed: int = 0, **parameters: Any) -> Instance:
 
 
 def build(recipe: Recipe, seed: int) -> Instance:
-    def stream(part: str) -> random.Random:
-        # One stream a part, so that sweeping a parameter leaves the other parts as they were.
-        return random.Random(f"{seed}/{part}")
-
+    stream = partial(_stream, seed)
     sizes = _sizes(recipe, stream("sizes"))
     capacities = _capacities(recipe, sum(sizes), stream("capacity"))
     deadlines = _deadlines(recipe, sizes, capacities, stream("deadlines"))
@@ -64,9 +62,20 @@ def build(recipe: Recipe, seed: int) -> Instance:
         production_capacity=capacities,
         type2_availability=_share_out(type2_total, _arrival_weights(recipe, stream("type2"))),
         orders=[Order(f"O{i}", *order) for i, order in enumerate(zip(sizes, deadlines, strict=True), start=1)],
-        costs=draw_costs(recipe.cost_shape, recipe.periods, recipe.vehicle_capacity, loads, stream("costs")),
+        costs=written_costs(recipe, seed, sum(sizes)),
     )
     return add_variants(plain, recipe, stream)
+
+
+def written_costs(recipe: Recipe, seed: int, demand: int) -> dict[str, Any]:
+    """In the forms in which they are drawn, which an instance does not keep."""
+    load = recipe.vehicle_capacity
+    return draw_costs(recipe.cost_shape, recipe.periods, load, demand / load, _stream(seed, "costs"))
+
+
+def _stream(seed: int, part: str) -> random.Random:
+    """One for each part, so that sweeping a parameter leaves the other parts as they were."""
+    return random.Random(f"{seed}/{part}")
 
 
 def _share_out(total: int, weights: list[float]) -> list[int]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.sweeps.labels import method_label
+from experiments.sweeps.labels import method_label, variation_of
 from experiments.sweeps.store import Record
 from experiments.work_bounds import Bound, Size, bound_for
 
@@ -87,9 +87,7 @@ def find_series(records: Iterable[Record]) -> list[Series]:
     for record in (record for record in records if record["source"] == "generator"):
         for name, value in record["parameters"].items():
             if type(value) in (int, float) and value > 0:
-                setting = json.dumps(
-                    [record["parameters"] | {name: None}, record.get("vary"), record.get("scale")], sort_keys=True
-                )
+                setting = json.dumps([record["parameters"] | {name: None}, variation_of(record)], sort_keys=True)
                 along[record["group"], name, method_label(record), record["problem"], setting].append(record)
     every = (Series(*key, runs=sorted(runs, key=lambda run: run["parameters"][key[1]])) for key, runs in along.items())
     return [series for series in every if len({series.x(run) for run in series.runs}) >= _FEWEST_POINTS]

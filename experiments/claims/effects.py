@@ -7,6 +7,7 @@ from typing import Any
 from experiments.claims.claim import Case, Claim, Statement, judge
 from experiments.claims.stored import CPSAT_EFFECT_GROUPS, RECURSION_EFFECT_GROUP
 from experiments.ratios import Ratio, mean_ratio
+from experiments.sweeps.identities import subject_id
 from experiments.sweeps.store import Record
 
 Theorems = frozenset[int]
@@ -31,7 +32,7 @@ def paired_ratio(
     runs: Sequence[Record], tried: Theorems, against: Theorems, measure: Measure
 ) -> tuple[Ratio | None, int]:
     """With the number of pairs. The problems that are solved on one instance count as one unit."""
-    by_case = {(run["fingerprint"], run["problem"], _theorems(run)): run for run in runs}
+    by_case = {(subject_id(run), run["problem"], _theorems(run)): run for run in runs}
     units = defaultdict(list)
     for (instance, problem, theorems), run in by_case.items():
         if theorems == tried and (other := by_case.get((instance, problem, against))):

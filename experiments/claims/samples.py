@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import count, cycle
 from typing import Any
 
+from cpsat_planning.errors import InputError
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
+from experiments.generated_variants import VariantRecipe
 from experiments.generator import generate
 
 SECONDS = 60
@@ -15,6 +17,8 @@ MOST_CASES = 300  # in the search for a case that breaks a theorem without its h
 
 def small_cases(name: str, problems: Sequence[int], **fixed: Any) -> Iterator[tuple[Instance, Policy]]:
     """Endless, taking the problems in turn. `name` seeds them; `fixed` overrides the generator's parameters."""
+    if beyond := sorted(fixed.keys() & VariantRecipe.model_fields.keys()):
+        raise InputError(f"{beyond[0]}: the claims are about the paper's model; try a variant with find_counterexample")
     chance = random.Random(name)
     for seed, policy in zip(count(chance.randrange(10**6)), cycle(map(Policy, problems))):
         capacity, orders = chance.randint(2, 5), chance.randint(3, 4)

@@ -28,13 +28,17 @@ class _ModelOfPlans(Model1):
     """Model 1 with production and stock in totals only. Otherwise each plan would come once for every way to say which
     order a unit was made for."""
 
+    def _share_out_opening_stock(self) -> None:
+        """It belongs to no order here."""
+
     def _total_over_orders(self) -> None:
         for row in (*self.order_production, *self.order_inventory):
             self.model.add(sum(row) == 0)
 
     def _balance_inventory(self) -> None:
         for t, stock in enumerate(self.inventory):
-            self.model.add(stock == (self.inventory[t - 1] if t else 0) + self.production[t] - sum(self.delivered[t]))
+            before = self.inventory[t - 1] if t else self.instance.opening_stock
+            self.model.add(stock == before + self.production[t] - sum(self.delivered[t]))
 
 
 class _Visitor(cp_model.CpSolverSolutionCallback):

@@ -1,8 +1,10 @@
 """Smaller instances near a given one, of the same kind."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
@@ -10,12 +12,20 @@ from cpsat_planning.errors import InputError
 from cpsat_planning.problem.conditions import cost_conditions
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.feasibility import find_shortfall
-from cpsat_planning.problem.instance import Components, Instance
+from cpsat_planning.problem.instance import Components, Instance, Order
 from cpsat_planning.problem.policy import Policy, why_inapplicable
+from cpsat_planning.problem.variants.table import ORDER_KEYS, VARIANTS
+
+_QUANTITIES = ("production_capacity", *(key for variant in VARIANTS for key in variant.quantity_keys))
+_ORDER_PERIODS = ("deadline", "earliest", "latest")
+_SHARES = {key: f"no_{key}_share" if getattr(Order, key) is True else f"{key}_share" for key in ORDER_KEYS}
 
 
 def smaller_instances(instance: Instance, policy: Policy, parameters: Mapping[str, Any]) -> Iterator[Instance]:
-    """The boldest steps first. Each keeps the traits that a claim may assume, or it would be no counterexample."""
+    """The boldest steps first. Each keeps the traits that a claim may assume, or it would be no counterexample.
+
+    With limits, one may have no plan although it has no shortfall.
+    """
     traits = _traits(instance, policy, parameters)
     for changes in _steps(instance):
         with contextlib.suppress(InputError):
@@ -29,6 +39,7 @@ def coarsened(instance: Instance, policy: Policy, parameters: Mapping[str, Any])
     divisors = {"type1": 60, "type2": 60, "holding": 60 // min(60, instance.vehicle_capacity), "waiting": 60}
     coarse = replace(
         instance,
+        **_with_late_rates(instance, divisors["holding"]),
         costs={  # type: ignore[arg-type]
             name: [
                 _with_rates(replace(cost, decimals=0), _divided_by(divisors[name] * 10**cost.decimals))
@@ -41,7 +52,7 @@ def coarsened(instance: Instance, policy: Policy, parameters: Mapping[str, Any])
 
 
 def _traits(instance: Instance, policy: Policy, parameters: Mapping[str, Any]) -> set[str]:
-    """The cost conditions and shapes that it has, and whatever the generator's `parameters` asked for."""
+    """The cost conditions, shapes and optional keys that it has, and what the generator's `parameters` asked for."""
     costs, load = [cost for component in instance.costs for cost in component], instance.vehicle_capacity
     always = {
         **{condition.statement: condition.holds for condition in cost_conditions(instance)},
@@ -50,7 +61,11 @@ def _traits(instance: Instance, policy: Policy, parameters: Mapping[str, Any]) -
         "convex": all(cost.is_convex for cost in costs),
         "concave": all(earlier >= later for cost in costs for earlier, later in pairwise(cost.rates)),
         "applicable": why_inapplicable(instance, policy) is None,
+        **dict.fromkeys(instance.variant_keys, True),
     }
+    for key, share in _SHARES.items():
+        has_key = [key in order._asdict() for order in instance.orders]
+        always[key] = all(has_key) if parameters.get(share) == 1 else any(has_key)
     if_asked = {
         "full_loads": not any(order.size % load for order in instance.orders),
         "capacity_in_loads": not any(capacity % load for capacity in instance.production_capacity),
@@ -79,18 +94,50 @@ def _steps(instance: Instance) -> Iterator[dict[str, Any]]:
     if load > 1:
         yield {
             "vehicle_capacity": 1,
-            "production_capacity": [instance.vehicles_for(capacity) for capacity in instance.production_capacity],
+            **{name: _in_loads(instance, getattr(instance, name)) for name in _QUANTITIES},
             "orders": [order._replace(size=instance.vehicles_for(order.size)) for order in orders],
         }
     for index, order in enumerate(orders):
         for size in _lower(order.size, load):
             yield {"orders": (*orders[:index], order._replace(size=size), *orders[index + 1 :])}
-    for name in ("type2_availability", "production_capacity"):
-        values = getattr(instance, name)
+    for name, values in reversed(_by_period(instance).items()):
         for t, value in enumerate(values):
             yield from ({name: (*values[:t], less, *values[t + 1 :])} for less in _lower(value, load))
     yield from ({"vehicle_capacity": less} for less in _lower(load))
     yield from ({"costs": costs} for costs in _simpler_costs(instance))
+    yield from _simpler_variants(instance)
+
+
+def _simpler_variants(instance: Instance) -> Iterator[dict[str, Any]]:
+    """An order loses a key, or one of the instance's own numbers falls."""
+    orders = instance.orders
+    for index, order in enumerate(orders):
+        for key in vars(order):
+            yield {"orders": (*orders[:index], order._replace(**{key: None}), *orders[index + 1 :])}
+    for key, value in instance.variant_keys.items():
+        yield from ({key: less} for less in (_lower(value) if isinstance(value, int) else ()))
+    yield from (_with_late_rates(instance, divisor) for divisor in (10, 2))
+
+
+def _with_late_rates(instance: Instance, divisor: int) -> dict[str, Any]:
+    def lowered(rate: Decimal | None) -> Decimal | None:
+        return rate and min(rate, Decimal(math.ceil(rate / divisor)))
+
+    orders = [order._replace(late_cost=lowered(order.late_cost)) for order in instance.orders]
+    return {"lateness": lowered(instance.lateness), "orders": orders}
+
+
+def _by_period(instance: Instance) -> dict[str, tuple[int, ...]]:
+    """The supplies, and any limits."""
+    limits = {key: value for key, value in instance.variant_keys.items() if isinstance(value, tuple)}
+    supplies = {name: getattr(instance, name) for name in ("production_capacity", "type2_availability")}
+    return limits | supplies
+
+
+def _in_loads(instance: Instance, units: int | tuple[int, ...] | None) -> int | list[int] | None:
+    if isinstance(units, tuple):
+        return list(map(instance.vehicles_for, units))
+    return units and instance.vehicles_for(units)
 
 
 def _lower(value: int, step: int = 1) -> list[int]:
@@ -98,15 +145,20 @@ def _lower(value: int, step: int = 1) -> list[int]:
 
 
 def _without_period(instance: Instance, t: int) -> Iterator[dict[str, Any]]:
-    """Its supplies are dropped, or else go to a neighbour. What was due in it falls due in a neighbour."""
+    """Its supplies and limits are dropped, or else go to a neighbour. An order's dates in it move to a neighbour."""
+
+    def moved(order: Order) -> Order:
+        periods = {key: period for key in _ORDER_PERIODS if (period := getattr(order, key))}
+        return order._replace(**{key: max(1, period - (period > t)) for key, period in periods.items()})
+
     for is_merged in (False, True):
         changes: dict[str, Any] = {"periods": instance.periods - 1}
-        for name in ("production_capacity", "type2_availability"):
-            values = list(getattr(instance, name))
+        for name, each in _by_period(instance).items():
+            values = list(each)
             lost = values.pop(t)
             values[max(0, t - 1)] += lost * is_merged
             changes[name] = values
-        changes["orders"] = [o._replace(deadline=max(1, o.deadline - (o.deadline > t))) for o in instance.orders]
+        changes["orders"] = list(map(moved, instance.orders))
         yield changes | {"costs": Components(*(costs[:t] + costs[t + 1 :] for costs in instance.costs))}
 
 

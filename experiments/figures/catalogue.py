@@ -52,7 +52,9 @@ def asked_drawings(charts: Sequence[Chart], records: Sequence[Record], styles: S
             lacking = chart.y if data.points else chart.x
             counters = sorted({name for record in records for name in record["counters"]})
             remedy = (
-                "it needs Problem 1 among the problems"
+                "none of them found a plan"
+                if lacking in MEASURES and all(record["cost"] is None for record in records)
+                else "it needs Problem 1 among the problems"
                 if lacking == "premium"
                 else suggest(lacking, [*MEASURES, *counters])
             )

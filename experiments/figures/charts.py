@@ -35,6 +35,8 @@ _AXIS_NAMES = {
     "type2": "Cost of Type II vehicles",
     "holding": "Cost of holding stock",
     "waiting": "Cost of vehicles waiting",
+    "lateness": "Cost of lateness",
+    "rules": "Cost of own rules",
 }
 
 
@@ -141,6 +143,7 @@ def _omissions(data: Points, shown: int, panels: int) -> list[str]:
     return [
         *([cut] if shown < panels else []),
         *left_out(data.without_x, f"with no {data.chart.x}"),
-        *left_out(sum(point.missing for point in data.points), f"with no {data.chart.y}"),
+        *left_out(data.infeasible, "proved infeasible"),
+        *left_out(sum(point.missing for point in data.points) - data.infeasible, f"with no {data.chart.y}"),
         *left_out(data.superseded, "on an earlier version or variation of a file"),
     ]

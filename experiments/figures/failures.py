@@ -1,4 +1,4 @@
-"""The count of runs by status, and the runs that failed."""
+"""The count of runs by status, the runs that failed, and why others were infeasible."""
 
 import re
 from collections import Counter
@@ -9,6 +9,7 @@ from pathlib import PurePath
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports.wording import counted
 from experiments.sweeps.consistency import brief_error
+from experiments.sweeps.identities import subject_id
 from experiments.sweeps.labels import details_among, joined, method_label
 from experiments.sweeps.store import FAILED, Record
 
@@ -38,6 +39,18 @@ def failures_table(records: Sequence[Record], most: int | None = None) -> Table:
         for r in shown
     ]
     return Table("Failures", ("status", "method", "instance", "problem", "seed", "run", "reason"), rows)
+
+
+def conflicts_table(records: Sequence[Record]) -> Table:
+    """Several methods may each have found a conflict for one case. The shortest is given."""
+    found = [record for record in records if "conflict" in record]
+    details, shortest = details_among(records if found else ()), dict[tuple[str, str, int], str]()
+    for record in found:
+        case = subject_id(record), _subject(record, details(record)), record["problem"]
+        conflict = str(record["conflict"])
+        shortest[case] = min(conflict, shortest.get(case, conflict), key=len)
+    rows = sorted((instance, problem, conflict) for (_, instance, problem), conflict in shortest.items())
+    return Table("Conflicts", ("instance", "problem", "conflict"), rows)
 
 
 def failures_heading(records: Sequence[Record], shown: int) -> str:

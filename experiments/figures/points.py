@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
+from cpsat_planning.problem.breakdown import TERMS
 from cpsat_planning.problem.tables import Table
 from experiments.sweeps.charts import MEASURES, Chart, keys_of, settings_of
 from experiments.sweeps.labels import as_written, splitting_keys
@@ -32,7 +33,8 @@ class Point(NamedTuple):
 class Points:
     """`panel_keys` are the other settings that vary. Averaging over them would hide them, so they make panels.
 
-    The last two count the runs that are in no point.
+    `without_x` and `superseded` count the runs that are in no point. `infeasible` counts those of the points'
+    `missing` runs that were proved to have no plan.
     """
 
     chart: Chart
@@ -41,6 +43,7 @@ class Points:
     is_scatter: bool
     without_x: int
     superseded: int
+    infeasible: int
 
     def table(self) -> Table:
         x, y, by = self.chart
@@ -50,8 +53,10 @@ class Points:
 
 def value_of(record: Record, name: str) -> Any:
     """A number, text, or None if the run has no such thing."""
-    if name in MEASURES:
-        value = record[name] if name in record else (record.get("breakdown") or {}).get(name)
+    if name in TERMS:
+        value = record["breakdown"].get(name, 0) if record.get("breakdown") else None
+    elif name in MEASURES:
+        value = record.get(name)
     else:
         keys = keys_of(record)
         value = keys[name] if name in keys else record["counters"].get(name)
@@ -76,7 +81,10 @@ def find_points(chart: Chart, records: Sequence[Record]) -> Points:
         # By key, since cells that share a run can fall on one point.
         together[tuple(map(each.get, panel_keys)), line, x, run["key"] if is_scatter else ""][run["key"]] = run
     points = [_point(place[:3], [*together[place].values()], chart.y) for place in sorted(together, key=_in_order)]
-    return Points(chart, panel_keys, points, is_scatter, len(current) - len(runs), len(records) - len(current))
+    placed = (run for own in together.values() for run in own.values())
+    infeasible = sum(run["status"] == "infeasible" and value_of(run, chart.y) is None for run in placed)
+    left_out = len(current) - len(runs), len(records) - len(current), infeasible
+    return Points(chart, panel_keys, points, is_scatter, *left_out)
 
 
 def _point(place: tuple[Any, ...], runs: Sequence[Record], y: str) -> Point:

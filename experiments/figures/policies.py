@@ -9,14 +9,15 @@ from cpsat_planning.plots.style import BLUE, axes
 from cpsat_planning.problem.policy import Policy
 from experiments.figures.headings import left_out
 from experiments.figures.summaries import count_cells, premiums
+from experiments.sweeps.identities import subject_id
 from experiments.sweeps.store import Record
 
 
 def premiums_left_out(records: Sequence[Record]) -> list[str]:
-    loosest = {record["fingerprint"] for record in records if record["problem"] == 1}
+    loosest = {subject_id(record) for record in records if record["problem"] == 1}
     stricter = [record for record in records if record["problem"] != 1]
     built = count_cells(r for r in stricter if r["source"] == "reduction")
-    alone = count_cells(r for r in stricter if r["source"] != "reduction" and r["fingerprint"] not in loosest)
+    alone = count_cells(r for r in stricter if r["source"] != "reduction" and subject_id(r) not in loosest)
     unknown = count_cells(stricter) - built - alone - sum(map(len, premiums(records).values()))
     return [
         *left_out(unknown, "with no plan, or with no bound above 0 for Problem 1", "point"),

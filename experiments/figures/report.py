@@ -44,6 +44,8 @@ _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. --
 _FAILURES_LISTED = 30
 _EXPECTED = " Where the numbers are large, dp refuses an instance for lack of memory, which is part of the evidence."
 _EXPLANATIONS = {
+    "Ablation": "Runs of auto with a step and without it, on the cases in which skipping it changed the work.",
+    "Conflicts": "These cases have no plan, although enough can be made in time.",
     "Effects": (
         "The ratio is of the work with the theorems as used, over the work without any (alone, together) or with all "
         "(left out). It is in transitions for the recursion and in seconds for CP-SAT. Low and high are the ends of "
@@ -90,6 +92,7 @@ def write_report(folder: Path) -> list[Path]:
         pairs_table(runs_of(raced)),
         ablation_table(runs_of(raced)),
         summaries.premiums_table(raced),
+        failures.conflicts_table(records),
     ]
     files: dict[str, str | bytes] = {}
     for table in (table for table in (claims_table(claims), failures.failures_table(records), *tables) if table.rows):

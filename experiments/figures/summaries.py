@@ -11,6 +11,7 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import is_own_bound, relative_gap
 from cpsat_planning.problem.tables import Table
 from experiments.growth_fits import Fit, Series
+from experiments.sweeps.identities import subject_id
 from experiments.sweeps.labels import instance_settings, joined, method_label, splitting_keys, variation_of
 from experiments.sweeps.store import Record
 
@@ -28,7 +29,7 @@ def grouped(records: Iterable[Record], key: Callable[[Record], K]) -> dict[K, li
 class Case(NamedTuple):
     """What methods are compared on. Two files or variations that give the same instance are run apart, as two cases."""
 
-    fingerprint: str
+    subject: str
     problem: int
     seed: int
     time_limit: float
@@ -37,7 +38,7 @@ class Case(NamedTuple):
 
 
 def case_of(record: Record) -> Case:
-    return Case._make((*(record[key] for key in Case._fields[:-1]), variation_of(record)))
+    return Case._make((subject_id(record), *(record[key] for key in Case._fields[1:-1]), variation_of(record)))
 
 
 def is_solved(record: Record) -> bool:
@@ -131,7 +132,7 @@ def _proved_bound(record: Record) -> float:
 def count_cells(records: Iterable[Record]) -> int:
     """Of instance and problem. Methods, and the seeds of a file, are further attempts at the same cell."""
     return len(
-        {(r["problem"], r["fingerprint"], r["instance"], json.dumps(r["parameters"]), variation_of(r)) for r in records}
+        {(r["problem"], subject_id(r), r["instance"], json.dumps(r["parameters"]), variation_of(r)) for r in records}
     )
 
 
@@ -139,7 +140,7 @@ def premiums(records: Sequence[Record]) -> dict[int, list[tuple[float, float]]]:
     """For each problem and cell of the design, the range in which its optimum lies above Problem 1's."""
     ranges: dict[int, list[tuple[float, float]]] = defaultdict(list)
     usable = (record for record in records if record["source"] != "reduction")
-    for runs in grouped(usable, lambda record: record["fingerprint"]).values():
+    for runs in grouped(usable, subject_id).values():
         known = {
             problem: (max(map(_proved_bound, same)), min(run["cost"] for run in same))
             for problem, same in grouped((run for run in runs if run["cost"]), lambda run: run["problem"]).items()

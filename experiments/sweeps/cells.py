@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cpsat_planning.errors import InputWarning
 from cpsat_planning.io.files import PathLike
+from experiments.sweeps.identities import content_id
 from experiments.sweeps.namesakes import tell_namesakes_apart
 from experiments.sweeps.store import Record, read_records
 from experiments.sweeps.view import FILE_NAME, View
@@ -40,7 +41,7 @@ def cells_of(runs: Sequence[Record], view: View, folder: PathLike) -> list[Recor
     cells = []
     for run in runs:
         name, fingerprint = run["instance"], run["fingerprint"]
-        is_superseded = run["source"] == "file" and name in current and fingerprint not in current[name]
+        is_superseded = run["source"] == "file" and name in current and content_id(run) not in current[name]
         # A config that lists only one of the namesakes gives it no name, but another config may have.
         names = view.names.get(run["run"]) or sorted(listed[name, fingerprint])[:1] or [name]
         own = [{"instance": each} for each in names] + [{"parameters": twin} for twin in _twins(run, view)]

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from cpsat_planning.errors import InputError, located, quote, suggest
-from cpsat_planning.problem.instance import Components
+from cpsat_planning.problem.breakdown import TERMS
 from cpsat_planning.problem.validation import keyed
-from experiments.sweeps.labels import method_label
+from experiments.sweeps.labels import method_label, rule_settings
 from experiments.sweeps.lists import as_text, values_of
 from experiments.sweeps.store import Record
 
 MEASURES = (
     *("cost", "lower_bound", "premium", "gap", "seconds", "first_plan_seconds", "primal_integral", "peak_memory_mb"),
     "work",
-    *Components._fields,
+    *TERMS,
 )
 COUNTERS = (
     *("states", "transitions", "branches", "conflicts", "nodes", "variables", "constraints", "theorems"),
@@ -37,6 +37,7 @@ def settings_of(record: Record) -> dict[str, Any]:
         **record["parameters"],
         **{(f"scale.{key}" if key in vary else key): factor for key, factor in scale.items()},
         **vary,
+        **rule_settings(record),
         "method": method_label(record),
         **{f"parameters.{name}": value for name, value in record["options"].get("parameters", {}).items()},
         "time_limit": record["time_limit"],

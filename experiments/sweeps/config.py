@@ -11,14 +11,16 @@ from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.problem.policy import Policy, parse_policy, why_inapplicable
 from cpsat_planning.problem.validation import exact_number, keyed, whole_number
+from cpsat_planning.solvers.custom.sources import MethodSource, carried_together
 from cpsat_planning.solvers.runtime.options import Options, parse_options
 from experiments.sweeps.charts import Chart, read_charts
 from experiments.sweeps.labels import variant_of
-from experiments.sweeps.lists import MOST_RUNS, as_text, values_of
+from experiments.sweeps.lists import MOST_RUNS, as_table, as_text, values_of
+from experiments.sweeps.method_entries import MethodEntry, read_method_entries
 from experiments.sweeps.origins import distinct_names
 from experiments.sweeps.runs import Run
 from experiments.sweeps.subjects import SOURCES, Subjects
-from experiments.sweeps.variants import Variant, read_variants
+from experiments.sweeps.variation import is_rule_key
 
 SHIPPED = Path(__file__).resolve().parents[1] / "configs"
 _DEFAULTS: dict[str, Any] = {
@@ -36,6 +38,8 @@ _DEFAULTS: dict[str, Any] = {
     "theorems": [[]],
     "vary": {},
     "scale": {},
+    "rules": [],
+    "rule_parameters": {},
 }
 
 
@@ -111,7 +115,11 @@ def _share_runs(experiment: Experiment) -> None:
 
 
 def _merged(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """A sweep's keys replace the file's, except that tables are merged."""
+    """A sweep's keys replace the file's, except that tables are merged. With `rules = []` it inherits no parameter."""
+    if own.get("rules") == []:
+        with located("vary"):
+            vary = {key: values for key, values in as_table(shared["vary"]).items() if not is_rule_key(key)}
+        shared = {**shared, "vary": vary, "rule_parameters": {}}
     tables = (key for key in own if isinstance(own[key], dict) and isinstance(shared.get(key), dict))
     return {**shared, **own, **{key: shared[key] | own[key] for key in tables}}
 
@@ -121,15 +129,17 @@ def _add_sweep(experiment: Experiment, sweep: Mapping[str, Any], folder: Path) -
         group = as_text(sweep["group"])
     with located("problems"):
         policies = [parse_policy(problem) for problem in values_of(sweep["problems"])]
-    variants = read_variants(sweep, folder)
+    entries = read_method_entries(sweep, folder)
     with located("seeds"):
         seeds = [whole_number(seed, 0, 2**31 - 1) for seed in values_of(sweep["seeds"])]
     with located("memory_limit_mb"):
         memory = whole_number(sweep["memory_limit_mb"], least=1)
-    settings = [(variant, options) for variant in variants for options in _options(sweep, variant)]
+    settings = [(entry, options) for entry in entries for options in _options(sweep, entry)]
     subjects = Subjects(sweep, folder)
+    for own in (entry.method.own for entry in entries):
+        carried_together([own, *subjects.rules.sources] if isinstance(own, MethodSource) else ())
     for seed in seeds:
-        seeded = [(variant.method, replace(options, seed=seed), variant.label) for variant, options in settings]
+        seeded = [(entry.method, replace(options, seed=seed), entry.label) for entry, options in settings]
         for subject, policy in subjects.cases(policies, seed):
             for method, options, label in seeded:
                 if why_inapplicable(subject.instance, policy):
@@ -142,9 +152,9 @@ def _add_sweep(experiment: Experiment, sweep: Mapping[str, Any], folder: Path) -
                 raise InputError(f"there are over {MOST_RUNS:,} runs, which is the limit; split the config")
 
 
-def _options(sweep: Mapping[str, Any], variant: Variant) -> Iterator[Options]:
+def _options(sweep: Mapping[str, Any], entry: MethodEntry) -> Iterator[Options]:
     """Options that a method ignores are left at their defaults, so that it is not run twice alike."""
-    theorems, method = sweep["theorems"], variant.method
+    theorems, method = sweep["theorems"], entry.method
     is_one_set = not isinstance(theorems, list) or all(isinstance(number, int) for number in theorems)
     with located("time_limit"):
         limits = [float(exact_number(limit)) for limit in values_of(sweep["time_limit"])]
@@ -160,7 +170,7 @@ def _options(sweep: Mapping[str, Any], variant: Variant) -> Iterator[Options]:
         [theorems] if is_one_set else theorems,
     ):
         workers = count if method.parallel else 1
-        options = parse_options(limit, workers, 0, encoding, numbers, variant.parameters, variant.log, work_limit=work)
+        options = parse_options(limit, workers, 0, encoding, numbers, entry.parameters, entry.log, work_limit=work)
         yield options if method.compact else replace(options, encoding="auto", theorems=frozenset())
 
 

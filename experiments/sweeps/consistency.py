@@ -6,6 +6,7 @@ from itertools import product
 
 from cpsat_planning.problem.policy import Policy, relaxes
 from cpsat_planning.problem.result import is_own_bound
+from experiments.sweeps.identities import subject_id
 from experiments.sweeps.store import Record
 
 
@@ -37,11 +38,12 @@ def brief_error(record: Record) -> str:
 def _false_claims(records: list[Record]) -> Iterator[tuple[Record, str]]:
     by_instance = defaultdict(list)
     for record in records:
-        by_instance[record["fingerprint"]].append(record)
+        by_instance[subject_id(record)].append(record)
     for runs in by_instance.values():
         planned = sorted((run for run in runs if run["cost"] is not None), key=lambda run: -run["cost"])
         for run, other in product(runs, {run["problem"]: run for run in planned}.values()):
-            if run["status"] == "infeasible":
+            # A lack of capacity leaves no plan under any policy. A conflict may yield to a looser one.
+            if run["status"] == "infeasible" and ("conflict" not in run or _bounds(run, other)):
                 claim = "says infeasible"
             elif (run["lower_bound"] or 0) > other["cost"] and _bounds(run, other):
                 claim = f"has a lower bound of {run['lower_bound']}"

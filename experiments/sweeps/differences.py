@@ -11,6 +11,7 @@ from typing import Any
 from cpsat_planning.errors import InputWarning
 from experiments.sweeps.cells import cells_of, runs_of
 from experiments.sweeps.consistency import brief_error, contradictions
+from experiments.sweeps.identities import code_versions, subject_id
 from experiments.sweeps.labels import details_among, joined, method_label, variation_of
 from experiments.sweeps.store import FAILED, Record, read_records
 from experiments.sweeps.view import View
@@ -63,10 +64,10 @@ def compare_folders(first: Path, second: Path, noise: Noise) -> Differences:
 
 def _last_runs(folder: Path) -> list[Record]:
     records = read_records(folder)
-    versions = {(run["method"], run["method_version"]) for run in records if "method_version" in run}
-    for method, count in sorted(Counter(method for method, _ in versions).items()):
+    versions = {each for run in records for each in code_versions(run).items()}
+    for name, count in sorted(Counter(name for name, _ in versions).items()):
         if count > 1:
-            text = f"{folder} has {count} versions of {method}. The one stored last is compared, even if it was undone."
+            text = f"{folder} has {count} versions of {name}. The one stored last is compared, even if it was undone."
             warnings.warn(text, InputWarning, 2)
     cells = cells_of(View().of(records), View.read_unless_damaged(folder), folder)
     return [run | {"folder": str(folder)} for run in runs_of(cells)]
@@ -78,9 +79,8 @@ def _cell(run: Record) -> tuple[str, str, str]:
 
 def _identity(run: Record) -> str:
     """What was solved and how, whatever its names, and whatever the version of an own method."""
-    return json.dumps(
-        [run[key] for key in ("fingerprint", "problem", "method", "options", "seed", "time_limit")], sort_keys=True
-    )
+    how = [run[key] for key in ("problem", "method", "options", "seed", "time_limit")]
+    return json.dumps([subject_id(run), *how], sort_keys=True)
 
 
 def _losses(run: Record, other: Record, noise: Noise) -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import Any
 from cpsat_planning.workers import Worker, WorkerFailure
 from experiments.sweeps import solving
 from experiments.sweeps.environment import hardware, versions
+from experiments.sweeps.identities import code_versions
 from experiments.sweeps.runs import Run
 from experiments.sweeps.store import FAILED
 
@@ -37,9 +38,9 @@ def execute(run: Run, cancelled: Callable[[], bool] = lambda: False) -> dict[str
 
 
 def _worker_for(run: Run) -> Worker:
-    """Each calling thread keeps its children between runs. An own method's files get one of their own to spoil."""
+    """Each calling thread keeps its children between runs. The user's files get one of their own to spoil."""
     workers: dict[str, Worker] = vars(_workers)
-    version = run.description.get("method_version", "")
+    version = "+".join(code_versions(run.description).values())
     workers[version] = worker = workers.pop(version, None) or Worker(guarded=bool(run.method.own))
     if len(workers) > _MOST_KEPT_WORKERS:
         workers.pop(next(iter(workers))).close()  # the one that has been idle longest
@@ -53,8 +54,10 @@ def _attempt(worker: Worker, run: Run, cancelled: Callable[[], bool]) -> dict[st
             "memory_bytes": run.memory_limit_mb * 1e6,
         }
         loading = limits | {"seconds": limits["seconds"] + _OWN_LOADING_SECONDS}
-        loading = loading if run.method.own else {"seconds": _PREPARING_SECONDS}
-        outcome = worker.call(solving.prepare, run.method, cancelled=cancelled, **loading)
+        preparing = loading if run.method.own else {"seconds": _PREPARING_SECONDS}
+        outcome = worker.call(solving.prepare, run.method, cancelled=cancelled, **preparing)
+        if sources := run.subject.rules.sources:
+            outcome = outcome or worker.call(solving.prepare_rules, sources, cancelled=cancelled, **loading)
         outcome = outcome or worker.call(solving.solve, run, cancelled=cancelled, **limits)
         is_bloated = worker.peak_bytes > 1e6 * min(_MOST_KEPT_MB, run.memory_limit_mb / 2)
         if outcome.pop("leaves_work_running", False) or is_bloated or (run.method.own and worker.has_stragglers()):

@@ -8,6 +8,7 @@ from itertools import compress
 from typing import Any
 
 from cpsat_planning.reports.wording import counted
+from experiments.sweeps.identities import rule_names
 from experiments.sweeps.store import Record
 
 
@@ -32,7 +33,16 @@ def variant_of(record: Record) -> str:
 
 
 def variation_of(record: Record) -> str:
-    return json.dumps([record.get("vary") or {}, record.get("scale") or {}], sort_keys=True)
+    """What a config did to the instance, its rules included."""
+    return json.dumps([record.get("vary") or {}, record.get("scale") or {}, rule_settings(record)], sort_keys=True)
+
+
+def rule_settings(record: Record) -> dict[str, Any]:
+    """The names of the rules and all their parameters, varied or not."""
+    if "own_rules" not in record:
+        return {}
+    parameters = record["own_rules"]["parameters"]
+    return {"own_rules": rule_names(record), **{f"rules.{name}": value for name, value in parameters.items()}}
 
 
 def splitting_keys(
@@ -56,7 +66,7 @@ def instance_settings(record: Record) -> dict[str, str]:
 
 
 def _changes(record: Record) -> dict[str, str]:
-    varied = {f"{key}=": as_written(value) for key, value in record.get("vary", {}).items()}
+    varied = {f"{key}=": as_written(value) for key, value in (rule_settings(record) | record.get("vary", {})).items()}
     return varied | {f"{key}×": str(factor) for key, factor in record.get("scale", {}).items()}
 
 

@@ -1,5 +1,6 @@
 """A config's lists, each of which is swept."""
 
+import json
 import math
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -35,3 +36,17 @@ def combinations_of(table: object) -> Iterator[dict[str, Any]]:
     if math.prod(map(len, axes.values())) > MOST_RUNS:
         raise InputError(f"the lists make over {MOST_RUNS:,} combinations, which is the limit; shorten them")
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
+
+
+def storable(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """As they will be stored, so that the user's code gets the same. A number with a point stays a float."""
+    try:
+        text = json.dumps(parameters, default=_as_json, allow_nan=False, sort_keys=True)
+    except (TypeError, ValueError):
+        raise InputError("a value cannot be stored; give finite numbers, text, true, false, lists or tables") from None
+    plain: dict[str, Any] = json.loads(text)
+    return plain
+
+
+def _as_json(value: Any) -> Any:
+    return value.isoformat() if hasattr(value, "isoformat") else float(value)

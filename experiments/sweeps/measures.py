@@ -1,10 +1,11 @@
-"""Figures of a run that follow from its line, and from the other runs of its instance."""
+"""Figures of a run that follow from its line, and from the other runs of its instance and rules."""
 
 import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 from cpsat_planning.problem.result import relative_gap
+from experiments.sweeps.identities import subject_id
 from experiments.sweeps.store import Record
 
 
@@ -13,15 +14,15 @@ def with_measures(records: Sequence[Record]) -> list[Record]:
     best: dict[tuple[str, int], float] = {}
     for record in records:
         if (cost := record["cost"]) is not None:
-            case = record["fingerprint"], record["problem"]
+            case = subject_id(record), record["problem"]
             best[case] = min(float(cost), best.get(case, math.inf))
 
     def measures(record: Record) -> Record:
-        cost, loosest = record["cost"], best.get((record["fingerprint"], 1))
+        cost, loosest = record["cost"], best.get((subject_id(record), 1))
         return {
             "gap": relative_gap(cost, record["lower_bound"]),
             "premium": cost / loosest - 1 if cost is not None and loosest else None,
-            "primal_integral": primal_integral(record, best.get((record["fingerprint"], record["problem"]))),
+            "primal_integral": primal_integral(record, best.get((subject_id(record), record["problem"]))),
         }
 
     return [record | measures(record) for record in records]

@@ -8,6 +8,7 @@ from typing import Any
 from cpsat_planning.errors import InputError
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.files import PathLike
+from experiments.sweeps.identities import content_id
 from experiments.sweeps.labels import variation_of
 from experiments.sweeps.store import Record, instance_path
 
@@ -33,7 +34,7 @@ def tell_namesakes_apart(cells: Sequence[Record], folder: PathLike) -> list[Reco
 
 def _are_several_files(cells: Sequence[Record]) -> bool:
     """One file gives one instance under each variation."""
-    return len({(variation_of(cell), cell["fingerprint"]) for cell in cells}) > len(set(map(variation_of, cells)))
+    return len({(variation_of(cell), content_id(cell)) for cell in cells}) > len(set(map(variation_of, cells)))
 
 
 def _first_of_each_file(cells: Sequence[Record], folder: PathLike) -> dict[str, str]:
@@ -76,4 +77,6 @@ def _without(node: Any, path: Sequence[str]) -> Any:
         return [_without(entry, path) for entry in node]
     if not isinstance(node, Mapping) or path[0] not in node:
         return node
-    return {**node, path[0]: _without(node[path[0]], path[1:]) if path[1:] else None}
+    if path[1:]:
+        return {**node, path[0]: _without(node[path[0]], path[1:])}
+    return {key: value for key, value in node.items() if key != path[0]}  # an optional key may be absent anyway

@@ -16,6 +16,7 @@ from cpsat_planning.solvers.custom.sources import MethodSource
 from cpsat_planning.solvers.methods import Method
 from cpsat_planning.solvers.runtime.options import Options
 from experiments.sweeps.origins import Origin
+from experiments.sweeps.rule_sets import RuleSet
 
 _NOT_IN_KEY = ("parameters", "size", "label")
 
@@ -29,7 +30,7 @@ class Subject:
     """An instance, and where it came from: `file`, `generator` or `reduction`.
 
     `variation` has the values of `vary` and the factors of `scale` that were applied to it, if any were.
-    Only a file has an `origin`.
+    Only a file has an `origin`. The `rules` are part of the problem, but not of the fingerprint.
     """
 
     name: str
@@ -38,10 +39,23 @@ class Subject:
     instance: Instance
     variation: Mapping[str, Any] = field(default_factory=dict)
     origin: Origin | None = None
+    rules: RuleSet = field(default_factory=RuleSet)
 
     @cached_property
     def fingerprint(self) -> str:
         return digest(to_json(instance_document(self.instance) | {"name": ""}))
+
+    @cached_property
+    def rules_description(self) -> dict[str, Any]:
+        """`columns` is a hash of what the order table said besides, since a rule can read that."""
+        rules, book = self.rules, self.instance.book
+        besides = [book.details, book.due_dates] if book else []
+        return {
+            "names": list(rules.names),
+            "version": digest(json.dumps(sorted((source.function, source.version) for source in rules.sources))),
+            "parameters": dict(rules.parameters),
+            "columns": digest(json.dumps(besides, default=str)) if any(besides) else None,
+        }
 
 
 @dataclass(frozen=True)
@@ -70,10 +84,11 @@ class Run:
                 "periods": instance.periods,
                 "demand": instance.demand,
                 "vehicle_capacity": instance.vehicle_capacity,
-                "type2_total": sum(instance.type2_availability),
+                "type2_total": sum(instance.type2_arrivals),
             },
             "problem": self.problem.value,
             **self.subject.variation,
+            **({"own_rules": self.subject.rules_description} if self.subject.rules.names else {}),
             "method": self.method.name,
             **({"method_version": own.version} if isinstance(own, MethodSource) else {}),
             "label": self.label,

@@ -18,10 +18,11 @@ from cpsat_planning.io.tabular.settings import Reading
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.validation import keyed
-from experiments.generator import Recipe, build
+from experiments.generator import Recipe, build, written_costs
 from experiments.schema import Settings
 from experiments.sweeps.lists import as_text, combinations_of, values_of
 from experiments.sweeps.origins import Origin
+from experiments.sweeps.rule_sets import read_rule_set
 from experiments.sweeps.runs import Subject
 from experiments.sweeps.variation import Variation, read_variations
 from reductions import no_instance, reduce_three_partition, yes_instance
@@ -44,6 +45,7 @@ class Subjects:
         if not any(source in sweep for source in SOURCES):
             raise InputError(f"nothing to solve; add one of the keys {', '.join(SOURCES)}")
         self._variations = read_variations(sweep)
+        self.rules = read_rule_set(sweep, folder, self._variations)
         with located("instances"):
             entries = values_of(sweep["instances"]) if "instances" in sweep else []
             self._files = [subject for entry in entries for subject in self._read_files(entry, folder)]
@@ -58,7 +60,9 @@ class Subjects:
         for recipe in self._recipes:
             with located("generate"):
                 instance = build(recipe, seed)
-            yield from product(self._varied(Subject(instance.name, "generator", recipe.settings(), instance)), policies)
+            tariffs = written_costs(recipe, seed, instance.demand) if recipe.cost_shape == "all_units" else None
+            subject = Subject(instance.name, "generator", recipe.settings(), instance)
+            yield from product(self._varied(subject, tariffs), policies)
         for wanted in self._partitions:
             with located("reductions"):
                 source = (yes_instance if wanted.answer == "yes" else no_instance)(wanted.m, wanted.bound, seed)
@@ -71,12 +75,17 @@ class Subjects:
                     self._varied(Subject(source.name, "reduction", parameters, reduction.instance)), [policy]
                 )
 
-    def _varied(self, subject: Subject) -> list[Subject]:
+    def _varied(self, subject: Subject, costs: Mapping[str, Any] | None = None) -> list[Subject]:
         varied = []
         for variation in self._variations:
             with located(f"{subject.name}, with {variation}"):
-                varied.append(_marked(replace(subject, instance=_changed(subject.instance, variation)), variation))
+                instance = _changed(subject.instance, variation.of_instance(subject.instance), costs)
+                varied.append(self._marked(replace(subject, instance=instance), variation))
         return varied
+
+    def _marked(self, subject: Subject, variation: Variation) -> Subject:
+        applied = json.loads(to_json({"vary": variation.vary, "scale": variation.scale})) if variation else {}
+        return replace(subject, variation=applied, rules=self.rules.under(variation))
 
     def _read_files(self, written: object, folder: Path) -> Iterator[Subject]:
         entry = written if isinstance(written, Mapping) else {"file": written}
@@ -91,34 +100,42 @@ class Subjects:
             name, plain = origin.name, build_instance(document, path, table, reading)
             for variation in self._variations:
                 with located(f"{name}, with {variation}"):
-                    first, of_orders = variation.parts()
-                    if table and not {"periods", "period_days", "start"} & {*first.vary, *first.scale}:
+                    first, of_orders = variation.of_instance(plain).parts()
+                    if not first:
+                        instance = plain
+                    elif table and not {"periods", "period_days", "start"} & {*first.vary, *first.scale}:
                         instance = build_instance(
-                            first.applied_to({**document, "orders": plain.orders}), path, None, reading
+                            first.applied_to({**document, "orders": plain.book or plain.orders}), path, None, reading
                         )
                     else:
-                        instance = build_instance(first.applied_to(document), path, table, reading) if first else plain
+                        instance = build_instance(first.applied_to(document), path, table, reading)
                     subject = Subject(name, "file", {}, _changed(instance, of_orders), origin=origin)
-                yield _marked(subject, variation)
+                yield self._marked(subject, variation)
 
 
-def _changed(instance: Instance, variation: Variation) -> Instance:
+def _changed(instance: Instance, variation: Variation, written: Mapping[str, Any] | None = None) -> Instance:
+    """`written` has costs in the forms that the variation's keys refer to, if those are not their shortest."""
     if not variation:
         return instance
     document = instance_document(instance)
+    document["costs"] |= written or {}
     changed = variation.applied_to(document)
     if isinstance(costs := changed["costs"], Mapping):  # a cost that was left alone need not be parsed again
         kept = {
             name: own for name, own in instance.costs._asdict().items() if costs.get(name) is document["costs"][name]
         }
         changed["costs"] = {**costs, **(kept if changed["periods"] == instance.periods else {})}
-    return Instance(**changed)
+    varied = Instance(**changed)
+    return varied if "orders" in variation.vary else _with_columns_of(instance, varied)
 
 
-def _marked(subject: Subject, variation: Variation) -> Subject:
-    if not variation:
-        return subject
-    return replace(subject, variation=json.loads(to_json({"vary": variation.vary, "scale": variation.scale})))
+def _with_columns_of(original: Instance, varied: Instance) -> Instance:
+    """The order table's other columns, and the due dates of the deadlines that have not moved."""
+    if (book := original.book) is None:
+        return varied
+    moved = {old.id for old, new in zip(original.orders, varied.orders, strict=True) if old.deadline != new.deadline}
+    due_dates = {name: day for name, day in book.due_dates.items() if name not in moved}
+    return replace(varied, orders=replace(book, orders=varied.orders, due_dates=due_dates))  # type: ignore[arg-type]
 
 
 def _absolute(path: Path) -> Path:

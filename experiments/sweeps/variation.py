@@ -1,5 +1,6 @@
-"""A config's `[vary]` and `[scale]`, which set and multiply keys of an instance's document."""
+"""A config's `[vary]` and `[scale]`, which set and multiply keys of an instance's document, or a rule's parameters."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
@@ -8,20 +9,30 @@ from itertools import product
 from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote, suggest
-from cpsat_planning.problem.instance import Components
+from cpsat_planning.problem.instance import Components, Instance, Order
 from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.problem.variants.table import INSTANCE_KEYS, ORDER_KEYS
 from experiments.sweeps.lists import MOST_RUNS, as_table, combinations_of
 
-_COSTS = [f"costs.{name}{part}" for name in Components._fields for part in ("", ".rate", ".fixed")]
+_STEPS = {"tiers": ("up_to", "rate"), "all_units": ("from", "rate")}
+_PARTS = ["", ".rate", ".fixed", *(f".{form}.N.{key}" for form, keys in _STEPS.items() for key in keys)]
+_COSTS = [f"costs.{name}{part}" for name in Components._fields for part in _PARTS]
 _COUNTS = ["periods", "period_days", "vehicle_capacity", "production_capacity", "type2_availability"]
-_UNSCALED = ("up_to", "from", "to", "on")  # where a tier or an exception applies
-_SCALABLE = [*_COUNTS, "orders.size", "orders.deadline", "costs", *_COSTS]
-_SETTABLE = [
-    *_SCALABLE,
-    "start",
-    "orders",
-    *(f"costs.{n}.{form}" for n in Components._fields for form in ("tiers", "table")),
+_OF_VARIANTS = [
+    *("costs.lateness" if key == "lateness" else key for key in INSTANCE_KEYS),
+    *(f"orders.{key}" for key in ORDER_KEYS),
 ]
+_SWITCHES = [f"orders.{key}" for key in ORDER_KEYS if isinstance(getattr(Order, key), bool)]
+_UNSCALED = ("up_to", "from", "to", "on")  # where a tier, a step or an exception applies
+_SCALABLE = [
+    *(*_COUNTS, "orders.size", "orders.deadline", "costs", *_COSTS),
+    *(key for key in _OF_VARIANTS if key not in _SWITCHES),
+]
+_SETTABLE = [
+    *(*_SCALABLE, *_SWITCHES, "start", "orders", "rules.NAME"),
+    *(f"costs.{name}.{form}" for name in Components._fields for form in (*_STEPS, "table")),
+]
+_ABSENT = "none"  # TOML has no null
 
 
 @dataclass(frozen=True)
@@ -38,6 +49,18 @@ class Variation:
         settings = [f"{key} = {quote(value)}" for key, value in self.vary.items()]
         return ", ".join(settings + [f"{key} × {factor}" for key, factor in self.scale.items()])
 
+    @property
+    def rule_parameters(self) -> dict[str, Any]:
+        return {key.removeprefix("rules."): value for key, value in self.vary.items() if is_rule_key(key)}
+
+    def of_instance(self, instance: Instance) -> "Variation":
+        """Without the rules' parameters. A factor on all `costs` reaches the orders' own rates too."""
+        scale = dict(self.scale)
+        has_rates = any(order.late_cost is not None for order in instance.orders)
+        if "costs" in scale and self.vary.get("orders.late_cost", 0 if has_rates else None) not in (None, _ABSENT):
+            scale["orders.late_cost"] = scale["costs"] * scale.get("orders.late_cost", 1)
+        return Variation({key: value for key, value in self.vary.items() if not is_rule_key(key)}, scale)
+
     def parts(self) -> tuple["Variation", "Variation"]:
         """What applies before an order table is read, since it may move the calendar; and what applies after."""
 
@@ -51,10 +74,20 @@ class Variation:
         """A changed copy. Values are set first, and then multiplied."""
         changed = dict(document)
         for key, value in sorted(self.vary.items()):
-            changed = _changed(changed, key.split("."), partial(_replaced, value))
+            is_removed = value == _ABSENT and key in _OF_VARIANTS
+            changed = _changed(changed, key.split("."), partial(_replaced, None if is_removed else value))
         for key, factor in self.scale.items():
-            changed = _changed(changed, key.split("."), partial(_scaled, factor, is_money=key.startswith("costs")))
+            path = key.split(".")
+            is_money = (path[0] == "costs" and path[-1] not in _UNSCALED) or key == "orders.late_cost"
+            multiply: Callable[[Any], Any] = partial(_scaled, factor, is_money=is_money)
+            if path[-1] in ORDER_KEYS and any(order.get(path[-1]) is not None for order in changed["orders"]):
+                multiply = partial(_unless_absent, multiply)
+            changed = _changed(changed, path, multiply)
         return changed
+
+
+def is_rule_key(key: str) -> bool:
+    return key.partition(".")[0] == "rules"
 
 
 def read_variations(sweep: Mapping[str, Any]) -> list[Variation]:
@@ -77,7 +110,12 @@ def _by_dotted_key(table: object, known: list[str]) -> dict[str, Any]:
 
     flat = dict(flattened(as_table(table), ""))
     for key in flat:
-        if key not in known:
+        pattern = re.sub(r"^rules\..+", "rules.NAME", re.sub(r"\.[0-9]{1,9}\.", ".N.", key))
+        if ".N." in key:
+            raise InputError(f"{quote(key)}: in place of N, write the number of a tier or a step, counted from 1")
+        if pattern == "rules.NAME" and pattern not in known:
+            raise InputError(f"{quote(key)}: a rule's parameter cannot be scaled; list its values under [vary]")
+        if pattern not in known:
             raise InputError(f"{quote(key)} is not such a key of an instance; {suggest(key, known)}")
     return flat
 
@@ -90,19 +128,31 @@ def _factor(key: str, written: object) -> Decimal:
 
 
 def _changed(node: Any, path: list[str], change: Callable[[Any], Any]) -> Any:
-    """A list on the way is one of orders or of periods, and each of its entries is changed."""
+    """A number in the path picks a tier or a step. Of a list of orders or of periods, each entry is changed."""
     if not path:
         return change(node)
+    if path[0].isdigit():
+        if not isinstance(node, list):
+            raise InputError("this cost is not written in that form; vary or scale the whole cost")
+        if not 1 <= (number := int(path[0])) <= len(node):
+            raise InputError(f"there is no number {number}: this cost's are numbered from 1 to {len(node)}")
+        return [*node[: number - 1], _changed(node[number - 1], path[1:], change), *node[number:]]
     if isinstance(node, list):
         return [_changed(entry, path, change) for entry in node]
     table = node if isinstance(node, Mapping) else {"rate": node}  # a cost written as a number
-    if path == ["rate"] and ("tiers" in table or "table" in table):
-        raise InputError("this cost has tiers or a table, and so no single rate; vary or scale the whole cost")
+    if path == ["rate"] and table.keys() & {*_STEPS, "table"}:
+        raise InputError("this cost has tiers, steps or a table, and so no single rate; vary or scale the whole cost")
+    if path == ["all_units"]:  # a tariff has no other part
+        table = {}
     return {**table, path[0]: _changed(table.get(path[0]), path[1:], change)}
 
 
 def _replaced(value: Any, _old: Any) -> Any:
     return value
+
+
+def _unless_absent(change: Callable[[Any], Any], value: Any) -> Any:
+    return None if value is None else change(value)
 
 
 def _scaled(factor: Decimal, value: Any, is_money: bool) -> Any:
@@ -112,6 +162,9 @@ def _scaled(factor: Decimal, value: Any, is_money: bool) -> Any:
     if isinstance(value, list | tuple):
         return [_scaled(factor, entry, is_money) for entry in value]
     if isinstance(value, Mapping):
-        return {key: entry if key in _UNSCALED else _scaled(factor, entry, is_money) for key, entry in value.items()}
+        return {
+            key: entry if key in _UNSCALED or entry is None else _scaled(factor, entry, is_money)
+            for key, entry in value.items()
+        }
     product = exact_number(value) * factor
     return product if is_money else int(product.to_integral_value(ROUND_HALF_UP))

@@ -1,4 +1,4 @@
-"""A folder's runs as they now stand: each run's last attempt, the current version of each own method, today's labels.
+"""A folder's runs as they now stand: each run's last attempt, the current version of the user's code, today's labels.
 
 Lines are never rewritten, so `view.json` holds what a config can change without any run being repeated.
 """
@@ -15,6 +15,7 @@ from cpsat_planning.io.files import PathLike, write_atomically
 from experiments.sweeps.charts import Chart
 from experiments.sweeps.config import Experiment
 from experiments.sweeps.consistency import mark_false_claims
+from experiments.sweeps.identities import code_versions, content_id
 from experiments.sweeps.labels import variant_of
 from experiments.sweeps.store import Record, latest
 
@@ -28,7 +29,7 @@ class DamagedView(InputError):
 
 @dataclass(frozen=True)
 class View:
-    """`versions` is by own method and `labels` by variant.
+    """`versions` is by own method or set of rules, and `labels` by variant.
 
     `figures`, and the `fingerprints` of each instance file, are by config, since several configs may share a folder.
     `twins` and `names` are by run, as in an `Experiment`. A run's twins are the cells other than that of its line.
@@ -72,12 +73,12 @@ class View:
         """A label that the config now gives to one variant is taken from any other."""
         descriptions = [run.description for run in experiment.runs]
         labels = {variant_of(run): run["label"] for run in descriptions}
-        taken, fingerprints = set(labels.values()), defaultdict(set)
+        taken, fingerprints = set(labels.values()), defaultdict[str, set[str]](set)
         for run in descriptions:
             if run["source"] == "file":
-                fingerprints[run["instance"]].add(run["fingerprint"])
+                fingerprints[run["instance"]].update((run["fingerprint"], content_id(run)))
         return View(
-            self.versions | {run["method"]: run["method_version"] for run in descriptions if "method_version" in run},
+            self.versions | _last_versions(descriptions),
             {variant: None if label in taken else label for variant, label in self.labels.items()} | labels,
             self.figures | {experiment.name: experiment.charts},
             self._updated_twins(experiment, stored),
@@ -107,10 +108,14 @@ class View:
         return list(dict.fromkeys(chart for charts in self.figures.values() for chart in charts))
 
     def of(self, records: Sequence[Record]) -> list[Record]:
-        """An own method that is not listed counts in the version that was run last."""
-        versions = {r["method"]: r["method_version"] for r in records if "method_version" in r} | self.versions
-        current = [r for r in latest(records) if r.get("method_version") == versions.get(r["method"])]
+        """An own method or a set of rules that is not listed counts in the version that was run last."""
+        versions = _last_versions(records) | self.versions
+        current = [r for r in latest(records) if code_versions(r).items() <= versions.items()]
         return mark_false_claims([r | {"label": self.labels.get(variant_of(r), r.get("label"))} for r in current])
+
+
+def _last_versions(records: Sequence[Record]) -> dict[str, str]:
+    return {name: version for record in records for name, version in code_versions(record).items()}
 
 
 def _plain(parameters: Record) -> Record:

@@ -47,11 +47,16 @@ def check_rule_parameters(sources: Sequence[MethodSource], given: Collection[str
     _check([_written_signature(source) for source in sources], given)
 
 
-def make_rules(sources: Sequence[MethodSource], instance: Instance, parameters: Mapping[str, Any]) -> tuple[Rule, ...]:
-    """Each function gets those of the `parameters` that it takes."""
+def load_rules(sources: Sequence[MethodSource]) -> list[Callable[..., Any]]:
+    """Runs the top level of their modules, once for each version."""
     if sources:
         make_importable(carried_together(sources), "rules")
-    functions = [source.imported() for source in sources]
+    return [source.imported() for source in sources]
+
+
+def make_rules(sources: Sequence[MethodSource], instance: Instance, parameters: Mapping[str, Any]) -> tuple[Rule, ...]:
+    """Each function gets those of the `parameters` that it takes."""
+    functions = load_rules(sources)
     signatures = [_signature(source.function, each) for source, each in zip(sources, functions, strict=True)]
     _check(signatures, parameters)
     rules: list[Rule] = []
@@ -62,7 +67,7 @@ def make_rules(sources: Sequence[MethodSource], instance: Instance, parameters: 
 
 
 def _named(made: object, function: str) -> list[Rule]:
-    rules = list(made) if isinstance(made, list | tuple) else [made]
+    rules: list[Any] = list(made) if isinstance(made, list | tuple) else [made]
     for rule in rules:
         if not isinstance(rule, Rule):
             raise RuleError(f"rule {quote(function)}: it returned {quote(rule)}; return a Rule, or a list of them")

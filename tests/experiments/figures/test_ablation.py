@@ -1,3 +1,7 @@
+import json
+
+import pytest
+
 from cpsat_planning.solvers.auto.steps import STEPS
 from cpsat_planning.solvers.auto.tuning import skipped_names
 from experiments.figures.ablation import ablation_table
@@ -28,6 +32,13 @@ def test_a_run_counts_only_if_it_has_a_partner_and_skipping_changed_it():
     other_method, uncounted = run(0, 2, skip="d") | {"method": "heuristic"}, run(0, None, skip="e")
     runs = [STORED, run(0, 1), unchanged, other_case, other_limit, other_method, uncounted, run(0, 2, skip="f")]
     assert [row[0] for row in ablation_table(runs).rows] == ["f"]
+
+
+@pytest.mark.usefixtures("blank_figures")
+def test_a_report_has_the_table(command, tmp_path):
+    pair = [each | {"key": name, "run": name} for name, each in (("a", run(0, 1)), ("b", run(0, 2, skip="f")))]
+    (tmp_path / "runs.jsonl").write_text("".join(json.dumps(each) + "\n" for each in pair))
+    assert command("plot", tmp_path)[0] == 0 and "Ablation" in (tmp_path / "README.md").read_text()
 
 
 def test_the_shipped_config_leaves_out_each_step_that_runs_once_the_kernels_are_compiled():

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -7,6 +8,9 @@ from experiments import generate
 from experiments.sweeps.config import load_config
 
 FILES = "instances = [{ file = 'instance.toml', orders = 'orders.csv' }]\nproblems = 1\n"
+TARIFF = "[{ from = 1, rate = 100 }, { from = 5, rate = 70 }]"
+TYPE1 = f"'costs.type1' = [{{ all_units = {TARIFF} }}]"
+STORAGE = {"storage_capacity": (9,) * 8}
 
 
 @pytest.fixture
@@ -37,6 +41,16 @@ def test_every_combination_of_settings_and_factors_is_run(instances):
         ("vary = { 'orders.deadline' = 8 }", lambda i: i.due_by[6], 0),
         ("scale = { 'orders.size' = 0.5 }", lambda i: i.orders[0].size, 13),
         ("scale = { production_capacity = 1.25 }", lambda i: i.production_capacity[2:4], (75, 38)),
+        ("vary = { opening_stock = 4 }\nscale = { opening_stock = 1.5 }", lambda i: i.opening_stock, 6),
+        ("vary = { opening_vehicles = 2, max_early = 1 }", lambda i: (i.opening_vehicles, i.max_early), (2, 1)),
+        ("vary = { storage_capacity = 9, dispatch_capacity = 'none' }", lambda i: i.variant_keys, STORAGE),
+        ("vary = { 'costs.lateness' = 0.5 }\nscale = { costs = 3 }", lambda i: i.lateness, Decimal("1.5")),
+        ("vary = { 'orders.late_cost' = 0.5 }\nscale = { costs = 3 }", lambda i: i.orders[0].late_cost, 1.5),
+        ("vary = { 'orders.split' = false }", lambda i: {order.split for order in i.orders}, {False}),
+        (f"vary = {{ 'costs.type1.all_units' = [{TARIFF}] }}", lambda i: i.costs.type1[0](4), 350),
+        (f"vary = {{ {TYPE1}, 'costs.type1.all_units.2.rate' = 60 }}", lambda i: i.costs.type1[0](4), 300),
+        (f"vary = {{ {TYPE1} }}\nscale.'costs.type1.all_units.2.from' = 0.5", lambda i: i.costs.type1[0](3), 210),
+        (f"vary = {{ {TYPE1} }}\nscale.costs.type1 = 2", lambda i: i.costs.type1[0](4), 700),
         ("scale = { costs = 0.1 }", lambda i: i.costs.waiting[0](2), Decimal("7.5")),
     ],
 )
@@ -61,9 +75,38 @@ def test_generated_and_reduced_instances_too(instances):
         ("scale = { 'costs.waiting' = ['twice'] }", "not a number"),
         ("scale = { 'costs.holding.fixed' = 2 }", "no such value"),
         ("scale = { start = 2 }", "not such a key"),
+        ("scale = { 'orders.split' = 2 }", "not such a key"),
+        ("scale = { 'orders.latest' = 2 }", "no such value"),
+        ("vary = { 'costs.type1.all_units.2.rate' = 1 }", "not written in that form"),
+        (f"vary = {{ {TYPE1}, 'costs.type1.all_units.3.rate' = 1 }}", "numbered from 1 to 2"),
+        ("vary = { 'costs.type1.all_units.N.rate' = 1 }", "in place of N"),
+        ("vary = { storage_capacity = -1 }", "with storage_capacity = -1: .*storage_capacity"),
         ("vary = 3", "not a table"),
     ],
 )
 def test_a_bad_variation_is_refused(instances, table, words):
     with pytest.raises(InputError, match=words):
         instances(FILES + table)
+
+
+def test_varying_one_key_keeps_the_others(instances):
+    drawn = {
+        "cost_shape": "all_units",
+        "lateness_ratio": 2,
+        "late_cost_share": 0.2,
+        "storage_slack": 0,
+        "stock_cover": 1,
+    }
+    source = "problems = 1\n" + "".join(f"generate.{name} = {value!r}\n" for name, value in drawn.items())
+    plain = generate(**drawn)
+    assert instances(source + "vary.max_early = [1, 'none']") == [replace(plain, max_early=1), plain]
+    (dearer,) = instances(source + "scale.orders.late_cost = 2")
+    assert [o.late_cost for o in dearer.orders] == [o.late_cost and 2 * o.late_cost for o in plain.orders]
+    (cheaper,) = instances(source + "vary.'costs.type1.all_units.3.rate' = 300")
+    assert cheaper.costs.type1[0](50) == 15_000 and replace(cheaper, costs=plain.costs) == plain
+
+
+@pytest.mark.parametrize("table", ["vary.costs.waiting = 1", "vary.orders.deadline = 8", "vary.period_days = 14"])
+def test_the_order_tables_other_columns_are_kept(instances, tmp_path, table):
+    (tmp_path / "orders.csv").write_text("id,size,deadline,Region\nA,5,2,north\nB,6,3,south\n")
+    assert instances(FILES + table)[0].column("Region") == {"A": "north", "B": "south"}
