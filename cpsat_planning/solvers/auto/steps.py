@@ -149,6 +149,8 @@ STEPS = (
         "split-problem",
         "subproblems.split.open_split",
         applies=_is_bounded_by_splitting,
+        does_without=BROKEN_BY_KEYS,
+        share=0.5,
         is_subproblem=True,
     ),
     Step("matching", "subproblems.whole_orders.MatchTotals", applies=_is_bounded_by_splitting, kernels=_ANNEALING),

@@ -74,7 +74,7 @@ def _some_slot(plan: PlanArrays, order: int, seed: Ints) -> int:
 
 @inlined
 def _some_amount(
-    arrays: InstanceArrays, step: int, shares: int, totals: Ints, whole: int, a: int, b: int, seed: Ints
+    arrays: InstanceArrays, step: int, shares: bool, totals: Ints, whole: int, a: int, b: int, seed: Ints
 ) -> int:
     """An amount that is likely to empty or fill a vehicle, use up a stock or use up a period's capacity."""
     if not step:
@@ -138,7 +138,7 @@ def propose_orders(
     if b == a:
         return a, a, 0
     amount = _some_amount(
-        arrays, orders.steps[order], orders.shares[order], plan.totals, plan.amounts[order, slot], a, b, seed
+        arrays, orders.steps[order], orders.shares[order] > 0, plan.totals, plan.amounts[order, slot], a, b, seed
     )
     count = _note_move(arrays, orders, plan, moves, 0, order, slot, b, amount)
     wanted = _ORDERS_MOVED[draw(seed, len(_ORDERS_MOVED))]
@@ -157,7 +157,7 @@ def propose_orders(
             back = (
                 min(whole, amount)
                 if orders.steps[other] and draw(seed, 2)
-                else _some_amount(arrays, orders.steps[other], orders.shares[other], plan.totals, whole, b, a, seed)
+                else _some_amount(arrays, orders.steps[other], orders.shares[other] > 0, plan.totals, whole, b, a, seed)
             )
             count = _note_move(arrays, orders, plan, moves, count, other, slot, a, back)
         elif period == a and wanted > 2:
@@ -181,7 +181,7 @@ def propose_units(arrays: InstanceArrays, orders: OrderArrays, totals: Ints, see
     if a == b or most <= 0:
         return a, b, 0
     if draw(seed, 6):
-        return a, b, _some_amount(arrays, orders.step, 1, totals, most, a, b, seed)
+        return a, b, _some_amount(arrays, orders.step, True, totals, most, a, b, seed)
     vehicles = totals[USED, a] if draw(seed, 2) else totals[VEHICLES, a] - totals[USED, a]
     return a, b, min(most, max(0, totals[SHIPPED, a] - vehicles * arrays.load))
 
