@@ -81,9 +81,10 @@ def plot_shipments(result: Result, ax: Axes | None = None) -> Axes:
     orders = sorted(instance.orders, key=lambda order: (order.deadline, first[order.id]))
     ax, rows = axes(ax, height=4.6), {order.id: row for row, order in enumerate(orders, start=1)}
     deadlines, few = [order.deadline for order in orders], len(orders) <= _NAMED_ORDERS
-    if has_earliest_periods(instance) or instance.has_soft_deadlines:
+    if has_windows := has_earliest_periods(instance) or instance.has_soft_deadlines:
         _draw_windows(ax, [instance.terms_by_id[order.id] for order in orders], thickness=0.7 if few else 1.0)
-    ax.hlines(list(rows.values()), [first[order.id] for order in orders], deadlines, color="#BBBBBB", linewidth=0.6)
+    if few or not has_windows:  # many lines would hide the windows
+        ax.hlines(list(rows.values()), [first[order.id] for order in orders], deadlines, color="#BBBBBB", linewidth=0.6)
     largest, dot = max((s.quantity for s in shipments), default=1), 90 if few else 30
 
     def draw(sent: Sequence[Shipment], colour: str, marker: str, label: str) -> None:

@@ -1,5 +1,6 @@
 """The columns that `[columns]` names for an order's optional keys: its window, its rate for lateness and its policy."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -18,11 +19,12 @@ from cpsat_planning.io.tabular.settings import OPTIONAL_KEYS, option_value
 from cpsat_planning.io.tabular.sizes import without_currency
 from cpsat_planning.io.tabular.table import OrderTable, require_value
 from cpsat_planning.problem.calendar import Calendar
-from cpsat_planning.problem.cost_forms import parse_cost
 from cpsat_planning.problem.orders import Order
 from cpsat_planning.problem.validation import exact_number
+from cpsat_planning.problem.variants.lateness import checked_rate
 
 _STRICTEST: dict[str, Callable[[Any], Any]] = {"earliest": max, "latest": min, "split": min, "consolidate": min}
+_SMALL_NUMBER = re.compile(r"\d(?:[.,]\d{1,15})?[eE]-\d\d?")
 
 
 class KeyColumns:
@@ -117,8 +119,9 @@ class KeyColumns:
 
 
 def _read_rate(column: numbers.NumberColumn, cell: object) -> Decimal:
-    number = Decimal(as_text(cell)) if isinstance(cell, float) else cell  # as the sheet shows a formula's result
-    return parse_cost(exact_number(column.read(without_currency(cell) if isinstance(cell, str) else number)), 1)(1)
+    if isinstance(cell, float) or _SMALL_NUMBER.fullmatch(as_text(cell)):
+        cell = Decimal(as_text(cell).replace(",", "."))  # a formula's result counts as the sheet shows it
+    return checked_rate(exact_number(column.read(without_currency(cell) if isinstance(cell, str) else cell)))
 
 
 def _read_switch(cell: object) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -21,8 +22,13 @@ if TYPE_CHECKING:
 
 
 def _parse_rate(value: object, instance: "Instance") -> Decimal:
+    return checked_rate(exact_number(value))
+
+
+@lru_cache(maxsize=4096)  # a large book has few different rates
+def checked_rate(rate: Decimal) -> Decimal:
     """With no more decimals than it needs."""
-    return parse_cost(exact_number(value), 1)(1)
+    return parse_cost(rate, 1)(1)
 
 
 def _parse_latest(value: object, instance: "Instance") -> int:

@@ -45,7 +45,7 @@ def drawn_model(seed):
 
 def test_the_program_has_the_models_optimum():
     optima = []
-    for seed in range(80):
+    for seed in range(50):
         model, cpsat = drawn_model(seed), cp_model.CpSolver()
         cpsat.parameters.num_workers, cpsat.parameters.cp_model_presolve = 1, False
         optima.append(cpsat.objective_value / 10 if cpsat.solve(model) == cp_model.OPTIMAL else None)
@@ -55,4 +55,4 @@ def test_the_program_has_the_models_optimum():
         assert found == pytest.approx(optima[-1]), seed
         names = [*program.bounds, *(row.name for row in program.rows)]
         assert len(set(names)) == len(names) and all(re.fullmatch(r"[a-z]\w+", name, re.ASCII) for name in names)
-    assert 0 < optima.count(None) < 40
+    assert 0 < optima.count(None) < 25

@@ -71,6 +71,10 @@ def test_a_likely_column_that_is_not_named_is_only_pointed_out(read, header, cel
     assert outcome.instance.column(header) == {"A": cell}
 
 
+def test_a_small_rate_may_have_an_exponent(read):
+    assert read(HEADER + "A,5,3,,,7.5E-02,,", columns=NAMED).instance.orders[0].late_cost == Decimal("0.075")
+
+
 def test_a_header_that_suggests_the_opposite_is_questioned(read):
     assert "the opposite" in read("Order,Qty,Due,Ship complete\nA,5,3,yes", columns={"split": "Ship complete"}).said
 
