@@ -72,7 +72,7 @@ def shown_terms(instance: Instance, terms: Iterable[str]) -> list[str]:
 
 def costs_table(instance: Instance, plan: Plan, breakdown: Breakdown[Decimal] | None = None) -> Table:
     """Only a result's `breakdown` knows what a user's own rules cost."""
-    parts = breakdown or Breakdown(to_decimal(units, instance.decimals) for units in price(instance, plan))
+    parts = breakdown or Breakdown(*(to_decimal(units, instance.decimals) for units in price(instance, plan)))
     rows = [(name, float(getattr(parts, name))) for name in shown_terms(instance, parts._fields)]
     return Table("Costs", ("component", "cost"), [*rows, ("total", float(sum(parts)))])
 

@@ -201,8 +201,8 @@ def _read_cost(rule: Rule, built: Skeleton) -> tuple[dict[Variable, Decimal], De
     # guard: rule-cost-cannot-fall-without-end
     if any(rate < 0 and variable in built.capped for variable, rate in rates.items()):
         raise RuleError(
-            f"rule {quote(rule.name)}: its `cost` falls with an amount that can grow all but without limit, so it could "
-            "be negative, and every bound rests on costs that are not; limit that amount, or change the instance's costs"
+            f"rule {quote(rule.name)}: its `cost` falls with an amount that can grow all but without limit, and every "
+            "bound rests on costs that are not negative; limit that amount, or change the instance's costs"
         )
     if least < 0:  # guard: rule-cost-is-never-negative
         raise RuleError(

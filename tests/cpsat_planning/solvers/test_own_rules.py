@@ -227,7 +227,7 @@ def test_a_rule_can_limit_the_cost_and_read_the_tables_columns():
 
 @pytest.mark.parametrize("method", ["dp", "algorithm1", "heuristic"])
 def test_other_methods_refuse_and_name_those_that_can(method):
-    with pytest.raises(InputError, match="assumes no own rules.*use auto, cpsat, model1, highs, scip"):
+    with pytest.raises(InputError, match=r"assumes no own rules.*use auto, cpsat, model1, highs, scip"):
         solve(example(), 1, method, rules=[no_type2(1)])
 
 
@@ -236,7 +236,7 @@ def test_compare_its_baseline_and_a_start_keep_to_the_rule():
     comparison = compare(example(), 20, workers=1, rules=rules)
     assert [result.cost for result in comparison.results.values()] == [129, None, 154, None]
     assert comparison.results[2].status == "infeasible" and comparison.baseline is None
-    with pytest.raises(InputError, match="start: .*emissions_cap"):
+    with pytest.raises(InputError, match=r"start: .*emissions_cap"):
         solve(example(), 1, rules=rules, start=solve(example(), 2))
 
 

@@ -60,7 +60,7 @@ def test_opening_vehicles_are_arrivals_to_every_method():
     instance = example(opening_vehicles=2, type2_availability=[0, 0, 1, 0])
     costs = {solve(instance, 1, method).cost for method in (*MODELS, "dp", "algorithm1-pruned")}
     assert costs == {state_graph(instance).cost} == {129}
-    with pytest.raises(InputError, match="no opening stock.*auto or cpsat"):
+    with pytest.raises(InputError, match=r"no opening stock.*auto or cpsat"):
         state_graph(example(opening_stock=1))
 
 

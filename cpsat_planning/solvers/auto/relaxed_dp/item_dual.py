@@ -138,7 +138,7 @@ def _tolls(search: Search, items: Items, linear: LinearBound) -> Floats:
     tolls = np.array(linear.capacity_duals) * items.differ_by_period
     for t, cost in enumerate(search.instance.whole_costs.holding[:-1]):
         tolls[t + 1] = min(tolls[t + 1], tolls[t] + min(cost.rates))  # guard: tolls-keep-holding-costs-rising
-    return tolls
+    return np.asarray(tolls)
 
 
 def _cheapest_shipping(search: Search, items: Items, linear: LinearBound) -> Floats:

@@ -56,7 +56,7 @@ def _backlogs(model: LinearModel, instance: Instance, ahead: Sequence[Variable])
 
 def alike_items(search: Search) -> dict[tuple[int, ...], list[tuple[ShippingTerms, int]]]:
     """Orders with their counts, by an item's load, room, dates and rate. On shared vehicles an item is one unit."""
-    alike = defaultdict(list)
+    alike = defaultdict[tuple[int, ...], list[tuple[ShippingTerms, int]]](list)
     for terms in search.instance.terms:
         for load, room, count in parts_of(search.instance, search.policy, terms):
             unit = load if load == room else 1

@@ -19,10 +19,10 @@ from cpsat_planning.solvers.runtime.search import Search, whole_bound
 class Multipliers:
     """None is negative. There is one for each relaxed constraint, of four kinds.
 
-    `items`: each item is shipped. `type2`: Constraint (1), in each period. `fleet`: each of the `spans`, a row of a first
-    period, a last one and a number, sends that many vehicles. `tolls`: a period ships no more than it makes and draws
-    from stock. The path keeps that rule too, but only in whole cells, and tolls stop it from gaining by the rounding.
-    They are fixed, and mostly 0.
+    `items`: each item is shipped. `type2`: Constraint (1), in each period. `fleet`: each of the `spans`, which is a
+    first period, a last one and a number, sends that many vehicles. `tolls`: a period ships no more than it makes and
+    draws from stock. The path keeps that rule too, but only in whole cells, and tolls stop it from gaining by the
+    rounding. They are fixed, and mostly 0.
     """
 
     items: Floats
