@@ -1,7 +1,7 @@
 """A plan's cost, term by term."""
 
 from decimal import Decimal
-from typing import Self, TypeVar, cast
+from typing import Self, TypeVar
 
 Amount = TypeVar("Amount", bound=int | Decimal)
 
@@ -26,7 +26,7 @@ class Breakdown(tuple[Amount, ...]):
     def __getattr__(self, name: str) -> Amount:
         if name not in TERMS:
             raise AttributeError(name)
-        return self._asdict().get(name, cast(Amount, type(self[0])(0)))
+        return self._asdict().get(name, type(self[0])(0))
 
     def __repr__(self) -> str:
         return f"Breakdown({', '.join(f'{name}={amount!r}' for name, amount in self._asdict().items())})"

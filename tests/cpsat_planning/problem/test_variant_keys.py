@@ -173,7 +173,7 @@ def test_keys_at_their_defaults_leave_no_trace_in_what_runs_are_keyed_by():
 
 
 def test_a_breakdown_has_only_the_terms_of_its_problem():
-    paper, full = Breakdown([1, 2, 3, 4]), Breakdown([1, 2, 3, 4, 5, 6])
+    paper, full = Breakdown(1, 2, 3, 4), Breakdown(1, 2, 3, 4, 5, 6)
     assert paper == (1, 2, 3, 4) and (paper.waiting, paper.lateness, paper.rules) == (4, 0, 0)
     assert (full.lateness, full.rules, full._replace(holding=0)) == (5, 6, (1, 2, 0, 4, 5, 6))
     assert repr(paper) == "Breakdown(type1=1, type2=2, holding=3, waiting=4)" and not hasattr(paper, "total")
