@@ -230,7 +230,7 @@ STEPS = (
     Step(
         "highs",
         "subproblems.general_solver.Highs",
-        applies=lambda search: not search.pools_orders and _has_small_model(search),
+        applies=_has_small_model,
         needs=Assumption.CONVEX_COSTS,
         does_without=_ANY_VARIANT,
         share=4,

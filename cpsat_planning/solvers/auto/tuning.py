@@ -121,6 +121,8 @@ class Tuning:
     """If a vehicle holds more than this, the likely totals are tried first, as most of the others differ little."""
     likely_loads: int = _count(8, "vehicle loads")
     """Likely totals lie up to this many whole loads from a total that is due, or half as many periods' capacity."""
+    first_filling_size: int = _count(20_000, "labels times orders")
+    """Gives the narrowest beam that fills vehicles. A label takes longer the more orders there are."""
     filling_tries: int = _count(6, "tries")
     """Ways to fill a target that are tried if taking the largest orders first leaves a gap."""
     filling_slack: float = _share(0.005)

@@ -11,6 +11,14 @@ from cpsat_planning.solvers.runtime.search import Search
 
 
 class PlanTask(Task):
+    """Its first turn comes as soon as it is ready, since a better plan narrows all domains."""
+
+    _has_run = False
+
+    @property
+    def is_urgent(self) -> bool:
+        return not self._has_run
+
     @cached_property
     def annealer(self) -> Annealer:
         return Annealer(self.search, self.chance)
@@ -21,23 +29,18 @@ class PlanTask(Task):
 
     def polish(self, plan: Plan | None, work: float) -> None:
         """Anneals the plan, or else the best one, at the lowest temperature, so that its structure survives."""
-        plan = plan or self.search.incumbent[0]
+        plan, self._has_run = plan or self.search.incumbent[0], True
         self.search.offer(plan)
         self.annealer.run(plan, work, min(self.tuning.temperatures))
 
 
 class Anneal(PlanTask):
-    """Each turn is one run from the best plan. The first comes early, since a better plan narrows all domains.
+    """Each turn is one run from the best plan.
 
     While limits leave the search without a plan, it works on one that breaks them, until that is mended.
     """
 
-    _has_run = False
     _unmended: Plan | None = None
-
-    @property
-    def is_urgent(self) -> bool:
-        return not self._has_run
 
     def run(self, work: float) -> None:
         self._has_run = True

@@ -39,7 +39,8 @@ class FillVehicles(PlanTask):
         search, started, evaluated = self.search, self.search.own_work, self.findings.relaxation
         assert evaluated is not None
         widest = search.caps.table_bytes // (8 * _numbers_a_label(search.instance))
-        width = max(1, min(widest, max(self.tuning.first_beam_width, int(self._width_a_unit * work / 2))))
+        first = int(self.tuning.first_filling_size / len(search.instance.orders))
+        width = max(1, min(widest, max(first, int(self._width_a_unit * work / 2))))
         plan = fill_vehicles(evaluated, width, self.annealer.vehicle_cost, self.chance)
         self._width_a_unit = width / (search.own_work - started)
         self.polish(plan, work / 2)

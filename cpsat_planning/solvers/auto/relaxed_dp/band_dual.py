@@ -45,7 +45,9 @@ class BandDual(Dual):
     def improve_multipliers(self, work: float) -> None:
         everything = self.domains()
         likely = self._likely_domains(everything)
-        if (cell := self._finest_cell(likely, work / self.tuning.few_evaluations)) is None:
+        # Even a single evaluation gives the steps that find plans a path to follow.
+        cell = self._finest_cell(likely, work / self.tuning.few_evaluations)
+        if (cell := cell or (self._finest_cell(likely, work / 2) and self._cells[0])) is None:
             return
         _log.debug("Improving the prices, with stock cells of %d", cell)
         relaxation = self._relax(likely, cell)

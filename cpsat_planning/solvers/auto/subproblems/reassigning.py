@@ -51,18 +51,19 @@ class Reassign(PlanTask):
         amounts = _amounts_of(best) if evaluated is self._followed else relaxation.path_amounts()
         self._followed = evaluated
         while not search.done and (plan := reassign_items(search, amounts, relaxation.domains, 4 * work)):
-            plan = min(plan, self._divide(evaluated, plan) or plan, key=search.offer)
+            search.offer(plan)
+            plan = min(plan, self._divide(evaluated, plan, work) or plan, key=search.offer)
             if (cost := search.offer(plan)) >= least:
                 break
             best, least, amounts = plan, cost, _amounts_of(plan)
         self.polish(best, work)
 
-    def _divide(self, evaluated: EvaluatedRelaxation, plan: Plan) -> Plan | None:
+    def _divide(self, evaluated: EvaluatedRelaxation, plan: Plan, work: float) -> Plan | None:
         """Repairs the rounding: the best plan found that makes the same shipments in about their order."""
         search, multipliers = self.search, (evaluated.relaxation.items, evaluated.multipliers.items)
         extensions = in_plan_order(search.instance, search.policy, *multipliers, plan.shipments, self.chance)
         search.spend(4 * rates.SHIPMENT * len(plan.shipments))
-        return search_labels(evaluated, extensions, 2 * self.tuning.first_beam_width, math.inf)[0]
+        return search_labels(evaluated, extensions, 2 * self.tuning.first_beam_width, math.inf, 4 * work)[0]
 
 
 def _amounts_of(plan: Plan) -> list[Sequence[int]]:

@@ -5,6 +5,7 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.annealing.annealer import Annealer
 from cpsat_planning.solvers.auto.annealing.tasks import PlanTask
 from cpsat_planning.solvers.auto.subproblems.exact_cover import cover_totals
+from cpsat_planning.solvers.auto.task import Task
 from cpsat_planning.solvers.plans.construction import construct
 from cpsat_planning.solvers.plans.matching import offer_matches
 
@@ -30,7 +31,7 @@ class MatchTotals(PlanTask):
         self.polish(offer_matches(self.search, split.incumbent[0], self.chance, work / 2), work / 2)
 
 
-class CoverTotals(PlanTask):
+class CoverTotals(Task):
     _covered: Plan | None = None
 
     @property
