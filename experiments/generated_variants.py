@@ -15,7 +15,6 @@ from pydantic import Field
 
 from cpsat_planning.errors import InputError
 from cpsat_planning.problem.instance import Instance, Order
-from experiments.generated_costs import MEAN_HOLDING_RATE
 from experiments.schema import Settings
 from experiments.witness_plan import find_witness
 
@@ -41,8 +40,17 @@ class VariantRecipe(Settings):
     no_consolidate_share: float = Field(0, ge=0, le=1)
 
 
-def add_variants(plain: Instance, recipe: VariantRecipe, stream: Callable[[str], random.Random]) -> Instance:
-    """`stream` gives the random numbers for a part of the instance, by its name."""
+def add_variants(
+    plain: Instance,
+    recipe: VariantRecipe,
+    stream: Callable[[str], random.Random],
+    pace: Sequence[int],
+    holding_rate: float,
+) -> Instance:
+    """`stream` gives the random numbers for a part of the instance, by its name.
+
+    `pace` has the capacities that deadlines are set by, and `holding_rate` is the mean one for a load.
+    """
     if not recipe.model_fields_set & set(VariantRecipe.model_fields):
         return plain
     _refuse_idle_parameters(recipe)
@@ -52,11 +60,12 @@ def add_variants(plain: Instance, recipe: VariantRecipe, stream: Callable[[str],
         opening_stock=math.ceil(recipe.stock_cover * period_demand),
         opening_vehicles=math.ceil(recipe.vehicle_cover * period_demand / plain.vehicle_capacity),
         max_early=None if recipe.window_share is None else round(recipe.window_share * plain.periods),
-        lateness=None if recipe.lateness_ratio is None else _late_rate(plain, recipe.lateness_ratio),
+        lateness=None if recipe.lateness_ratio is None else _late_rate(plain, recipe.lateness_ratio * holding_rate),
     )
     if recipe.lateness_ratio is not None and recipe.overload:
-        instance = replace(instance, orders=_overloaded(instance, recipe.overload))
-    instance = _with_order_keys(instance, recipe, stream)
+        paced = replace(instance, production_capacity=tuple(pace))
+        instance = replace(instance, orders=_overloaded(paced, recipe.overload))
+    instance = _with_order_keys(instance, recipe, stream, holding_rate)
     periods = stream("closed").sample(range(1, plain.periods + 1), plain.periods)
     witness = find_witness(instance, periods, math.ceil(round(recipe.closed_share * plain.periods, 6)))
 
@@ -81,8 +90,8 @@ def _refuse_idle_parameters(recipe: VariantRecipe) -> None:
             raise InputError(f"{name}: it has no effect without {needed}; give that too")
 
 
-def _late_rate(instance: Instance, ratio: float) -> Decimal:
-    return Decimal(f"{ratio * MEAN_HOLDING_RATE / instance.vehicle_capacity:.2g}")
+def _late_rate(instance: Instance, per_load: float) -> Decimal:
+    return Decimal(f"{per_load / instance.vehicle_capacity:.2g}")
 
 
 def _overloaded(instance: Instance, overload: float) -> tuple[Order, ...]:
@@ -104,13 +113,15 @@ def _overloaded(instance: Instance, overload: float) -> tuple[Order, ...]:
     return tuple(order._replace(deadline=math.ceil(moved(moments[order.id]))) for order in instance.orders)
 
 
-def _with_order_keys(instance: Instance, recipe: VariantRecipe, stream: Callable[[str], random.Random]) -> Instance:
+def _with_order_keys(
+    instance: Instance, recipe: VariantRecipe, stream: Callable[[str], random.Random], holding_rate: float
+) -> Instance:
     def earliest(order: Order, chance: random.Random) -> int:
         reach = instance.periods // 4 if instance.max_early is None else 2 * instance.max_early
         return max(1, order.deadline - chance.randint(0, reach))
 
     def late_cost(order: Order, chance: random.Random) -> Decimal:
-        return _late_rate(instance, (recipe.lateness_ratio or 0) * chance.choice(_OWN_RATE_FACTORS))
+        return _late_rate(instance, (recipe.lateness_ratio or 0) * chance.choice(_OWN_RATE_FACTORS) * holding_rate)
 
     orders = _given_to_some(instance.orders, "earliest", recipe.earliest_share, earliest, stream)
     orders = _given_to_some(orders, "late_cost", recipe.late_cost_share, late_cost, stream)
