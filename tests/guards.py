@@ -50,18 +50,86 @@ _NOTICED_BY = {
             "whole-bound-allows-for-error": without_operand("-", 1),
             "infinite-bound-counts-as-zero": condition(True),
         },
+        "test_a_solver_that_fails_loses_its_proof_that_there_is_no_plan": {
+            "discredited-refutation-is-unused": without_operand("and", 2)
+        },
+        "test_a_solver_that_found_no_plan_loses_its_bounds_once_there_is_one": {
+            "plan-contradicts-refutation": condition(False)
+        },
     },
     "runtime/test_trace.py": {
         "test_a_discredited_bound_is_not_in_it_and_a_long_one_is_thinned": {
             "trace-omits-discredited-bounds": without_operand("and", 1)
         },
     },
+    "exact/test_polynomial.py": {
+        "test_a_refusal_names_the_condition_that_fails": {
+            "method-needs-its-case": condition(False),
+            "flow-needs-splitting": condition(False),
+            "flow-needs-linear-costs": condition(False),
+            "limited-production-needs-full-loads": condition(False),
+            "lanes-need-no-negative-premium": condition(False),
+            "lanes-need-slowly-rising-premium": condition(False),
+        },
+        "test_auto_takes_the_step_only_in_a_polynomial_case": {"flow-step-needs-its-case": argument(2, None)},
+    },
+    "exact/test_min_cost_flow.py": {
+        "test_a_flow_without_a_proof_gives_no_bound": {"flow-is-certified": condition(False)}
+    },
     "test_compare.py": {
         "test_a_solver_contradicted_under_one_policy_is_believed_under_none": {
             "compared-policies-share-faults": argument(-1, None)
         },
     },
+    "test_variants.py": {
+        "test_the_compact_model_pools_only_what_may_be_pooled": {
+            "chain-needs-rising-earliest": without_operand("and", 0),
+            "chain-needs-rising-latest": without_operand("and", 1),
+            "chain-needs-one-rate": without_operand("and", 2),
+            "own-vehicles-are-not-shared": without_operand("and", 1),
+            "window-limits-running-total": condition(False),
+            "least-loads-need-shared-vehicles": condition("policy.shares_vehicles"),
+        },
+        "test_scaling_keeps_a_key_that_does_not_share_the_others_divisor": {
+            "unit-divides-variant-keys": argument(-1, None),
+            "money-divides-variant-rates": statement(),
+        },
+    },
+    "test_own_rules.py": {
+        "test_a_rule_may_call_for_more_vehicles_than_there_are_units": {
+            "rules-allow-waste": without_operand("or", 1),
+            "rules-need-wide-domains": condition(False),
+        },
+        "test_a_rule_sees_the_users_own_units_although_all_others_share_a_divisor": {
+            "only-known-variants-are-scaled": without_operand("or", 1)
+        },
+        "test_an_order_that_a_rule_holds_back_pays_its_own_lateness": {
+            "shipping-out-of-turn-pays-lateness": condition(False)
+        },
+        "test_a_cost_that_could_be_negative_is_refused": {
+            "rule-cost-cannot-fall-without-end": condition(False),
+            "rule-cost-is-never-negative": condition(False),
+        },
+        "test_a_rule_that_calls_for_more_than_the_models_caps_is_not_infeasible": {
+            "refutation-looks-beyond-caps": condition(False)
+        },
+        "test_halves_that_disagree_are_an_error_that_names_the_rule": {
+            "stricter-constraint-is-an-error": condition(False),
+            "mispriced-rule-is-an-error": condition(False),
+        },
+        "test_only_cpsat_takes_a_nonlinear_rule": {
+            "nonlinear-rule-is-kept-for-cpsat": condition(False),
+            "mip-refuses-nonlinear-rule": condition(False),
+        },
+        "test_a_bound_is_cut_to_what_a_plan_beyond_the_models_caps_could_cost": {
+            "capped-model-limits-bound": condition(False),
+            "stock-beyond-cap-limits-bound": condition(False),
+            "type2-beyond-cap-limits-bound": condition(False),
+            "vehicles-beyond-cap-limit-bound": condition(False),
+        },
+    },
     "presolve/test_assumptions.py": {
+        "test_a_variant_takes_away_just_its_own_assumption": {"variant-breaks-its-assumption": condition(False)},
         "test_an_assumption_is_found_only_where_it_holds": {"assumption-is-found-only-if-true": only_argument(1)},
         "test_a_step_is_left_out_for_just_what_it_relies_on": {
             "step-needs-its-assumptions": without_operand("and", 1),
@@ -80,7 +148,7 @@ _NOTICED_BY = {
         },
         "test_a_vehicles_capacity_limits_the_divisor": {"unit-divides-load": argument(0, None)},
         "test_an_amount_at_which_a_holding_rate_rises_limits_the_divisor": {
-            "unit-divides-rate-rises": argument(-1, None)
+            "unit-divides-rate-rises": argument(-2, None)
         },
         "test_a_cost_at_zero_limits_the_divisor_of_money": {"money-divides-cost-at-zero": element(0, "0")},
         "test_a_plan_that_does_not_carry_over_gives_no_answer": {"unscaled-plan-is-checked": condition(False)},
@@ -108,6 +176,7 @@ _NOTICED_BY = {
         },
         "test_a_claims_own_model_gets_the_safe_presolve_too": {"claim-gets-safe-presolve": condition(False)},
         "test_a_job_gets_the_safe_presolve_where_its_numbers_need_it": {"job-gets-safe-presolve": condition(False)},
+        "test_only_a_trusted_solver_shows_that_there_is_no_plan": {"doubted-solver-refutes-nothing": condition(True)},
         "test_a_solver_that_ends_badly_gives_no_bound": {"bad-ending-gives-no-bound": condition(True)},
         "test_highs_runs_without_the_presolve_that_cuts_off_an_optimum": {"highs-presolve-is-off": statement()},
     },
@@ -164,6 +233,27 @@ _NOTICED_BY = {
             "pruning-theorem-needs-hypothesis": without_operand("&", 0)
         },
     },
+    "paper/test_theorems_under_variants.py": {
+        "test_every_optimal_plan_of_a_counterexample_breaks_the_theorem": {
+            "rules-void-the-theorems": condition(False),
+            "opening-stock-voids-theorems-on-stock": condition(False),
+        },
+    },
+    "auto/test_bounds_under_variants.py": {
+        "test_both_linear_programs_give_true_bounds": {"backlog-takes-cheapest-units": value("_[::-1]")},
+        "test_the_lagrangian_bound_holds_at_any_multipliers_tolls_and_resolution": {
+            "tolls-keep-holding-costs-rising": statement(),
+            "split-orders-are-never-bulky": without_operand("or", 0),
+            "mixed-vehicles-are-not-packed-whole": without_operand("and", 2),
+        },
+        "test_narrowing_keeps_every_plan_that_is_cheap_enough": {
+            "stock-domain-holds-opening-stock": call("domains.stock", nth=2)
+        },
+        "test_the_bound_holds_with_an_overflow_state": {"overflow-takes-no-tolls": value("multipliers.tolls")},
+        "test_a_coarsening_holds_the_rounded_optimum_at_no_higher_cost": {
+            "coarse-backlog-is-charged-least": without_operand("-", 1)
+        },
+    },
     "auto/test_sizes.py": {
         "test_labels_prove_only_where_a_key_can_stand_for_every_plan": {
             "subsets-need-whole-orders": without_operand("and", 0),
@@ -192,6 +282,14 @@ _NOTICED_BY = {
     "auto/relaxed_dp/test_linear.py": {
         "test_tightening_allows_for_the_rounding_of_the_bound": {
             "tightening-allows-for-rounding": without_operand("+", 1)
+        },
+    },
+    "auto/relaxed_dp/test_knapsacks_kernel.py": {
+        "test_a_period_ranks_its_open_items_by_what_they_earn_there": {
+            "period-ranks-by-its-own-profits": argument(0, "range(count)")
+        },
+        "test_some_packing_that_is_kept_is_as_good_as_any_set_of_bulky_items": {
+            "packing-yields-only-to-a-better-one": without_operand("and", 1)
         },
     },
     "auto/relaxed_dp/test_overflow.py": {
@@ -283,7 +381,7 @@ _NOTICED_BY = {
             "item-error-covers-best-cost": statement()
         },
         "test_the_rule_of_full_vehicles_needs_holding_costs_that_rise_strictly": {
-            "full-vehicles-need-rising-holding": argument(0, "True")
+            "full-vehicles-need-rising-holding": without_operand("|", 0)
         },
         "test_a_search_that_gives_up_for_work_proves_nothing": {
             "abandoned-label-search-proves-nothing": element(1, "below")
@@ -303,7 +401,13 @@ _NOTICED_BY = {
         "test_a_label_is_struck_only_for_one_that_is_no_worse_in_any_way": {
             "rival-stock-rounds-up": argument(2, "stock // tables.cell")
         },
-        "test_labels_that_ship_different_subsets_are_never_compared": {"subsets-are-never-outshipped": condition(True)},
+        "test_no_shortcut_is_taken_where_it_would_lose_the_optimum": {
+            "subsets-are-never-outshipped": without_operand("and", 0),
+            "opening-stock-is-never-outshipped": without_operand("and", 1),
+            "fuller-vehicle-may-ship-late": without_operand("and", 2),
+            "full-vehicles-need-no-windows": without_operand("|", 1),
+            "twins-share-a-chain": call("[group]", nth=1),
+        },
     },
     "auto/beam/test_segments.py": {
         "test_segments_need_problem_1_and_holding_costs_that_rise_linearly": {

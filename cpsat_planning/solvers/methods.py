@@ -10,10 +10,12 @@ from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem.assumptions import BROKEN_BY_KEYS, NOTHING, PAPERS_MODEL, Assumption
+from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.backends import processes
 from cpsat_planning.solvers.custom.running import OwnFunction, run_own
 from cpsat_planning.solvers.custom.sources import MethodSource, read_source
+from cpsat_planning.solvers.exact.polynomial_cases import why_not_polynomial
 from cpsat_planning.solvers.presolve.assumptions import unmet
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.search import Search
@@ -30,6 +32,7 @@ class Method:
     `scales`: it works on the instance scaled down. The recursions do not, since their counts depend on its size.
     `parameters`: the module whose `check_parameters` judges the user's, if it takes any.
     `solver`: the general solver whose answer it is. `does_without`: assumptions of the paper's model that it needs not.
+    `lacks`: for a method of special cases, what it needs that an instance does not have, or None.
     `own`: a user's function, or its source, which then stands in for `module` and `function`.
     """
 
@@ -46,6 +49,7 @@ class Method:
     own: OwnFunction | MethodSource | None = None
     solver: BoundSource | None = None
     does_without: Assumption = NOTHING
+    lacks: Callable[[Instance, Policy], str | None] | None = None
 
     def supports(self, policy: Policy) -> bool:
         return policy.pools_orders or not self.pooled_only
@@ -56,6 +60,8 @@ class Method:
         if not self.own and (missing := unmet(search.assumptions, does_without=self.does_without)):
             able = [name for name, method in METHODS.items() if missing in method.does_without]
             raise InputError(f"method: {self.name} assumes {missing}, which is not so here; use {', '.join(able)}")
+        if self.lacks and (need := self.lacks(search.instance, search.policy)):  # guard: method-needs-its-case
+            raise InputError(f"method: {self.name} needs {need}; use auto")
 
     def check_parameters(self, parameters: Mapping[str, Any]) -> None:
         if not parameters or self.own:
@@ -140,6 +146,7 @@ METHODS = {
             parameters="paper.algorithm1",
         ),
         Method("dp", "exact.staged_recursion", "run", pooled_only=True, kernels=("tables",), scales=False),
+        Method("polynomial", "exact.polynomial", "run", constructs=True, scales=False, lacks=why_not_polynomial),
         Method(
             "heuristic",
             "auto.heuristic",

@@ -27,6 +27,7 @@ _MISSES = (-2, -1, -1, 0, 1, 1, 2)
 _MOST_ASSIGNMENTS = 5_000
 _SHORT_TABLE_SHARE = 0.15
 _RULE_SHARE = 0.25
+_UNLIMITED_SHARE = 0.4  # of the cases with splits and linear costs have unlimited production, or only just miss it
 # Above this demand, model1 and the recursions would spend their time on building tables.
 MOST_TABULATED_DEMAND = 60
 
@@ -136,6 +137,8 @@ def _draw_instance(chance: random.Random, policy: Policy, shape: str, name: str)
     elif chance.random() < 0.05:
         arrivals[chance.randrange(horizon)] = _magnitude(chance, _QUANTITY_EDGES)
     capacities = _draw_capacities(chance, sizes, deadlines, horizon)
+    if policy.splits and shape in ("linear", "stationary") and chance.random() < _UNLIMITED_SHARE:
+        capacities = [sum(sizes) + chance.choice((-1, *[0] * 8, 1, load)) for _ in range(horizon)]
     return Instance(
         name=name,
         periods=horizon,

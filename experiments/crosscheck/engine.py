@@ -24,6 +24,7 @@ from cpsat_planning.solvers.runtime.search import Observer, Search
 _BY_NAME = {step.name: step for step in STEPS}
 _TURN = 0.005
 _ANY_PLAN_WORK = 0.1
+_SKIPPED = ("annealing", "whole-ahead", "scip", "highs", "labels", "polynomial")
 
 STEPS_FOR_VARIANTS = (
     *("linear-bound", "knapsacks", "overflow", "labels over totals", "labels over subsets", "split-problem"),
@@ -117,6 +118,7 @@ AUTO_VARIANTS = {
     "auto without kernels": Variant(**vars(METHODS["auto"]), steps=_WITHOUT_KERNELS, tested=_WITHOUT_KERNELS),
     "auto's overflow bound": OverflowVariant(**vars(METHODS["auto"]), tested=_DUALS),
     "auto's band prices": _variant(_at_any_size("bands"), "labels"),
+    "auto's network flow": replace(_variant(_BY_NAME["polynomial"]), constructs=False),
     "auto's segments": _variant(_SEGMENTS, "knapsacks"),
     "auto's split problem": Variant(
         **vars(METHODS["auto"]), steps=(*_BOUNDS, *_SPLITS, _LABELS_OF_SPLIT), tested=_SPLITS
@@ -164,5 +166,5 @@ def draw_tuning(chance: random.Random) -> dict[str, Any]:
         "neighbourhood_work": chance.choice((0.002, 0.1)),
         "large_fleet": chance.choice((0, 20)),
         "cells_a_load": chance.choice((1, 2, 5)),
-        "skip": chance.sample(["annealing", "whole-ahead", "scip", "highs", "labels"], chance.randint(0, 2)),
+        "skip": chance.sample(_SKIPPED, chance.randint(0, 2)),
     }

@@ -96,6 +96,8 @@ def _applies(method: Method, instance: Instance, policy: Policy) -> bool:
         return method.suits(Search(instance, policy, parse_options()))
     if method.name == "scip" and instance.has_variant_keys and instance.demand > _MOST_DEMAND_FOR_SCIP:
         return False
+    if method.lacks and method.lacks(instance, policy):
+        return False
     tabulates = method.pooled_only or method.name == "model1"
     return method.supports(policy) and not (tabulates and instance.demand > MOST_TABULATED_DEMAND)
 

@@ -17,6 +17,7 @@ from cpsat_planning.solvers.auto.sizes import (
     split_policy,
 )
 from cpsat_planning.solvers.auto.tuning import tuning_of
+from cpsat_planning.solvers.exact.polynomial_cases import why_not_polynomial
 from cpsat_planning.solvers.presolve.assumptions import unmet
 from cpsat_planning.solvers.runtime.search import Search
 
@@ -53,6 +54,10 @@ class Step:
         return getattr(import_module(f"{__package__}.{module}"), name)
 
 
+def _is_polynomial(search: Search) -> bool:
+    return why_not_polynomial(search.instance, search.policy) is None
+
+
 def _has_many_totals(search: Search) -> bool:
     return search.policy is Policy.CONSOLIDATE_SPLIT and not has_few_totals(search, search.policy)
 
@@ -85,6 +90,8 @@ _ANY_VARIANT = PAPERS_MODEL  # the compact model takes every variant's terms and
 _PATHS, _LABELS, _ANNEALING = ("paths", "prices"), ("paths", "prices", "labels"), ("annealing",)
 
 STEPS = (
+    # guard: flow-step-needs-its-case
+    Step("polynomial", "flow_task.SolveAsFlow", applies=_is_polynomial, share=8, needs_plan=False),
     Step("linear-bound", "linear_task.RaiseLinearBound", does_without=BROKEN_BY_KEYS, restarts=True, needs_plan=False),
     Step(
         "annealing",

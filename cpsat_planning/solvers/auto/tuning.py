@@ -55,6 +55,8 @@ class Tuning:
     """For a general solver on a small model. The larger the model, the longer that turn, and so the later it comes."""
     easy_solver_work: float = _factor(2e-4, "units of work a variable")
     """The same for Problems 1 and 5 with convex costs, and for the linear program over items."""
+    quick_flow_work: float = _factor(1, "units of work", least=0)
+    """A network flow of up to this much work comes before all else. The other steps often end before a longer one."""
     neighbourhood_work: float = _factor(0.1, "units of work")
     """For each neighbourhood. Many small ones beat a few large ones."""
     small_model: int = _count(500, "variables")

@@ -12,6 +12,7 @@ class BoundSource(StrEnum):
     TRIVIAL = "trivial"
     LINEAR_RELAXATION = "linear-relaxation"
     RECURSION = "recursion"
+    NETWORK_FLOW = "network-flow"
     LAGRANGIAN_RELAXATION = "lagrangian-relaxation"
     LABEL_SEARCH = "label-search"
     CPSAT = "cpsat"
@@ -24,6 +25,7 @@ SOLVER_NAMES = {BoundSource.CPSAT: "CP-SAT", BoundSource.HIGHS: "HiGHS", BoundSo
 SOURCE_NAMES = SOLVER_NAMES | {
     BoundSource.LINEAR_RELAXATION: "The linear relaxation",
     BoundSource.RECURSION: "The recursion",
+    BoundSource.NETWORK_FLOW: "The network flow",
     BoundSource.LAGRANGIAN_RELAXATION: "The Lagrangian relaxation",
     BoundSource.LABEL_SEARCH: "The label search",
 }

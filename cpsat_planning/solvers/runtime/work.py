@@ -29,6 +29,7 @@ NARROWING_PASSES = 4  # narrowing the domains takes as long as so many passes ov
 TOTALS_STEP, SUBSETS_STEP, SEGMENTS_STEP, FILLING_STEP = 6e-9, 1.6e-8, 2.5e-9, 3.5e-9
 ANNEALING_MOVE, SPLITTING_MOVE = 3e-7, 5e-7  # the second is under Problem 2
 TRANSITION = 1e-9  # of the recursions
+FLOW_CALL, FLOW_ARC = 1e-3, 1e-7  # a minimum-cost flow of n arcs counts the second n^1.5 times
 GLOP_ITERATION, GLOP_ITERATION_A_TERM = 1e-5, 3e-9
 GLOP_RESTART_ITERATIONS = 40  # what solving again costs, after a bound has changed
 MIP_ITERATION, MIP_NODE_A_TERM = 3e-4, 3e-6  # of HiGHS and SCIP, with the cuts and heuristics around them

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from cpsat_planning import check, solve, state_graph
+from cpsat_planning import Policy, check, solve, state_graph
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.runtime.options import ENCODINGS
 from experiments import generate
@@ -18,6 +18,8 @@ EXACT = [name for name in METHODS if name != "heuristic"]
 def assert_optimal(cases, method, **options):
     for instance, problem, optimum in cases:
         if METHODS[method].pooled_only and problem not in (1, 5):
+            continue
+        if (lacks := METHODS[method].lacks) and lacks(instance, Policy(problem)):
             continue
         result = solve(instance, problem, method, 60, **options)
         expected = ("infeasible", None, None) if optimum is None else ("optimal", optimum, optimum)
@@ -79,7 +81,8 @@ def test_relations_between_the_six_optima():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_orders_cost_nothing(method):
-    result = solve(example(orders=[]), 1, method)
+    linear = {"costs": dict.fromkeys(("type1", "type2", "holding", "waiting"), 1)} if METHODS[method].lacks else {}
+    result = solve(example(orders=[], **linear), 1, method)
     assert (result.status, result.cost, result.plan.shipments) == ("optimal", 0, ())
 
 

@@ -32,6 +32,7 @@ def saves_a_percent(result, without):
 
 # The instance, the problem, the work limit, and what the step does there
 CASES = {
+    "polynomial": (generate(orders=200, periods=30, full_loads=True, cost_shape="stationary"), 5, 0.02, proves),
     "linear-bound": (concave(70, 12), 2, 0.03, halves_the_gap),
     "annealing": (concave(70, 12), 2, 0.03, saves_a_percent),
     "bands": (concave(500, 12), 1, 0.2, halves_the_gap),

@@ -78,7 +78,7 @@ def test_the_scheduler_runs_a_step_beyond_the_papers_model_only_if_it_declares_t
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_method_is_refused_unless_it_does_without_what_is_missing(take_away, method):
-    instance = generate(orders=3, periods=3, demand=9, vehicle_capacity=4)
+    instance = generate(orders=3, periods=3, demand=9, vehicle_capacity=4, period_capacity=1)
     take_away(Assumption.HARD_DEADLINES | Assumption.CONVEX_COSTS)
     with pytest.raises(InputError, match=f"{method} assumes hard deadlines"):
         solve(instance, 1, replace(METHODS[method], does_without=Assumption.ONE_POLICY))

@@ -26,7 +26,8 @@ def test_a_gap_that_is_no_share_is_refused(gap):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_no_method_ends_worse_than_its_start(method):
-    instance = generate(orders=4, periods=4, demand=18, vehicle_capacity=4, cost_shape="concave")
+    recipe = {"period_capacity": 1} if method == "polynomial" else {"cost_shape": "concave"}
+    instance = generate(orders=4, periods=4, demand=18, vehicle_capacity=4, **recipe)
     best = solve(instance, 1)
     assert solve(instance, 1, method, time_limit=0, start=best.plan).cost == best.cost
 
