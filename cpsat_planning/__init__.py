@@ -10,6 +10,7 @@ from cpsat_planning.io.results import load_plan
 from cpsat_planning.io.tabular.orders import read_orders
 from cpsat_planning.io.tabular.settings import Reading
 from cpsat_planning.problem import adapters
+from cpsat_planning.problem.advancing import advance
 from cpsat_planning.problem.checker import CheckReport, Violation, check
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
@@ -22,6 +23,7 @@ from cpsat_planning.reports.export import save_result
 from cpsat_planning.reports.notebook import notebook_view
 from cpsat_planning.solvers.compare import compare
 from cpsat_planning.solvers.plans.cheapest_plan import complete_plan
+from cpsat_planning.solvers.replanning.replan import replan
 from cpsat_planning.solvers.solve import solve
 
 if TYPE_CHECKING:
@@ -47,6 +49,7 @@ __all__ = [
     "Status",
     "TooLargeError",
     "Violation",
+    "advance",
     "build_model",
     "check",
     "compare",
@@ -54,6 +57,7 @@ __all__ = [
     "cost_conditions",
     "load_instance",
     "load_plan",
+    "replan",
     "save_instance",
     "save_result",
     "solve",

@@ -16,6 +16,8 @@ class Assumption(Flag):
     """The problem's policy holds for every order."""
     NO_OWN_RULES = auto()
     """So some optimal plan has no waste, since costs never fall."""
+    NO_CHANGE_CHARGES = auto()
+    """No order is charged for differing from a previous plan."""
 
     # Beyond the paper's model. A step that relies on one of these says that it needs it.
     CONVEX_COSTS = auto()
@@ -37,4 +39,4 @@ BROKEN_BY_KEYS = (
     | Assumption.ONE_POLICY
 )
 """Those that today's keys of an instance can break. Add a new one only once the steps that name this can do without."""
-PAPERS_MODEL = BROKEN_BY_KEYS | Assumption.NO_OWN_RULES
+PAPERS_MODEL = BROKEN_BY_KEYS | Assumption.NO_OWN_RULES | Assumption.NO_CHANGE_CHARGES

@@ -19,10 +19,11 @@ def in_sequence(terms: Iterable[ShippingTerms]) -> list[ShippingTerms]:
 
 
 def chains_of(terms: Iterable[ShippingTerms]) -> list[list[ShippingTerms]]:
-    """Each order joins the first chain that it can follow."""
+    """Each order joins the first chain that it can follow. One that is charged for a change is like no other."""
     chains: list[list[ShippingTerms]] = []
     for each in in_sequence(terms):
-        for chain in chains:
+        # guard: committed-order-is-its-own-chain
+        for chain in () if each.planned else (chain for chain in chains if not chain[-1].planned):
             last = chain[-1]
             # guard: chain-needs-rising-earliest, chain-needs-rising-latest, chain-needs-one-rate
             if last.earliest <= each.earliest and last.latest <= each.latest and last.late_rate == each.late_rate:
@@ -37,7 +38,9 @@ def pools_orders(instance: Instance, policy: Policy) -> bool:
     """Whether only the total shipped in each period matters."""
     if not (policy.pools_orders and instance.has_variant_keys):
         return policy.pools_orders
-    are_alike = all(terms.may_split for terms in instance.terms) and shares_vehicles(instance, policy)
+    are_alike = all(terms.may_split and not terms.planned for terms in instance.terms) and shares_vehicles(
+        instance, policy
+    )
     return are_alike and len(chains_of(instance.terms)) <= 1
 
 

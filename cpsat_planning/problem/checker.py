@@ -66,7 +66,7 @@ def check(instance: Instance, problem: int | str, plan: Plan, rules: Iterable[Ru
     units = price(instance, plan)
     parts = [to_decimal(part, instance.decimals) for part in units]
     if "rules" in units._fields:  # with all their decimals, which only a solve works out
-        parts[-1] = sum((rule.price_of(plan) for rule in instance.rules), Decimal())
+        parts[-1] = sum(_extra_costs(instance, plan), Decimal())
     return CheckReport(tuple(violations), float(sum(map(Fraction, parts))), Breakdown(*parts))
 
 
@@ -83,10 +83,14 @@ def price(instance: Instance, plan: Plan) -> Breakdown[int]:
         sum(cost.units(int(amount)) for cost, amount in zip(costs, column, strict=True))
         for costs, column in zip(instance.whole_costs, amounts, strict=True)
     ]
-    priced = [rule.price_of(plan).scaleb(instance.decimals) for rule in instance.rules if rule.price]
+    priced = [cost.scaleb(instance.decimals) for cost in _extra_costs(instance, plan)]
     if instance.has_soft_deadlines or priced:
         parts.append(lateness_cost(instance, plan.shipments))
     return Breakdown(*parts, *([round(sum(priced))] if priced else []))
+
+
+def _extra_costs(instance: Instance, plan: Plan) -> list[Decimal]:
+    return [cost for variant in VARIANTS if instance.has_variant_keys for cost in variant.extra_costs(instance, plan)]
 
 
 def _is_count(value: object) -> bool:

@@ -19,6 +19,7 @@ from cpsat_planning.problem.orders import REPORT_KEYS, OrderBook, parse_book
 from cpsat_planning.problem.orders import Order as Order
 from cpsat_planning.problem.supply import parse_supply
 from cpsat_planning.problem.validation import as_list, keyed, per_period, whole_number
+from cpsat_planning.problem.variants.change_charges import Commitments
 from cpsat_planning.problem.variants.lateness import late_rates
 from cpsat_planning.problem.variants.own_rules import Rule
 from cpsat_planning.problem.variants.table import INSTANCE_KEYS, ORDER_KEYS, VARIANTS
@@ -140,9 +141,31 @@ class Instance:
         """A copy with just these rules, whose costs have so many decimals."""
         if not (rules or self.rules or decimals):
             return self
+        return self._copy_with(_rules=rules, _rule_decimals=decimals)
+
+    @property
+    def commitments(self) -> Commitments | None:
+        return getattr(self, "_commitments", None)
+
+    def with_commitments(self, commitments: Commitments) -> "Instance":
+        """A copy that charges for changes to a previous plan, and has no own rules."""
+        if (
+            commitments.charge.scaleb(decimals := max(self.decimals, -int(commitments.charge.as_tuple().exponent)))
+            * len(commitments.planned)
+            >= limits.COST_UNITS
+        ):
+            raise InputError("change_cost: the charges could pass 15 digits and overflow the solver; lower or round it")
+        return self._copy_with(_commitments=commitments, _rule_decimals=decimals)
+
+    @cached_property
+    def whole_charge(self) -> int:
+        """For each changed order, in the last decimal place."""
+        return int(self.commitments.charge.scaleb(self.decimals)) if self.commitments else 0
+
+    def _copy_with(self, **private: Any) -> "Instance":
         copy = object.__new__(type(self))
         vars(copy).update({field.name: getattr(self, field.name) for field in fields(self)})
-        vars(copy).update(_book=self.book, _rules=rules, _rule_decimals=decimals)
+        vars(copy).update(_book=self.book, **private)
         copy._refuse_overflow()
         return copy
 
@@ -153,7 +176,7 @@ class Instance:
 
     @cached_property
     def has_variant_keys(self) -> bool:
-        return bool(self.variant_keys or self.rules) or any(map(vars, self.orders))
+        return bool(self.variant_keys or self.rules or self.commitments) or any(map(vars, self.orders))
 
     @cached_property
     def terms(self) -> tuple[ShippingTerms, ...]:

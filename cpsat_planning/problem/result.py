@@ -14,6 +14,7 @@ from cpsat_planning.problem.feasibility import Shortfall
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.replanning import Replanning
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -86,6 +87,12 @@ class Result:
     conflict: Conflict | None = None
     rules: tuple[str, ...] = ()
     """The names of the user's own rules, to which the status, the cost and the bound refer."""
+    replanning: Replanning | None = field(default=None, repr=False)
+
+    @property
+    def changed_orders(self) -> tuple[str, ...]:
+        """After `replan`: the orders of both plans whose shipments differ."""
+        return tuple(change.order for change in self.replanning.changes) if self.replanning else ()
 
     @property
     def gap(self) -> float | None:

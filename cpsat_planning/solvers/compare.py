@@ -18,7 +18,7 @@ from cpsat_planning.solvers.presolve.common_divisors import scale_down
 from cpsat_planning.solvers.runtime.bound_sources import SolverFaults
 from cpsat_planning.solvers.runtime.options import Options, parse_options
 from cpsat_planning.solvers.runtime.search import Search
-from cpsat_planning.solvers.solve import run_search, search_result, warn_of
+from cpsat_planning.solvers.solve import run_search, search_result, ship_no_earlier_than_needed, warn_of
 
 DEFAULT_COMPARE_SECONDS = 60.0
 # A bound or a plan is of most use to the policies that follow it here.
@@ -62,6 +62,8 @@ def compare(
     for learner, other in permutations(searches.values(), 2):
         learner.learn_from(other)
     for policy, search in searches.items():
+        if search.plan and search.scaling.original_cost(search.incumbent[1]) != results[policy].cost:
+            ship_no_earlier_than_needed(search)
         results[policy] = search_result(search, "auto", results[policy].interrupted, results[policy].seconds)
     warn_of(faults)
     ordered = {policy.value: results[policy] for policy in sorted(results)}

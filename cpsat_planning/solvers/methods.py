@@ -21,6 +21,7 @@ from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.search import Search
 
 _TUNING, _CPSAT = "auto.parameters", "backends.cpsat_parameters"
+_AUTO_KERNELS = ("annealing", "paths", "labels", "prices")
 _ANY_VARIANT = PAPERS_MODEL  # the two models take every variant's terms and inequalities
 
 
@@ -33,6 +34,7 @@ class Method:
     `parameters`: the module whose `check_parameters` judges the user's, if it takes any.
     `solver`: the general solver whose answer it is. `does_without`: assumptions of the paper's model that it needs not.
     `lacks`: for a method of special cases, what it needs that an instance does not have, or None.
+    `postpones`: at its end, shipments move later wherever that is free. `is_baseline`: it does not seek the optimum.
     `own`: a user's function, or its source, which then stands in for `module` and `function`.
     """
 
@@ -49,6 +51,8 @@ class Method:
     own: OwnFunction | MethodSource | None = None
     solver: BoundSource | None = None
     does_without: Assumption = NOTHING
+    postpones: bool = False
+    is_baseline: bool = False
     lacks: Callable[[Instance, Policy], str | None] | None = None
 
     def supports(self, policy: Policy) -> bool:
@@ -58,7 +62,9 @@ class Method:
         """An own method answers for its own bound, and its plans are checked."""
         # guard: method-needs-its-assumptions
         if not self.own and (missing := unmet(search.assumptions, does_without=self.does_without)):
-            able = [name for name, method in METHODS.items() if missing in method.does_without]
+            able = [
+                name for name, method in METHODS.items() if missing in method.does_without and not method.is_baseline
+            ]
             raise InputError(f"method: {self.name} assumes {missing}, which is not so here; use {', '.join(able)}")
         if self.lacks and (need := self.lacks(search.instance, search.policy)):  # guard: method-needs-its-case
             raise InputError(f"method: {self.name} needs {need}; use auto")
@@ -111,7 +117,8 @@ METHODS = {
             "run",
             constructs=True,
             parallel=True,
-            kernels=("annealing", "paths", "labels", "prices"),
+            kernels=_AUTO_KERNELS,
+            postpones=True,
             parameters=_TUNING,
             does_without=_ANY_VARIANT,
         ),
@@ -133,7 +140,7 @@ METHODS = {
             parallel=True,
             parameters=_CPSAT,
             solver=BoundSource.CPSAT,
-            does_without=_ANY_VARIANT,
+            does_without=_ANY_VARIANT & ~Assumption.NO_CHANGE_CHARGES,
         ),
         Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels=("tables",), scales=False),
         Method(
@@ -156,6 +163,34 @@ METHODS = {
             kernels=("annealing",),
             parameters=_TUNING,
             does_without=BROKEN_BY_KEYS,
+        ),
+        Method(
+            "hierarchical",
+            "baselines.stages",
+            "hierarchical",
+            kernels=_AUTO_KERNELS,
+            scales=False,
+            does_without=BROKEN_BY_KEYS,
+            is_baseline=True,
+        ),
+        Method(
+            "myopic",
+            "baselines.stages",
+            "myopic",
+            kernels=_AUTO_KERNELS,
+            scales=False,
+            does_without=BROKEN_BY_KEYS,
+            is_baseline=True,
+        ),
+        Method(
+            "rolling",
+            "baselines.rolling",
+            "run",
+            parallel=True,
+            kernels=_AUTO_KERNELS,
+            parameters="baselines.rolling",
+            does_without=BROKEN_BY_KEYS,
+            is_baseline=True,
         ),
         Method("highs", "formulation.mip", "highs", compact=True, solver=BoundSource.HIGHS, does_without=_ANY_VARIANT),
         Method("scip", "formulation.mip", "scip", compact=True, solver=BoundSource.SCIP, does_without=_ANY_VARIANT),

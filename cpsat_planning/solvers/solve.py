@@ -16,10 +16,12 @@ from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
+from cpsat_planning.solvers.auto.tuning import skipped_names
 from cpsat_planning.solvers.custom.running import OwnFunction
 from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.methods import Method, find_method
 from cpsat_planning.solvers.plans.construction import construct, simple_plans
+from cpsat_planning.solvers.plans.postponing import POSTPONING, postpone, seconds_to_postpone
 from cpsat_planning.solvers.presolve.common_divisors import scale_down, unscaled
 from cpsat_planning.solvers.presolve.warm_start import checked_start, scale_start
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource, SolverFaults
@@ -30,6 +32,10 @@ from cpsat_planning.solvers.runtime.trace import trace_of
 from cpsat_planning.solvers.supervisor import supervise
 
 _FALLBACK_WORK = 0.5
+_LEAST_POSTPONING_SECONDS = 0.05
+_NOT_ALL_POSTPONED = (
+    "Some orders might still ship later at no cost: there was not the time or the memory to try them all."
+)
 _OWN_BOUND = "The lower bound is the method's own claim. Nothing has checked it but the method's own plans."
 
 
@@ -106,12 +112,34 @@ def run_search(search: Search, method: Method, on_progress: Callable[[Progress],
         elif search.own_rules:
             for plan in simple_plans(search.instance, search.policy):
                 search.judge(plan)
+        if postpones := method.postpones and POSTPONING not in skipped_names(search.options.parameters.get("skip", ())):
+            search.reserve = seconds_to_postpone(search.instance, search.options.time_limit)
         interrupted = supervise(search, method, on_progress)
         if search.is_refuted:
             return _refuted_result(search, method.name)
         if search.faults and not search.is_within_gap:
             _stand_in_for_solver(search)
-    return search_result(search, method.name, interrupted)
+    ended = search.elapsed
+    if postpones:
+        interrupted |= ship_no_earlier_than_needed(search, is_hurried=interrupted)
+    return replace(search_result(search, method.name, interrupted), stopped_by=_stopped_by(search, interrupted, ended))
+
+
+def ship_no_earlier_than_needed(search: Search, is_hurried: bool = False) -> bool:
+    """Its work is not counted, so a work limit does not cut it short. Returns whether Ctrl-C did."""
+    if search.plan is None:
+        return False
+    end = max(0.0 if is_hurried else search.options.time_limit, search.elapsed + _LEAST_POSTPONING_SECONDS)
+    try:
+        with search.meter.step(POSTPONING):
+            plan, is_complete = postpone(search.instance, search.policy, search.plan, lambda: search.elapsed > end)
+            if plan is not search.plan:
+                search.prefer(plan)
+    except KeyboardInterrupt:
+        return True
+    if not is_complete:
+        search.note(_NOT_ALL_POSTPONED)
+    return False
 
 
 def _infeasible(search: Search, method: str) -> Result:
@@ -204,7 +232,7 @@ def _stopped_by(search: Search, interrupted: bool, seconds: float) -> str:
         "interrupt": interrupted,
         "proof": search.proved,
         "gap": search.is_within_gap,
-        "time": seconds >= search.options.time_limit,
+        "time": seconds >= search.options.time_limit - search.reserve,
         "work": not search.work_left,
     }
     return next(filter(reasons.__getitem__, reasons), "finished")

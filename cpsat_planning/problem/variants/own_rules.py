@@ -82,6 +82,9 @@ class OwnRules(Variant):
     def binds(self, instance: "Instance", policy: "Policy") -> bool:
         return bool(instance.rules)
 
+    def extra_costs(self, instance: "Instance", plan: "Plan") -> list[Decimal]:
+        return [rule.price_of(plan) for rule in instance.rules if rule.price]
+
     def violations(self, instance: "Instance", plan: "Plan", shipments: Sequence["Shipment"]) -> Iterator[Violation]:
         for rule in instance.rules:
             if not rule.is_met_by(plan):

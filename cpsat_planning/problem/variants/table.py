@@ -1,5 +1,6 @@
 """The table of variants."""
 
+from cpsat_planning.problem.variants.change_charges import ChangeCharges
 from cpsat_planning.problem.variants.lateness import Lateness
 from cpsat_planning.problem.variants.opening import Opening
 from cpsat_planning.problem.variants.order_policies import OrderPolicies
@@ -9,6 +10,15 @@ from cpsat_planning.problem.variants.variant import Variant
 from cpsat_planning.problem.variants.windows import Windows
 
 # Lateness comes before windows, which it may lengthen.
-VARIANTS: tuple[Variant, ...] = (Opening(), Lateness(), Windows(), STORAGE, DISPATCH, OrderPolicies(), OwnRules())
+VARIANTS: tuple[Variant, ...] = (
+    Opening(),
+    Lateness(),
+    Windows(),
+    STORAGE,
+    DISPATCH,
+    OrderPolicies(),
+    OwnRules(),
+    ChangeCharges(),
+)
 INSTANCE_KEYS = {key: parse for variant in VARIANTS for key, parse in variant.instance_keys.items()}
 ORDER_KEYS = {key: parse for variant in VARIANTS for key, parse in variant.order_keys.items()}

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -17,12 +18,16 @@ if TYPE_CHECKING:
 Parser: TypeAlias = Callable[[Any, "Instance"], Any]
 """Reads a key's value. The instance has only its `periods` and its `calendar` by then."""
 
+Parts: TypeAlias = tuple[tuple[int, int], ...]
+"""An order's shipments, as rising periods with their quantities."""
+
 
 class ShippingTerms(NamedTuple):
     """How an order may ship, once all variants have had their say. Every model and every step reads these.
 
     `late_rate` is for each unit and each period after the deadline, in the instance's last decimal place.
     `may_split` and `may_share` are true unless the order forbids what the problem might allow.
+    If it has `planned` shipments, it is charged for any others.
     """
 
     order: Order
@@ -31,6 +36,7 @@ class ShippingTerms(NamedTuple):
     late_rate: int = 0
     may_split: bool = True
     may_share: bool = True
+    planned: Parts = ()
 
     @property
     def dates(self) -> tuple[int, int, int]:
@@ -77,6 +83,10 @@ class Variant(ABC):
 
     def set_terms(self, instance: "Instance", terms: ShippingTerms) -> ShippingTerms:
         return terms
+
+    def extra_costs(self, instance: "Instance", plan: "Plan") -> list[Decimal]:
+        """In money, and never negative. They make up a breakdown's last term."""
+        return []
 
     def inequalities(self, instance: "Instance") -> Iterator[Inequality]:
         return iter(())

@@ -10,6 +10,7 @@ from typing import Any
 from cpsat_planning.errors import InputError, InputWarning, located, quote, refuse_unknown, suggest
 from cpsat_planning.solvers.auto.steps import STEPS
 from cpsat_planning.solvers.auto.tuning import TUNED_NUMBERS, skipped_names
+from cpsat_planning.solvers.plans.postponing import POSTPONING
 from cpsat_planning.solvers.runtime.caps import CAP_RANGES
 
 # Names that a release accepted. Programs and configs that give one must go on working.
@@ -40,7 +41,7 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
 
 
 def _check_steps(written: object) -> None:
-    names = [step.name for step in STEPS]
+    names = [*(step.name for step in STEPS), POSTPONING]
     if not isinstance(written, str | list | tuple):
         raise InputError(f"{quote(written)} is not a list of steps; write it as bands,filling")
     for name in skipped_names(written):

@@ -96,7 +96,7 @@ STEPS = (
     Step(
         "annealing",
         "annealing.tasks.Anneal",
-        does_without=BROKEN_BY_KEYS,
+        does_without=BROKEN_BY_KEYS | Assumption.NO_CHANGE_CHARGES,
         kernels=_ANNEALING,
         share=0.5,
         needs_plan=False,

@@ -84,6 +84,7 @@ def ship_orders(
     for terms in separate:
         builder.ship_separately(terms, f"order_{numbers[terms.order.id]}_{terms.order.id[:_NAMED_CHARACTERS]}")
     builder.add_up(policy, allows_waste)
+    builder.charge_changes()
     by_size = [amounts for _, amounts in sorted(builder.by_size, key=lambda entry: -entry[0])]
     return Shipping(builder.streams, _whole_amounts, by_size)
 
@@ -156,6 +157,18 @@ class _Builder:
         self.streams.append(Stream([(terms, order.size)], 1, parts, {}))
         charge_late_periods(self.streams[-1])
         self.by_size.append((order.size, hired_for))
+
+    def charge_changes(self) -> None:
+        """An order that is not marked as changed ships all of each planned part, and so nothing else."""
+        model = self._model
+        model.begin("as_planned")
+        for stream in self.streams:
+            if planned := (terms := stream.members[0][0]).planned:
+                hint = self._hinted[terms.order.id] != {period - 1: quantity for period, quantity in planned}
+                changed = model.variable(1, int(hint), self._instance.whole_charge)
+                for period, quantity in planned:
+                    shipped = {stream.amounts[period - 1]: 1} if period - 1 in stream.amounts else {}
+                    model.at_least(shipped | {changed: quantity // stream.load}, quantity // stream.load)
 
     def add_up(self, policy: Policy, allows_waste: bool) -> None:
         """Constraints (13) and (15). Where only some orders share vehicles, (10) holds for those vehicles."""

@@ -11,6 +11,7 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, vehicles_needed
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.variants.variant import ShippingTerms
+from cpsat_planning.solvers.plans.as_planned import ship_as_planned
 from cpsat_planning.solvers.runtime.search import Search
 
 
@@ -29,6 +30,7 @@ def construct(search: Search, always_all: bool = False) -> None:
 def simple_plans(instance: Instance, policy: Policy) -> Iterator[Plan]:
     """At least one is valid whenever any plan is, unless the instance has limits or own rules."""
     makers = [ship_at_deadlines, ship_when_made, *([_ship_loads_late] if pools_orders(instance, policy) else [])]
+    makers = [ship_as_planned, *makers] if instance.commitments else makers
     makers += [_ship_by_latest_periods] if instance.has_soft_deadlines else []
     makers += [ship_within_limits] if instance.storage_capacity or instance.dispatch_capacity else []
     return (hire_vehicles(instance, policy, make(instance, policy)) for make in makers)

@@ -84,6 +84,7 @@ class Search:
         self.counters: Counter[str] = Counter()
         self.notes: list[str] = []
         self.overrun: str | None = None  # where an own method was when it had to be stopped
+        self.reserve = 0.0  # seconds of the time limit that are kept for what follows the search
         self.halt = bytearray(1)  # compiled kernels poll this byte
         self._outermost: Search | None = None
         self._pass_on_bound: Callable[[int, BoundSource], None] | None = None
@@ -98,7 +99,7 @@ class Search:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.options.time_limit - self.elapsed)
+        return max(0.0, self.options.time_limit - self.reserve - self.elapsed)
 
     @cached_property
     def assumptions(self) -> Assumption:
@@ -220,6 +221,16 @@ class Search:
         self._stop_if_within_gap()
         return cost
 
+    def prefer(self, plan: Plan) -> None:
+        """Offers the plan, and keeps it even if it only costs the same as the best."""
+        if (cost := sum(price(self.instance, plan))) != self.cost:
+            self.offer(plan)
+        elif violations := self.judge(plan):  # guard: preferred-plan-is-checked
+            raise InvalidPlan(violations[0])
+        else:
+            with self._lock:
+                self.plan = plan if cost == self.cost else self.plan
+
     def consider(self, plan: Plan) -> int | None:
         """Offers a plan that was made without regard to some of the model's variants. None if it breaks one."""
         try:
@@ -336,6 +347,16 @@ class Search:
         """A related search of a relaxation in the same units. Its bounds hold here, and so may its plans."""
         with self.related(self.policy, instance=instance, on_bound=self.raise_bound) as other:
             other._relaxes = self
+            yield other
+
+    @contextmanager
+    def part(self, instance: Instance, policy: Policy, share: float, **changes: Any) -> Iterator["Search"]:
+        """A search of another problem, with this share of the time and work that are left. It ends with this one."""
+        limits = {"time_limit": share * self.remaining, "work_limit": self.meter.work + share * self.work_left}
+        other = Search(instance, policy, replace(self.options, gap=0.0, parameters={}, **limits | changes))
+        other.meter = self.meter
+        with self.cancelled_by(other.stop):
+            other.halt[0] = self.halt[0]
             yield other
 
     def with_splits(self, policy: Policy, **settings: Any) -> AbstractContextManager["Search"]:

@@ -42,11 +42,17 @@ def _order_arrays(search: Search, orders: Sequence[ShippingTerms]) -> OrderArray
             step * may_split,
             policy.full_loads or (policy.consolidates and may_share),
         )
-        for order, earliest, latest, rate, may_split, may_share in orders
+        for order, earliest, latest, rate, may_split, may_share, _ in orders
     ]
     columns = np.array(rows, np.int64).reshape(-1, 6).T.copy()
     gone = np.array([instance.required_by, instance.due_by, instance.released_by], np.int64)
-    return OrderArrays._make([*columns, *gone, step, instance.terms[0].late_rate, 0.0])
+    planned = np.zeros((len(orders), max((len(terms.planned) for terms in orders), default=0), 2), np.int64)
+    for row, terms in enumerate(orders if planned.size else ()):
+        for part, (period, quantity) in enumerate(terms.planned):
+            planned[row, part] = period - 1, quantity
+    return OrderArrays._make(
+        [*columns, *gone, step, instance.terms[0].late_rate, 0.0, planned, instance.whole_charge * bool(planned.size)]
+    )
 
 
 class Annealer:

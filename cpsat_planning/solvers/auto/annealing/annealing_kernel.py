@@ -43,6 +43,7 @@ from cpsat_planning.solvers.auto.annealing.plan_kernel import (
     carrying_change,
     dock_change,
     hiring_change,
+    is_changed,
     stock_change,
     vehicles_for,
 )
@@ -88,6 +89,9 @@ def _step(
                 more_a, more_b = more_a - moves[row, FREED], more_b + moves[row, ADDED]
             else:
                 more_a, more_b = more_a + moves[row, ADDED], more_b - moves[row, FREED]
+            if orders.charge:
+                change += orders.charge * is_changed(orders, plan, order, a, b, amount)
+                change -= orders.charge * is_changed(orders, plan, order, a, b, 0)
             if orders.late_rates[order]:
                 due = orders.deadlines[order]
                 change += orders.late_rates[order] * amount * (max(a, due) - max(b, due))

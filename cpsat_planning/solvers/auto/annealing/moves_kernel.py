@@ -135,6 +135,10 @@ def propose_orders(
     slot = _some_slot(plan, order, seed)
     a = plan.periods[order, slot]
     b = _nearby(a, orders.earliest[order], orders.latest[order], horizon, seed)
+    if orders.charge and draw(seed, 2):  # back to where it was planned
+        part = draw(seed, orders.planned.shape[1]) * draw(seed, 2)
+        if orders.planned[order, part, 1] and orders.planned[order, part, 0] != a:
+            b = orders.planned[order, part, 0]
     if b == a:
         return a, a, 0
     amount = _some_amount(

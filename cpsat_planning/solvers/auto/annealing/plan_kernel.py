@@ -24,6 +24,7 @@ class OrderArrays(NamedTuple):
 
     Where only period totals matter, there are no orders. `least`, `due` and `most` then have the units gone by each
     period that are required, due and allowed, and all units have one `step` and one `late_rate`.
+    `planned[i]` has the period and the amount of each part that order i must keep, or else pay the `charge`.
     """
 
     deadlines: Ints
@@ -38,6 +39,8 @@ class OrderArrays(NamedTuple):
     step: int
     late_rate: int
     penalty: float
+    planned: Ints
+    charge: int
 
 
 class PlanArrays(NamedTuple):
@@ -48,7 +51,7 @@ class PlanArrays(NamedTuple):
     totals: Ints
 
 
-ORDER_ARRAYS = record(OrderArrays, *[ints()] * 9, INT, INT, FLOAT)
+ORDER_ARRAYS = record(OrderArrays, *[ints()] * 9, INT, INT, FLOAT, ints(3), INT)
 PLAN_ARRAYS = record(PlanArrays, *[ints(2)] * 3)
 
 
@@ -127,6 +130,20 @@ def backlog_change(orders: OrderArrays, totals: Ints, a: int, b: int, to_a: int)
         behind = orders.due[t] - totals[GONE, t]
         units += max(0, behind - (to_a if a < b else -to_a)) - max(0, behind)
     return orders.late_rate * units
+
+
+@inlined
+def is_changed(orders: OrderArrays, plan: PlanArrays, order: int, a: int, b: int, to_a: int) -> bool:
+    """Whether the order would differ from its planned parts, with so many of its units moved from b to a."""
+    for part in range(orders.planned.shape[1]):
+        period, missing = orders.planned[order, part, 0], orders.planned[order, part, 1]
+        if missing:
+            missing -= to_a if period == a else -to_a if period == b else 0
+            for slot in range(plan.amounts.shape[1]):
+                missing -= plan.amounts[order, slot] * (plan.periods[order, slot] == period)
+            if missing:
+                return True
+    return False
 
 
 @inlined

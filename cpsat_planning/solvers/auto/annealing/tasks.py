@@ -2,12 +2,13 @@
 
 from functools import cached_property
 
+from cpsat_planning.problem.checker import price
+from cpsat_planning.problem.feasibility import capacity_decides
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
 from cpsat_planning.solvers.auto.annealing.annealer import Annealer, shortest_run
 from cpsat_planning.solvers.auto.task import Task
 from cpsat_planning.solvers.plans.construction import simple_plans
-from cpsat_planning.solvers.runtime.search import Search
 
 
 class PlanTask(Task):
@@ -37,20 +38,30 @@ class PlanTask(Task):
 class Anneal(PlanTask):
     """Each turn is one run from the best plan.
 
-    While limits leave the search without a plan, it works on one that breaks them, until that is mended.
+    A constructed plan that breaks only limits is worked on until it is mended. That goes on while the search has no
+    plan, and otherwise for a few turns.
     """
 
-    _unmended: Plan | None = None
+    _mending_turns = 3
+
+    @cached_property
+    def _unmended(self) -> list[Plan]:
+        """Of those that beat the search's plan, the one that breaks the fewest."""
+        search, limits = self.search, {STORAGE.rule, DISPATCH.rule}
+        plans = () if capacity_decides(search.instance) else simple_plans(search.instance, search.policy)
+        broken = {
+            plan: rules for plan in plans if (rules := [v.rule for v in search.judge(plan)]) and set(rules) <= limits
+        }
+        cheaper = [plan for plan in broken if search.cost is None or sum(price(search.instance, plan)) < search.cost]
+        return sorted(cheaper, key=lambda plan: len(broken[plan]))[:1]
 
     def run(self, work: float) -> None:
-        self._has_run = True
-        self._unmended = self.annealer.run(self.search.plan or self._unmended or _nearly_valid(self.search), work)
-
-
-def _nearly_valid(search: Search) -> Plan:
-    """The constructed plan that breaks the fewest limits, of those that break nothing else. There always is one."""
-    broken = {plan: search.judge(plan) for plan in simple_plans(search.instance, search.policy)}
-    limits = {STORAGE.rule, DISPATCH.rule}
-    return min(
-        (plan for plan in broken if {v.rule for v in broken[plan]} <= limits), key=lambda plan: len(broken[plan])
-    )
+        search, self._has_run = self.search, True
+        if self._unmended and (search.plan is None or self._mending_turns > 0):
+            self._mending_turns -= 1
+            plan = self.annealer.run(self._unmended.pop(), work)
+            self._unmended.extend([plan] if search.judge(plan) else [])
+        elif search.plan:
+            self.annealer.run(search.plan, work)
+        else:
+            self.is_finished = True

@@ -32,7 +32,7 @@ class SearchNeighbourhoods(Task):
 
     def run(self, work: float) -> None:
         search, end = self.search, self.search.own_work + work
-        while not search.done and search.own_work < end - self.tuning.neighbourhood_work / 2:
+        while not (search.done or self.is_finished) and search.own_work < end - self.tuning.neighbourhood_work / 2:
             is_solved = self._improve(self._draw_periods())
             self._span = max(_LEAST_SPAN, min(search.instance.periods, self._span + (1 if is_solved else -1)))
 
@@ -61,7 +61,8 @@ class SearchNeighbourhoods(Task):
         job = cpsat_jobs.Job(model, 1, seed, {"linearization_level": 2}, compact.is_hinted, work=work)
         trust = replace(trust_in_cpsat(model), doubt=None)  # it gives no bound, so there is none to doubt
         outcome = cpsat_jobs.find_plans(search, job, trust, lambda values: compact.read_plan(whole(values)))
-        self.is_finished = outcome.failure is not None
+        is_whole = all(t in periods for t in range(search.instance.periods))
+        self.is_finished = outcome.failure is not None or (is_whole and outcome.is_solved)
         if outcome.values and (plan := search.incumbent[0]) == compact.read_plan(values := whole(outcome.values)):
             self._modelled, compact.model.hints = plan, values
         return outcome.is_solved or search.incumbent[1] < before

@@ -1,0 +1,155 @@
+"""Moves shipments later for as long as the cost does not rise, so that no order ships early for nothing.
+
+A move takes one part of an order, or all its parts before some period, to a period up to its deadline. It is priced
+with the cheapest production and vehicles for the shipments that result.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import accumulate
+
+from cpsat_planning.problem.checker import check, price
+from cpsat_planning.problem.completion import least_carried, plan_without_waste
+from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period, vehicles_needed
+from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.variants.change_charges import parts_by_order
+from cpsat_planning.problem.variants.variant import ShippingTerms
+from cpsat_planning.solvers.plans.fleet_costs import Changes, FleetCosts, most_held
+
+POSTPONING = "postponing"
+_MOST_ENTRIES = 2_000_000  # in one period's step of the fleet's recursion
+_SECONDS, _SECONDS_AN_ORDER, _MOST_SHARE = 0.05, 3e-4, 0.05
+
+
+def seconds_to_postpone(instance: Instance, time_limit: float) -> float:
+    """What is kept back of a time limit."""
+    return min(_SECONDS + _SECONDS_AN_ORDER * len(instance.orders), _MOST_SHARE * time_limit)
+
+
+def postpone(instance: Instance, policy: Policy, plan: Plan, is_time_up: Callable[[], bool]) -> tuple[Plan, bool]:
+    """A plan that costs no more, and whether every move was tried on it."""
+    ledger, has_moved = _Ledger(instance, policy, plan), True
+    while has_moved:
+        has_moved = False
+        early = (terms for terms in instance.terms if ledger.is_early(terms))
+        for terms in sorted(early, key=lambda terms: -min(ledger.parts[terms.order.id])):
+            if is_time_up():
+                return ledger.plan(), False
+            has_moved |= any(ledger.move_if_free(terms, sources, target) for sources, target in ledger.moves(terms))
+    return ledger.plan(), ledger.has_tried_all
+
+
+class _Ledger:
+    """A plan's shipments, with what they take in each period. Periods count from 0."""
+
+    def __init__(self, instance: Instance, policy: Policy, plan: Plan) -> None:
+        self._instance, self._policy, self._original = instance, policy, plan
+        self._plan: Plan | None = plan
+        self.parts = {
+            order: {t - 1: units for t, units in own} for order, own in parts_by_order(plan.shipments).items()
+        }
+        self._shipped = shipped_per_period(instance, plan.shipments)
+        self._gone, self._needed = list(accumulate(self._shipped)), least_carried(self._shipped, instance.unit_supply)
+        self._shared = shipped_per_period(
+            instance, (s for s in plan.shipments if self._shares(instance.terms_by_id[s.order]))
+        )
+        self._vehicles = vehicles_needed(instance, policy, plan.shipments)
+        # Merging parts adds no vehicle of an order's own, and at most one part load to a period.
+        most = sum(self._vehicles) + instance.periods
+        widest = max(most_held(instance, most)) + 1
+        is_small = widest * (min(max(self._vehicles), widest + max(instance.type2_arrivals)) + 1) <= _MOST_ENTRIES
+        self._fleet = (
+            FleetCosts(instance, self._vehicles, most)
+            if is_small and widest * instance.periods <= 10 * _MOST_ENTRIES
+            else None
+        )
+        self.has_tried_all = True
+
+    def is_early(self, terms: ShippingTerms) -> bool:
+        """An order that ships as it was planned before is left alone."""
+        parts = self.parts[terms.order.id]
+        return min(parts) + 1 < terms.order.deadline and parts != {t - 1: units for t, units in terms.planned}
+
+    def moves(self, terms: ShippingTerms) -> Iterator[tuple[Sequence[int], int]]:
+        """The latest targets first."""
+        periods = sorted(self.parts[terms.order.id])
+        for target in range(terms.order.deadline - 1, periods[0], -1):
+            sources = [t for t in periods if t < target]
+            yield sources, target
+            yield from (([t], target) for t in sources if len(sources) > 1)
+
+    def move_if_free(self, terms: ShippingTerms, sources: Sequence[int], target: int) -> bool:
+        instance, parts, shares = self._instance, self.parts[terms.order.id], self._shares(terms)
+        moved = {t: -parts[t] for t in sources}
+        moved[target], fleet = -sum(moved.values()), instance.vehicles_for
+        loads = {t: self._shared[t] if shares else parts.get(t, 0) for t in moved}
+        changes = tuple((t, fleet(loads[t] + units) - fleet(loads[t])) for t, units in moved.items())
+        if instance.dispatch_capacity and self._vehicles[target] + changes[-1][1] > instance.dispatch_capacity[target]:
+            return False
+        holding, needed = self._holding_change(moved)
+        if holding == math.inf or holding + self._fleet_change(changes) > 0:
+            return False
+        before = self.plan() if instance.rules else None
+        undone = {t: self._needed[t] for t in needed}
+        self._apply(terms, moved, changes, needed)
+        if before and not self._keeps_own_rules(before):
+            self._apply(
+                terms, {t: -units for t, units in moved.items()}, tuple((t, -more) for t, more in changes), undone
+            )
+            self._plan = before
+            return False
+        return True
+
+    def plan(self) -> Plan:
+        if self._plan is None:
+            shipments = (Shipment(order, t + 1, units) for order, own in self.parts.items() for t, units in own.items())
+            type2 = self._fleet.type2_use() if self._fleet else [row.type2 for row in self._original.periods]
+            self._plan = plan_without_waste(self._instance, self._policy, shipments, type2)
+        return self._plan
+
+    def _shares(self, terms: ShippingTerms) -> bool:
+        return self._policy.consolidates and terms.may_share
+
+    def _keeps_own_rules(self, before: Plan) -> bool:
+        instance, plan = self._instance, self.plan()
+        return sum(price(instance, plan)) <= sum(price(instance, before)) and check(instance, self._policy, plan).valid
+
+    def _holding_change(self, moved: Mapping[int, int]) -> tuple[float, dict[int, int]]:
+        """Also the stock that each period would need. It is infinite if storage forbids that."""
+        instance, first, t = self._instance, min(moved), max(moved)
+        costs, supply, storage = instance.whole_costs.holding, instance.unit_supply, instance.storage_capacity
+        change, delayed, carried, needed = 0, 0, self._needed[t], {}
+        while t and (t > first or carried != self._needed[t] or t == first):
+            carried = max(0, carried + self._shipped[t] + moved.get(t, 0) - supply[t])
+            delayed, t = delayed + moved.get(t, 0), t - 1
+            left, needed[t] = instance.opening_stock - self._gone[t], carried
+            old, new = max(self._needed[t], left), max(carried, left + delayed)
+            if new != old:
+                if storage and new > storage[t]:
+                    return math.inf, needed
+                change += costs[t].units(new) - costs[t].units(old)
+        return change, needed
+
+    def _fleet_change(self, changes: Changes) -> float:
+        earlier, (last, more) = tuple(change for change in changes[:-1] if change[1]), changes[-1]
+        if self._fleet:
+            return self._fleet.change_in_cost(earlier, last, more)
+        self.has_tried_all &= not (earlier or more)
+        return math.inf if earlier or more else 0
+
+    def _apply(
+        self, terms: ShippingTerms, moved: Mapping[int, int], changes: Changes, needed: Mapping[int, int]
+    ) -> None:
+        parts, self._plan = self.parts[terms.order.id], None
+        for (t, units), (_, more) in zip(moved.items(), changes, strict=True):
+            if left := parts.pop(t, 0) + units:
+                parts[t] = left
+            self._shipped[t], self._vehicles[t] = self._shipped[t] + units, self._vehicles[t] + more
+            self._shared[t] += units * self._shares(terms)
+        for t in range(min(moved), max(moved)):
+            self._gone[t] = self._shipped[t] + (self._gone[t - 1] if t else 0)
+        for t, stock in needed.items():
+            self._needed[t] = stock
+        if self._fleet:
+            self._fleet.apply(changes)

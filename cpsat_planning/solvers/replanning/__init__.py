@@ -1,0 +1,1 @@
+"""Planning again, with few changes to the previous plan."""
