@@ -21,7 +21,7 @@ from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_iso_
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.validation import keyed, whole_number
 
-_HORIZON_KEYS = ("start", "period_days", "periods")
+_HORIZON_KEYS = ("start", "period_days", "transit_days", "periods")
 _LEAD_PERIODS = 2
 _SPARE_CAPACITY = 1.25
 _VEHICLES_A_PERIOD = 3
@@ -109,8 +109,11 @@ def _horizon(table: Path, reading: Reading, given: Mapping[str, object]) -> dict
             days = whole_number(given.get("period_days", 7), 1, 366)
         with located("periods"):
             periods = whole_number(given["periods"], 1, limits.PERIODS) if "periods" in given else None
+        with located("transit_days"):
+            transit = whole_number(given.get("transit_days", 0), 0, limits.TRANSIT_DAYS)
         # Until its end is known, a year's horizon gives a week without a year its meaning.
-        calendar = parse_calendar(given["start"], days, periods or max(364 // days, 1)) if "start" in given else None
+        assumed = periods or max(364 // days, 1)
+        calendar = parse_calendar(given["start"], days, assumed, transit) if "start" in given else None
     with located(table), catch_warnings():
         simplefilter("ignore", InputWarning)  # the table is read again, with the calendar
         read = OrderTable(table, calendar, reading)
@@ -119,13 +122,13 @@ def _horizon(table: Path, reading: Reading, given: Mapping[str, object]) -> dict
         last = max([1, *(deadline for deadline in deadlines if isinstance(deadline, int))])
         horizon: dict[str, Any] = {}
         if dates or calendar:
-            start = parse_iso_date(given.get("start")) or _monday_before(min(dates), _LEAD_PERIODS * days)
-            last = max([last, *map(Calendar(start, days, periods=1).count_to, dates)])
+            start = parse_iso_date(given.get("start")) or _monday_before(min(dates), _LEAD_PERIODS * days + transit)
+            last = max([last, *map(Calendar(start, days, 1, transit).count_to_due, dates)])
             horizon = {"start": start, "period_days": days}
         if periods is None and last > limits.PERIODS:
             span = f"from {min(dates)} to {max(dates)}" if dates else f"up to period {last:,}"
             raise InputError(f"the deadlines run {span}, past the limit of {limits.PERIODS:,} periods; set `periods`")
-    return horizon | {"periods": periods or last}
+    return horizon | ({"transit_days": transit} if transit else {}) | {"periods": periods or last}
 
 
 def _monday_before(day: date, lead_days: int) -> date:

@@ -27,6 +27,7 @@ _OPTIONAL = (
     "name",
     "start",
     "period_days",
+    "transit_days",
     "columns",
     "table",
     *(key for key in INSTANCE_KEYS if key != "lateness"),
@@ -76,6 +77,7 @@ def build_instance(
 def instance_document(instance: Instance) -> dict[str, Any]:
     """All that planning depends on, in the form of an instance file. Stored runs are keyed by this."""
     calendar = {"start": instance.start, "period_days": instance.period_days} if instance.start else {}
+    calendar |= {"transit_days": instance.transit_days} if instance.transit_days else {}
     keys = {
         key: _shortest(value) if isinstance(value, tuple) else value for key, value in instance.variant_keys.items()
     }

@@ -142,8 +142,10 @@ class _Book:
         if day is None:
             raise InputError(f"{place}, column 'starts': {quote(record['starts'])} is no date; write it as 2026-01-31")
         by_date = self.calendar.count_to(day)
-        if (due := self.due_dates.get(order)) and due < day and self.calendar.count_to(due) == by_date:
-            warn(f"In {place}, {day} is after the due date, {due}. It counts as on time, being in the same period.")
+        due = self.due_dates.get(order)
+        if due and (due - day).days < self.calendar.transit_days and self.calendar.count_to_due(due) == by_date:
+            limit = self.calendar.describe_due(due).rstrip(",")
+            warn(f"In {place}, {day} is after the due date, {limit}. It counts as on time, being in the same period.")
         return _Row(
             place, order, quantity, by_date if record["period"] == "" else _number(place, record, "period"), by_date
         )

@@ -13,6 +13,7 @@ class Calendar:
     start: date
     period_days: int
     periods: int
+    transit_days: int = 0
 
     def first_day(self, period: int) -> date:
         return self.start + timedelta(days=(period - 1) * self.period_days)
@@ -28,17 +29,32 @@ class Calendar:
         """The period that would hold the day if the horizon had no ends."""
         return (day.toordinal() - self.start.toordinal()) // self.period_days + 1
 
+    def count_to_due(self, due: date) -> int:
+        """As `count_to`, for the day on which goods must leave if they are to arrive on this one."""
+        return (due.toordinal() - self.transit_days - self.start.toordinal()) // self.period_days + 1
+
+    def describe_due(self, due: date) -> str:
+        return f"{due}, less `transit_days` = {self.transit_days}," if self.transit_days else str(due)
+
+    def period_of_due(self, due: date) -> int:
+        return self._within_horizon(self.count_to_due(due), self.describe_due(due))
+
     def period_of(self, day: date) -> int:
-        if not self.start <= day <= self.last_day:
+        return self._within_horizon(self.count_to(day), day)
+
+    def _within_horizon(self, period: int, day: object) -> int:
+        if not 1 <= period <= self.periods:
             raise InputError(
                 f"{day} is outside the horizon, {self.start} to {self.last_day}; "
                 "correct it, or change `start` or `periods`"
             )
-        return self.count_to(day)
+        return period
 
 
-def parse_calendar(start: object, period_days: int | None, periods: int) -> Calendar | None:
+def parse_calendar(start: object, period_days: int | None, periods: int, transit_days: int = 0) -> Calendar | None:
     if start is None and period_days is None:
+        if transit_days:
+            raise InputError("`transit_days` is taken off dates, so it needs a calendar; add `start` and `period_days`")
         return None
     if start is None or period_days is None:
         raise InputError("`start` and `period_days` go together; give both or neither")
@@ -47,7 +63,7 @@ def parse_calendar(start: object, period_days: int | None, periods: int) -> Cale
         raise InputError("`start` is not a date; write it as 2026-01-31")
     if first.toordinal() + periods * period_days >= date.max.toordinal():
         raise InputError("the horizon ends after the year 9999; lower `period_days` or `periods`")
-    return Calendar(first, period_days, periods)
+    return Calendar(first, period_days, periods, transit_days)
 
 
 def parse_period(value: object, periods: int, calendar: Calendar | None, what: str = "period") -> int:
@@ -62,6 +78,12 @@ def parse_period(value: object, periods: int, calendar: Calendar | None, what: s
     if not 1 <= period <= periods:
         raise InputError(f"{period} is outside the horizon, periods 1 to {periods}; correct it or raise `periods`")
     return period
+
+
+def parse_due_period(value: object, periods: int, calendar: Calendar | None, what: str = "period") -> int:
+    """A date is the customer's, so the days in transit come off it. A period's number is the factory's already."""
+    day = parse_iso_date(value)
+    return calendar.period_of_due(day) if day and calendar else parse_period(value, periods, calendar, what)
 
 
 def parse_iso_date(value: object) -> date | None:

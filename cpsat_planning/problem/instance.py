@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 from cpsat_planning import limits
 from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem import adapters
-from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_period
+from cpsat_planning.problem.calendar import Calendar, parse_calendar, parse_due_period
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.cost_forms import CostForm, parse_cost
 from cpsat_planning.problem.orders import REPORT_KEYS, OrderBook, parse_book
@@ -61,6 +61,7 @@ class Instance:
     storage_capacity: tuple[int, ...] | None = None
     dispatch_capacity: tuple[int, ...] | None = None
     lateness: Decimal | None = None
+    transit_days: int = 0
 
     def __init__(
         self,
@@ -80,6 +81,7 @@ class Instance:
         storage_capacity: int | Iterable[int] | Mapping[str, Any] | None = None,
         dispatch_capacity: int | Iterable[int] | Mapping[str, Any] | None = None,
         lateness: float | Decimal | None = None,
+        transit_days: int = 0,
     ) -> None:
         given = dict(locals())
         keep = partial(object.__setattr__, self)
@@ -92,7 +94,9 @@ class Instance:
             keep("vehicle_capacity", whole_number(vehicle_capacity, least=1))
         with located("period_days"):
             keep("period_days", None if period_days is None else whole_number(period_days, least=1))
-        calendar = parse_calendar(start, self.period_days, self.periods)
+        with located("transit_days"):
+            keep("transit_days", 0 if transit_days is None else whole_number(transit_days, 0, limits.TRANSIT_DAYS))
+        calendar = parse_calendar(start, self.period_days, self.periods, self.transit_days)
         keep("start", calendar.start if calendar else None)
         for key, supply in (("production_capacity", production_capacity), ("type2_availability", type2_availability)):
             with located(key):
@@ -188,7 +192,7 @@ class Instance:
 
     @cached_property
     def calendar(self) -> Calendar | None:
-        return parse_calendar(self.start, self.period_days, self.periods)
+        return parse_calendar(self.start, self.period_days, self.periods, self.transit_days)
 
     @cached_property
     def demand(self) -> int:
@@ -285,7 +289,7 @@ def parse_id(value: object) -> str:
 
 
 def parse_deadline(value: object, periods: int, calendar: Calendar | None) -> int:
-    return parse_period(value, periods, calendar, "deadline")
+    return parse_due_period(value, periods, calendar, "deadline")
 
 
 def _parse_orders(written: list[Any], frame: Instance) -> tuple[Order, ...]:

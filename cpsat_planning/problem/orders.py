@@ -1,7 +1,7 @@
 """An order, and orders together with what their table said besides."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -75,6 +75,12 @@ class OrderBook:
     """By id, for the orders whose deadline was a date."""
     details: Sequence[tuple[str, Sequence[str]]]
     """Each other column's header, and its text for each order."""
+    typed: Collection[str] = ()
+    """The ids whose due date was typed as the `deadline` of an instance, and so came from no table."""
+
+    @property
+    def table_dates(self) -> dict[str, date]:
+        return {name: day for name, day in self.due_dates.items() if name not in self.typed}
 
     def __iter__(self) -> Iterator[Order]:
         return iter(self.orders)
@@ -95,10 +101,15 @@ class OrderBook:
 
 
 def parse_book(entries: Sequence[Any], orders: Sequence[Order], calendar: Calendar | None) -> OrderBook | None:
-    """From the `REPORT_KEYS` of the entries that gave `orders`. None if they have none."""
+    """From the `REPORT_KEYS` of the entries that gave `orders`, and their dated deadlines. None if they have none."""
     due_dates: dict[str, date] = {}
+    typed: dict[str, date] = {}
     columns: dict[str, list[str]] = {}
     for index, (entry, order) in enumerate(zip(entries, orders, strict=True)):
+        if entry is order:
+            continue
+        if day := parse_iso_date(entry.deadline if isinstance(entry, Order) else entry["deadline"]):
+            typed[order.id] = day
         if isinstance(entry, Order):
             continue
         if "due" in entry:
@@ -112,7 +123,9 @@ def parse_book(entries: Sequence[Any], orders: Sequence[Order], calendar: Calend
                         columns[header] = [""] * len(orders)
                     columns[header][index] = text
     due_dates = _agreeing_with_deadlines(due_dates, orders, calendar)
-    return OrderBook(orders, {}, None, due_dates, list(columns.items())) if due_dates or columns else None
+    if not (typed or due_dates or columns):
+        return None
+    return OrderBook(orders, {}, None, typed | due_dates, list(columns.items()), typed.keys() - due_dates.keys())
 
 
 def _parse_due(value: object) -> date:
@@ -141,7 +154,9 @@ def _agreeing_with_deadlines(
     """After an edit to only one of the two, reports would show a date that the plan does not keep."""
     deadlines = {order.id: order.deadline for order in orders}
     agreeing = {
-        name: day for name, day in due_dates.items() if calendar and max(calendar.count_to(day), 1) == deadlines[name]
+        name: day
+        for name, day in due_dates.items()
+        if calendar and max(calendar.count_to_due(day), 1) == deadlines[name]
     }
     if stale := [name for name in due_dates if name not in agreeing]:
         which = quote(stale[0]) + (f" and {len(stale) - 1:,} more" if stale[1:] else "")

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,7 +49,7 @@ class Subject:
     def rules_description(self) -> dict[str, Any]:
         """`columns` is a hash of what the order table said besides, since a rule can read that."""
         rules, book = self.rules, self.instance.book
-        besides = [book.details, book.due_dates] if book else []
+        besides = [book.details, book.table_dates] if book else []
         return {
             "names": list(rules.names),
             "version": digest(json.dumps(sorted((source.function, source.version) for source in rules.sources))),
@@ -60,6 +60,8 @@ class Subject:
 
 @dataclass(frozen=True)
 class Run:
+    """The seed in `options` is the method's. From the second `repeat` on, it is not the `instance_seed`."""
+
     group: str
     subject: Subject
     problem: Policy
@@ -67,6 +69,15 @@ class Run:
     options: Options
     memory_limit_mb: float
     label: str | None = None
+    repeat: int = 1
+    instance_seed: int | None = None
+
+    def repeated(self, repeat: int) -> "Run":
+        """The first repeat is the run itself, so that raising `repeats` keeps what is stored."""
+        if repeat == 1:
+            return self
+        seed = int(digest(f"{self.options.seed}/{repeat}"), 16) % 2**31
+        return replace(self, options=replace(self.options, seed=seed), repeat=repeat, instance_seed=self.options.seed)
 
     @cached_property
     def description(self) -> dict[str, Any]:
@@ -99,7 +110,8 @@ class Run:
                 **{name: value for name, value in chosen.items() if value},
                 **({"work_limit": options.work_limit} if math.isfinite(options.work_limit) else {}),
             },
-            "seed": options.seed,
+            "seed": options.seed if self.repeat == 1 else self.instance_seed,
+            **({"repeat": self.repeat, "method_seed": options.seed} if self.repeat > 1 else {}),
             "time_limit": options.time_limit,
             "memory_limit_mb": float(self.memory_limit_mb),
         }

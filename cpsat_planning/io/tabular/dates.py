@@ -93,7 +93,7 @@ class DateColumn:
             for order in ("dmy", "mdy", "ymd")
         }
         fits = {
-            order: all(day and calendar and calendar.start <= day <= calendar.last_day for day in days)
+            order: all(day and calendar and 1 <= calendar.count_to_due(day) <= calendar.periods for day in days)
             for order, days in readings.items()
         }
         # Year first with a short year is rare, so only the horizon can speak for it.

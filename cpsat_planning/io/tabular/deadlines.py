@@ -43,7 +43,7 @@ class DeadlineColumn:
             with contextlib.suppress(InputError):
                 if isinstance(number := self._parse(cell), int):
                     numbers.add(number)
-                    as_weeks[number] = calendar.period_of(weeks.nearest_friday(number, calendar))
+                    as_weeks[number] = calendar.period_of_due(weeks.nearest_friday(number, calendar))
         if not (differing := sorted(number for number, period in as_weeks.items() if number != period)):
             return
         week = differing[0]

@@ -109,7 +109,7 @@ class KeyColumns:
             if self._calendar is None:
                 raise InputError(f"{period} is a date; add `start` and `period_days` to the instance, or give periods")
             self.dated.add(self.positions[key])
-            period = self._calendar.count_to(period)
+            period = self._calendar.count_to(period) if key == "earliest" else self._calendar.count_to_due(period)
         if key == "earliest" and period > self._periods:
             raise InputError(f"{written} is after the last period, {self._periods}; correct it, or raise `periods`")
         return min(max(period, 1), self._periods)

@@ -83,6 +83,9 @@ class _Demands:
         demands = [demand for line in self.table.lines if (demand := self._demand(line))]
         self.table.faults.refuse_any()
         self.table.deadlines.mention_split_weeks()
+        if self.calendar and self.calendar.transit_days and any(isinstance(each.due, int) for each in demands):
+            header = quote(self.table.header[self.columns.deadline])
+            warn(f"`transit_days` is taken off dates only, and not off the period numbers in {header}.")
         for key, rows in self.touched.items():
             if (choice := getattr(self.table.reading.rules, key)) != "refuse":
                 warn(f'`{key} = "{choice}"` {_EFFECTS[choice].format(rows_named(rows))}.')
@@ -154,12 +157,13 @@ class _Demands:
             period = due
         else:
             assert calendar is not None
-            period = calendar.count_to(due)
+            period = calendar.count_to_due(due)
         if 1 <= period <= self.periods:
             return period
         horizon = f"{calendar.start} to {calendar.last_day}" if calendar else f"periods 1 to {self.periods}"
         key = "overdue" if period < 1 else "beyond"
-        self._is_settled(key, line, self.columns.deadline, f"{due} is outside the horizon, {horizon}")
+        written = calendar.describe_due(due) if calendar and isinstance(due, date) else due
+        self._is_settled(key, line, self.columns.deadline, f"{written} is outside the horizon, {horizon}")
         return 1 if getattr(self.table.reading.rules, key) == "first-period" else None
 
     def _is_settled(self, key: str, line: Line, at: int, fault: str) -> bool:

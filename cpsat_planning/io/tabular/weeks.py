@@ -38,11 +38,12 @@ def nearest_friday(week: int, calendar: Calendar | None) -> date:
     """Of the week with this number that lies in the horizon, or else nearest to it."""
     if calendar is None:
         raise InputError(f"week {week} has no year; add `start` and `period_days` to the instance")
-    distances = {}
+    distances, transit = {}, timedelta(days=calendar.transit_days)
     for year in range(max(calendar.start.year - 1, 1), min(calendar.last_day.year + 2, date.max.year)):
         if 1 <= week <= date(year, 12, 28).isocalendar().week:
             friday = date.fromisocalendar(year, week, _FRIDAY)
-            distances[friday] = max(calendar.start - friday, friday - calendar.last_day, timedelta())
+            early, late = calendar.start - friday + transit, friday - calendar.last_day - transit
+            distances[friday] = max(early, late, timedelta())
     if not distances:
         raise InputError(f"there is no calendar week {week}; correct it")
     if list(distances.values()).count(timedelta()) > 1:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from cpsat_planning.errors import InputError, quote
 from cpsat_planning.problem.assumptions import Assumption
-from cpsat_planning.problem.calendar import parse_iso_date, parse_period
+from cpsat_planning.problem.calendar import parse_due_period, parse_iso_date
 from cpsat_planning.problem.cost_forms import parse_cost
 from cpsat_planning.problem.orders import Order
 from cpsat_planning.problem.validation import exact_number
@@ -34,8 +34,8 @@ def checked_rate(rate: Decimal) -> Decimal:
 def _parse_latest(value: object, instance: "Instance") -> int:
     """A date after the horizon allows all of it."""
     day, calendar = parse_iso_date(value), instance.calendar
-    is_beyond = day and calendar and day > calendar.last_day
-    return instance.periods if is_beyond else parse_period(value, instance.periods, calendar)
+    is_beyond = day and calendar and calendar.count_to_due(day) > instance.periods
+    return instance.periods if is_beyond else parse_due_period(value, instance.periods, calendar)
 
 
 def rate_of(instance: "Instance", order: Order) -> Decimal | None:
