@@ -44,6 +44,13 @@ def manual_example(costs=None, **changes):
     return Instance(**written | changes | {"costs": written["costs"] | (costs or {})})
 
 
+def small(capacities, book, load=1, costs=None, **keys):
+    """No Type II vehicle arrives. One of Type I costs 10, and the other rates are 1."""
+    costs = {"type1": 10, "type2": 1, "holding": 1, "waiting": 1} | (costs or {})
+    supplies = {"vehicle_capacity": load, "production_capacity": capacities, "type2_availability": 0}
+    return Instance(periods=len(capacities), orders=book, costs=costs, **supplies, **keys)
+
+
 def orders(*pairs):
     return [{"id": f"O{i}", "size": size, "deadline": deadline} for i, (size, deadline) in enumerate(pairs)]
 
@@ -125,6 +132,59 @@ def _enumerated(seed, problem):
 def enumerated(count, problems=range(1, 7)):
     """(instance, problem, optimum) for `count` seeds."""
     return [_enumerated(seed, problem) for seed in range(count) for problem in problems if problem <= 4 or seed % 2]
+
+
+VARIANT_KEYS = ("windows", "lateness", "opening", "storage", "dispatch", "policies")
+
+
+def tiny_variant(seed):
+    """Each kind of key in turn, often with others. Some have one window and one late rate for all orders."""
+    chance = random.Random(f"variant/{seed}")
+    keys = {VARIANT_KEYS[seed % 6], *(key for key in VARIANT_KEYS if chance.random() < 0.3)}
+    periods, load, is_uniform = chance.randint(3, 4), chance.randint(2, 4), chance.random() < 0.4
+    sizes = [load * chance.randint(1, 2) if seed % 5 == 0 else chance.randint(1, 4) for _ in range(3)]
+    book = []
+    for number, size in enumerate(sizes):
+        deadline, own = chance.randint(1 if "lateness" in keys else 2, periods), {}
+        if "windows" in keys and not is_uniform:
+            own["earliest"] = chance.randint(1, deadline)
+        if "lateness" in keys and not is_uniform and chance.random() < 0.8:
+            own |= {"late_cost": chance.choice((0, 1, 4, 15)), "latest": chance.randint(deadline, periods)}
+        if "policies" in keys:
+            own |= {"split": chance.random() < 0.5, "consolidate": chance.random() < 0.5}
+        book.append(Order(f"O{number}", size, deadline, **own))
+    scales = {"type1": 3, "type2": 1, "holding": 1, "waiting": 1}
+    costs = {name: [_any_cost(chance, scale) for _ in range(periods)] for name, scale in scales.items()}
+    if chance.random() < 0.5:
+        costs = {"type1": [chance.randint(8, 40) for _ in range(periods)], "type2": 7, "holding": 1, "waiting": 2}
+    by_kind = {
+        "windows": {"max_early": chance.randint(0, 2)},
+        "lateness": {"lateness": chance.choice((1, 4))} if is_uniform else {},
+        "opening": {"opening_stock": chance.randint(1, sum(sizes) + 1), "opening_vehicles": chance.randint(0, 2)},
+        "storage": {"storage_capacity": [chance.randint(1, sum(sizes)) for _ in range(periods)]},
+        "dispatch": {"dispatch_capacity": [chance.choice((0, 1, 2, 3, 3)) for _ in range(periods)]},
+    }
+    return Instance(
+        periods=periods,
+        vehicle_capacity=load,
+        production_capacity=[chance.randint(1, 3 * sum(sizes) // periods) for _ in range(periods)],
+        type2_availability=[chance.choice((0, 0, 1, 2)) for _ in range(periods)],
+        orders=book,
+        costs=costs,
+        **{name: value for key in sorted(keys) for name, value in by_kind.get(key, {}).items()},
+    )
+
+
+@cache
+def _enumerated_variant(seed, problem):
+    instance = tiny_variant(seed)
+    return instance, problem, optimum(instance, problem)
+
+
+def enumerated_variants(count, problems=range(1, 7)):
+    """(instance, problem, optimum) for `count` seeds, wherever there is a plan. Costs are whole numbers."""
+    cases = (_enumerated_variant(seed, p) for seed in range(count) for p in problems if p <= 4 or seed % 5 == 0)
+    return [(instance, problem, round(best)) for instance, problem, best in cases if best is not None]
 
 
 HOSTILE = [

@@ -12,14 +12,13 @@ from cpsat_planning.solvers.auto.relaxed_dp.coordinates import Coordinates
 from cpsat_planning.solvers.auto.relaxed_dp.item_dual import ItemDual
 from cpsat_planning.solvers.auto.relaxed_dp.lagrangian import Relaxation
 from cpsat_planning.solvers.auto.relaxed_dp.linear import linear_bound
-from cpsat_planning.solvers.auto.relaxed_dp.relaxation import Multipliers
 from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution
 from cpsat_planning.solvers.auto.steps import STEPS
 from cpsat_planning.solvers.plans.construction import construct
 from cpsat_planning.solvers.presolve.domains import find_domains
 from cpsat_planning.solvers.runtime.options import parse_options
 from cpsat_planning.solvers.runtime.search import Search
-from tests.support.instances import enumerated, example, orders
+from tests.support.instances import enumerated, enumerated_variants, example, orders
 
 
 def started(instance, problem, kind=Search, **tuning):
@@ -44,9 +43,28 @@ def feasible(count, problems=range(1, 7)):
             yield started(instance, problem), round(optimum * 10**instance.decimals)
 
 
+def constructed_variants(count, problems=range(1, 7), **tuning):
+    """(search, optimum), wherever construction finds a plan that costs anything."""
+    for instance, problem, optimum in enumerated_variants(count, problems):
+        search = Search(instance, Policy(problem), replace(parse_options(600, workers=1), parameters=tuning))
+        construct(search)
+        if search.plan and optimum:
+            yield search, optimum
+
+
+def priced_at_random(search, chance):
+    """A dual whose multipliers are shaken, and whose spans and tolls have any prices."""
+    linear = linear_bound_on_all_plans(search.instance, search.policy)
+    spans, tolls = ([chance.uniform(0, 12) for _ in each] for each in (linear.spans, linear.capacity_duals))
+    dual = ItemDual(search, chance.choice((linear, replace(linear, span_duals=spans, capacity_duals=tolls))))
+    dual.multipliers = chance.choice((dual.multipliers, shaken(dual.multipliers, chance)))
+    return dual
+
+
 def relax(dual, tracks_held, cell=1, grain=0, folds=False):
     domains = find_domains(dual.search.instance, dual.search.policy)
-    resolution = Resolution(domains, tracks_held, cell, 0 if dual.search.policy.splits else grain, folds)
+    packs_whole = not dual.search.policy.splits and dual.search.fleet_policy is dual.search.policy
+    resolution = Resolution(domains, tracks_held, cell, grain * packs_whole, folds)
     return Relaxation(dual.search, dual.arrays, dual.items, resolution)
 
 
@@ -63,7 +81,7 @@ def shaken(multipliers, chance):
             [value * chance.uniform(0.5, 1.5) + chance.choice((0, 0, 40 * chance.random())) for value in values]
         )
 
-    return Multipliers(shake(multipliers.items), shake(multipliers.type2), shake(multipliers.fleet))
+    return replace(multipliers, **{kind: shake(getattr(multipliers, kind)) for kind in ("items", "type2", "fleet")})
 
 
 def drowned(dual, chance):
@@ -73,7 +91,7 @@ def drowned(dual, chance):
 
 
 def all_extensions(dual, multipliers):
-    if dual.search.policy.pools_orders:
+    if dual.search.pools_orders:
         return running_totals(dual.search, dual.items, multipliers.items)[-1]
     return any_subset(dual.search.instance, dual.search.policy, dual.items, multipliers.items)
 

@@ -64,8 +64,8 @@ def condition(new: bool | str, nth: int = 0) -> Removal:
     return lambda marked: _swap(_find(marked, ast.If | ast.IfExp, nth).test, str(new))
 
 
-def call(new: str) -> Removal:
-    return lambda marked: _swap(_find(marked, ast.Call), new)
+def call(new: str, nth: int = 0) -> Removal:
+    return lambda marked: _swap(_find(marked, ast.Call, nth), new)
 
 
 def argument(index: int, new: str | None, nth: int = 0) -> Removal:

@@ -8,6 +8,7 @@ from ortools.sat.python.cp_model import CpSolver
 from cpsat_planning import InputError, Order, Rule, RuleError, build_model, check, compare, complete_plan, solve
 from cpsat_planning.io.results import parse_result, result_document
 from tests.support.instances import manual_example as example
+from tests.support.instances import small
 
 MODELS = ("auto", "cpsat", "model1", "highs", "scip")
 
@@ -83,6 +84,25 @@ def test_a_rule_may_call_for_an_empty_vehicle(method):
     rule = Rule(lambda built: built.model.add(sum(built.type1) >= 5), lambda p: sum(r.type1 for r in p.periods) >= 5)
     assert solve(example(), 1, method, workers=1, rules=[rule]).cost == 500
     assert solve(example(), 4, method, workers=1, rules=[rule]).cost > 500
+
+
+def test_a_rule_may_call_for_more_vehicles_than_there_are_units():
+    rule = Rule(lambda built: built.model.add(built.type1[0] >= 3), lambda plan: plan.periods[0].type1 >= 3)
+    result = solve(small([1], [Order("A", 1, 1)], 2), 2, "cpsat", workers=1, rules=[rule])
+    assert (result.status, result.cost) == ("optimal", 30)
+
+
+def test_a_rule_sees_the_users_own_units_although_all_others_share_a_divisor():
+    rule = Rule(lambda built: built.model.add(built.inventory[0] >= 3), lambda plan: plan.periods[0].inventory >= 3)
+    result = solve(small([20, 20], [Order("A", 20, 2)], 10), 1, "cpsat", workers=1, rules=[rule])
+    assert (result.status, result.cost) == ("optimal", 23)
+
+
+def test_an_order_that_a_rule_holds_back_pays_its_own_lateness():
+    rule = Rule(lambda built: built.model.add(built.deliveries["B"][0] == 1), lambda plan: units_of(plan, "B", 1) == 1)
+    instance = small([1, 1, 0], [Order("A", 1, 1), Order("B", 1, 2)], lateness=3)
+    result = solve(instance, 1, "cpsat", workers=1, rules=[rule])
+    assert (result.status, result.cost) == ("optimal", 23)
 
 
 @pytest.mark.parametrize("method", MODELS)
@@ -210,6 +230,25 @@ def test_a_bound_is_cut_to_what_a_plan_beyond_the_models_caps_could_cost(changes
     result = solve(instance, 1, "cpsat", workers=1, rules=[rule])
     assert result.status == "feasible" and result.lower_bound < 1000 <= result.cost
     assert any("caps each period's stock and vehicles" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("cap", "field", "optimum"), [("spare_amount", "inventory", 10 + 9), ("spare_vehicles", "type1", 9 * 10)]
+)
+def test_a_cap_that_cuts_off_the_optimum_leaves_the_bound_true(cap, field, optimum):
+    """The rule charges 1,000 unless the amount is 9 or more."""
+
+    def cost(built):
+        pays = built.model.new_bool_var("")
+        built.model.add(getattr(built, field)[0] >= 9).only_enforce_if(~pays)
+        return 1000 * pays
+
+    rules = [Rule(cost=cost, price=lambda plan: 1000 * (getattr(plan.periods[0], field) < 9))]
+    instance = small([20], [Order("A", 1, 1)])
+    usual, capped = (
+        solve(instance, 1, workers=1, work_limit=0.3, rules=rules, parameters=given) for given in ({}, {cap: 1})
+    )
+    assert capped.lower_bound <= usual.lower_bound == usual.cost == optimum < capped.cost
 
 
 def test_a_rule_can_limit_the_cost_and_read_the_tables_columns():

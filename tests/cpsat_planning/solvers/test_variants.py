@@ -12,6 +12,7 @@ from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.presolve.common_divisors import scale_down
 from experiments import generate
 from tests.support.instances import manual_example as example
+from tests.support.instances import small
 
 LINES = (Path(__file__).parents[2] / "data" / "extended-optima.jsonl").read_text().splitlines()
 CASES = [(Instance(**case["instance"]), case["optimum"]) for case in map(json.loads, LINES)]
@@ -36,6 +37,25 @@ def test_each_model_meets_a_share_of_the_optima(first):
 @pytest.mark.parametrize("method", MODELS)
 def test_each_model_meets_all_652_optima(method):
     meet_optima(method, CASES)
+
+
+DISCOUNT = {"type1": {"tiers": [{"up_to": 1, "rate": 10}, {"rate": 1}]}}
+BY_HAND = {
+    "one order opens later": (small([1, 1, 0], [Order("A", 1, 2, earliest=2), Order("B", 1, 3)]), 20),
+    "one is dearer to delay": (small([0, 1, 1], [Order("A", 1, 1, late_cost=1), Order("B", 1, 2, late_cost=2)]), 22),
+    "one cannot wait": (small([0, 1, 1], [Order("A", 1, 1), Order("B", 1, 2, latest=2)], lateness=1), 22),
+    "a window opens between deadlines": (
+        small([2, 2, 2], [Order("A", 1, 3), Order("B", 1, 3, earliest=3)], 2, {"type1": [10, 10, 50]}),
+        50,
+    ),
+    "three light vehicles": (small([3, 9], [Order(name, 1, 1, consolidate=False) for name in "ABC"], 5, DISCOUNT), 12),
+}
+
+
+@pytest.mark.parametrize("name", BY_HAND)
+def test_the_compact_model_pools_only_what_may_be_pooled(name):
+    instance, optimum = BY_HAND[name]
+    meet_optima("cpsat", [(instance, {1: optimum})])
 
 
 def test_the_theorems_as_constraints_keep_the_optima():

@@ -74,12 +74,14 @@ def test_the_log_tells_each_step_and_each_find(caplog):
     assert f"cost {result.cost:,.0f}, lower bound {result.lower_bound:,.0f}" in caplog.text
 
 
-@pytest.mark.parametrize("skip", [[], ["linear-bound"]])
+@pytest.mark.parametrize(
+    ("skip", "bound"), [([], 20), (["linear-bound"], 20), (["linear-bound", "scip", "highs", "cpsat"], 0)]
+)
 @pytest.mark.parametrize("problem", [3, 4, 6])
-def test_an_instance_without_orders_goes_to_no_step_that_needs_one(problem, skip):
+def test_an_instance_without_orders_goes_to_no_step_that_needs_one(problem, skip, bound):
     idle = example(orders=[], costs={"type1": {"table": [5, 8, 11]}, "type2": 1, "holding": 1, "waiting": 1})
     result = solve(idle, problem, workers=8, parameters={"skip": skip})
-    assert (result.cost, result.lower_bound) == (20, 0 if skip else 20)
+    assert (result.cost, result.lower_bound) == (20, bound)
 
 
 def test_a_step_that_has_nothing_left_to_do_ends_before_its_turns_grow_without_limit(caplog):

@@ -104,6 +104,13 @@ def test_model1_is_held_to_the_same_limits(monkeypatch):
     assert result.bound_source == "linear-relaxation" and "too large" in result.notes[-1]
 
 
+@pytest.mark.parametrize("doubt", [None, "the numbers are too large"])
+def test_only_a_trusted_solver_shows_that_there_is_no_plan(doubt):
+    search = Search(example(dispatch_capacity=0), Policy(1), parse_options())
+    trust.Trust(BoundSource.HIGHS, doubt, 0.0).report_no_plan(search)
+    assert search.is_refuted == (doubt is None)
+
+
 def assert_survives(method, words):
     with pytest.warns(SolverWarning, match=words):
         result = solve(example(), 2, method)

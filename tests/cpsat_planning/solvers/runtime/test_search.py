@@ -123,3 +123,19 @@ def test_a_solver_contradicted_in_a_related_search_is_not_believed_here():
 @pytest.mark.parametrize(("bound", "whole"), [(7.2, 7), (7.3, 8), (-3.0, 0), (math.inf, 0), (math.nan, 0)])
 def test_a_float_bound_is_rounded_with_its_allowance(bound, whole):
     assert whole_bound(bound, 0.25) == whole
+
+
+def test_a_solver_that_fails_loses_its_proof_that_there_is_no_plan():
+    search = new_search()
+    search.refute(BoundSource.CPSAT)
+    assert search.is_refuted
+    search.faults.failures[BoundSource.CPSAT] = "CP-SAT failed"
+    assert not search.is_refuted
+
+
+def test_a_solver_that_found_no_plan_loses_its_bounds_once_there_is_one():
+    search = new_search()
+    search.raise_bound(90, BoundSource.SCIP)
+    search.refute(BoundSource.SCIP)
+    search.offer(GOOD)
+    assert (search.is_refuted, search.bound) == (False, 0) and "SCIP found no plan" in search.faults.warnings[0]

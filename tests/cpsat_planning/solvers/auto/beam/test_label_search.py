@@ -1,12 +1,12 @@
 import math
 import random
+from dataclasses import replace
 
 import pytest
 
 from cpsat_planning import check, load_instance, load_plan, solve
 from cpsat_planning.problem.checker import price
 from cpsat_planning.solvers.auto.beam.label_search import search_labels
-from cpsat_planning.solvers.auto.relaxed_dp.relaxation import Multipliers
 from experiments import generate
 from tests.support.instances import ROOT, example, example_costs, orders
 from tests.support.relaxations import all_extensions, drowned, feasible, relax, shaken, started
@@ -85,7 +85,7 @@ def test_a_weak_relaxation_still_allows_for_the_rounding_of_large_costs():
     supplies = {"periods": 1, "vehicle_capacity": 5, "production_capacity": 5, "type2_availability": 1}
     dual = started(example(**supplies, orders=orders((5, 1)), costs=costs), 1)
     dual.search.halt[0] = 0
-    zeros = Multipliers(*(0 * values for values in vars(dual.multipliers).values()))
+    zeros = replace(dual.multipliers, **{kind: 0 * each for kind, each in vars(dual.multipliers).items()})
     evaluated = relax(dual, True).frozen_at(zeros, True)
     assert search_labels(evaluated, all_extensions(dual, zeros), 100, 10**12)[1] == 10**12 - 1
 

@@ -3,16 +3,19 @@ import random
 import numpy as np
 import pytest
 
+from cpsat_planning import Order
 from cpsat_planning.solvers.auto.beam import labels_kernel as kernel
+from cpsat_planning.solvers.auto.beam.label_search import search_labels
 from cpsat_planning.solvers.auto.beam.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, STOCK, LabelCaps
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import Tables
+from tests.support.instances import orders, small
+from tests.support.relaxations import all_extensions, relax, started
+from tests.support.uncompiled import uncompile
 
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    """Compiled helpers can be called only by kernels."""
-    for name in ("_thin", "_strike_outshipped", "least_up_to", "enter", "bucket_of"):
-        monkeypatch.setattr(kernel, name, getattr(kernel, name).py_func)
+    uncompile(monkeypatch, kernel)
 
 
 def survivors(labels, cell, subsets):
@@ -46,3 +49,26 @@ def test_a_label_is_struck_only_for_one_that_is_no_worse_in_any_way(cell):
 
 def test_labels_that_ship_different_subsets_are_never_compared():
     assert len(survivors(random_labels(random.Random(0)), 1, subsets=True)) == 60
+
+
+FREE_AT_LAST = {"type1": [10, 0], "holding": 100}
+TRAPS = {
+    "fewer units left need more vehicles": (small([3, 3], orders((3, 2), (1, 2), (1, 2)), 3, FREE_AT_LAST), 4, 10),
+    "fewer units left hold the opening stock": (small([0, 2], orders((2, 2)), 2, FREE_AT_LAST, opening_stock=2), 1, 10),
+    "a fuller vehicle is late": (small([1, 2], orders((1, 1), (1, 2)), 2, lateness=100), 1, 20),
+    "a part load leaves stock behind": (small([2, 0], orders((1, 1), (1, 2)), 2, max_early=0), 1, 21),
+    "the later of two like orders goes first": (
+        small([0, 1, 1], [Order("A", 1, 1, late_cost=1), Order("B", 1, 2, late_cost=2)]),
+        3,
+        22,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TRAPS)
+def test_no_shortcut_is_taken_where_it_would_lose_the_optimum(name):
+    instance, problem, optimum = TRAPS[name]
+    dual = started(instance, problem)
+    evaluated = relax(dual, True).frozen_at(dual.multipliers, True)
+    with np.errstate(over="ignore"):
+        assert search_labels(evaluated, all_extensions(dual, dual.multipliers), 100, 1000)[1] == optimum

@@ -16,7 +16,7 @@ from tests.support.relaxations import feasible
 
 def answer_with_duals(monkeypatch, duals):
     def solve_linear(search, model, *limits):
-        return SimpleNamespace(duals=duals(len(model.rows)), is_optimal=True)
+        return SimpleNamespace(duals=duals(len(model.rows)), values=[], is_optimal=True)
 
     monkeypatch.setattr(linear, "solve_linear", solve_linear)
 
@@ -51,7 +51,7 @@ def test_the_bound_holds_whatever_duals_the_linear_program_gives(monkeypatch):
 def test_tightening_allows_for_the_rounding_of_the_bound():
     """The bound is rounded up, here from 99.25, so a stock that adds 0.75 to it may still give a cost of 100."""
     instance, costly = example(), [[ReducedCost(0, 0.75)] * 4] * 4
-    domains = LinearBound(100, [], [], [], costly).tighten(
+    domains = LinearBound(100, *[[]] * 6, costly, {}).tighten(
         instance, Policy(1), find_domains(instance, Policy(1)), 100, Caps(carrying_periods=1)
     )
     assert max(domains.stock) == max(domains.type2) == 1
