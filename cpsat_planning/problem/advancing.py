@@ -42,7 +42,7 @@ def remainder(instance: Instance, plan: Plan, gone: int) -> Instance:
     return replace(
         instance,
         periods=instance.periods - gone,
-        start=instance.calendar and instance.calendar.first_day(gone + 1),
+        start=instance.calendar.first_day(gone + 1) if instance.calendar else None,
         production_capacity=instance.production_capacity[gone:],
         type2_availability=instance.type2_availability[gone:],
         costs=Components(*(costs[gone:] for costs in instance.costs)),

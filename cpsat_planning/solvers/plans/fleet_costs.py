@@ -34,6 +34,7 @@ class FleetCosts:
         ]
         self._before, self._after = {0: np.zeros(1)}, {instance.periods: np.zeros(1)}
         self._hires: dict[tuple[int, int], _Table] = {}
+        self._least: float | None = None
         self._forget(0, instance.periods - 1)
 
     def change_in_cost(self, earlier: Changes, last: int, more: int) -> int:
@@ -65,7 +66,7 @@ class FleetCosts:
     def _forget(self, first: int, last: int) -> None:
         self._before = {t: table for t, table in self._before.items() if t <= first}
         self._after = {t: table for t, table in self._after.items() if t > last}
-        self._least: float | None = None
+        self._least = None
         self._met: dict[tuple[int, int], _Table] = {}
         self._tried: dict[Changes, list[_Table]] = {}
 

@@ -33,7 +33,7 @@ def freeze(
     instance: Instance, policy: Policy, previous: Mapping[str, Parts], frozen: int, charge: Decimal
 ) -> Frozen | Conflict:
     """A conflict if some order's own size or dates stand in the way."""
-    orders, owners, planned, blocked = [], {}, {}, {}
+    orders, owners, planned, blocked = list[Order](), {}, {}, {}
     for terms in instance.terms:
         name, parts = terms.order.id, still_to_ship(previous.get(terms.order.id, ()))
         fixed = tuple(part for part in parts if part[0] <= frozen)

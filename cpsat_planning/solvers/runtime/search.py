@@ -352,8 +352,8 @@ class Search:
     @contextmanager
     def part(self, instance: Instance, policy: Policy, share: float, **changes: Any) -> Iterator["Search"]:
         """A search of another problem, with this share of the time and work that are left. It ends with this one."""
-        limits = {"time_limit": share * self.remaining, "work_limit": self.meter.work + share * self.work_left}
-        other = Search(instance, policy, replace(self.options, gap=0.0, parameters={}, **limits | changes))
+        changes |= {"time_limit": share * self.remaining, "work_limit": self.meter.work + share * self.work_left}
+        other = Search(instance, policy, replace(self.options, gap=0.0, parameters={}, **changes))
         other.meter = self.meter
         with self.cancelled_by(other.stop):
             other.halt[0] = self.halt[0]
