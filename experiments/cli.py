@@ -11,7 +11,7 @@ from experiments import commands
 from reductions.cli import app as reduce_app
 
 app = Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (commands.reproduce, commands.run, commands.plot, commands.diff, commands.generate):
+for command in (commands.reproduce, commands.run, commands.merge, commands.plot, commands.diff, commands.generate):
     app.command(cls=Command, rich_help_panel="Research")(command)
 app.add_typer(reduce_app, name="reduce", rich_help_panel="Research")
 library.mount(app)

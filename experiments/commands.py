@@ -1,4 +1,4 @@
-"""The commands `reproduce`, `run`, `plot`, `diff` and `generate`. Each imports its machinery when it is called."""
+"""The commands `reproduce`, `run`, `merge`, `plot`, `diff` and `generate`. Each imports its machinery late."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.saving import saved_first
+from cpsat_planning.errors import InputError
 from cpsat_planning.io.files import check_writable
 from cpsat_planning.io.instances import instance_document, save_instance
 from cpsat_planning.problem.tables import Table
@@ -59,7 +60,10 @@ def run(
         ),
     ],
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="The folder to store the runs in.", show_default="runs/NAME")
+        Path | None,
+        Option(
+            metavar="DIR", help="The folder to store the runs in.", show_default="runs/NAME, or runs/NAME-shard-I-of-N"
+        ),
     ] = None,
     jobs: Annotated[
         int | None,
@@ -75,6 +79,12 @@ def run(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster, such as tcp://127.0.0.1:8786.")
     ] = None,
+    scheduler_file: Annotated[
+        Path | None, Option(metavar="FILE", help="The same, by the file that `dask scheduler --scheduler-file` wrote.")
+    ] = None,
+    shard: Annotated[
+        str | None, Option(metavar="I/N", help="Do only part I, from 1, of N. `merge` joins the parts' folders.")
+    ] = None,
     dry_run: Annotated[
         bool, Option("--dry-run", help="Count the runs and their worst-case time; run nothing.")
     ] = False,
@@ -85,45 +95,56 @@ def run(
     as_json: options.AsJson = False,
 ) -> None:
     """Run an experiment config. The same command resumes it."""
+    from experiments.figures.closing import closing_tables
     from experiments.figures.failures import failures_table, status_counts
-    from experiments.figures.summaries import methods_table
     from experiments.sweeps.config import load_config
+    from experiments.sweeps.executors import scheduler_address
     from experiments.sweeps.labels import tell_resources_apart
     from experiments.sweeps.measures import with_measures
     from experiments.sweeps.runner import default_jobs, run_experiment, runs_left
+    from experiments.sweeps.shards import WHOLE, Shard
     from experiments.sweeps.store import FILE_NAME, read_records
 
-    experiment = load_config(config)
-    folder, jobs = out or Path("runs") / experiment.name, jobs or default_jobs(experiment)
+    if scheduler and scheduler_file:
+        raise InputError("--scheduler and --scheduler-file both say where the scheduler is; give one of them")
+    part, experiment = WHOLE if shard is None else Shard.parse(shard), load_config(config)
+    name = experiment.name + ("" if shard is None else f"-shard-{part.number}-of-{part.parts}")
+    runs, folder, jobs = part.runs_of(experiment), out or Path("runs") / name, jobs or default_jobs(experiment)
     for reason, count in experiment.skipped.items():
         terminal.tell(f"{count} combinations are skipped: {reason}.")
     if reusing := experiment.reusing_cells:
         terminal.tell(f"Cells that draw the same instance as another, and so share its run: {reusing:,}.")
-    summary: dict[str, Any] = {"runs": len(experiment.runs), "skipped": sum(experiment.skipped.values()), "jobs": jobs}
+    summary: dict[str, Any] = {"runs": len(runs), "skipped": sum(experiment.skipped.values()), "jobs": jobs}
     if dry_run:
-        limits = [each.options.time_limit for each in experiment.runs]
-        seconds = min(sum(limits), sum(limits) / jobs + max(limits) * (1 - 1 / jobs))
+        limits = [each.options.time_limit for each in runs]
+        seconds = min(sum(limits), sum(limits) / jobs + max(limits, default=0) * (1 - 1 / jobs))
         line = (
             f"{wording.counted(len(limits), 'run')}, {jobs} at a time: "
             f"at worst {seconds:,.0f} s ({seconds / 60:,.1f} min), plus start-up."
         )
         terminal.print_json(summary | {"worst_case_seconds": seconds}) if as_json else terminal.print_lines(line)
         if (folder / FILE_NAME).exists():
-            terminal.tell(f"Still to do in {folder}: {len(runs_left(experiment, read_records(folder)))} of them.")
+            terminal.tell(f"Still to do in {folder}: {len(runs_left(runs, read_records(folder)))} of them.")
         return
     with _resumable():
-        outcome = run_experiment(experiment, folder, jobs, scheduler)
+        address = scheduler_address(scheduler_file) if scheduler_file else scheduler
+        outcome = run_experiment(experiment, folder, jobs, address, part)
     records = tell_resources_apart(with_measures(outcome.records))
     failures = failures_table(records).records()
     if as_json:
         facts = {"new": outcome.new, "outdated": outcome.outdated, "statuses": outcome.statuses, "failures": failures}
         terminal.print_json(summary | facts | {"contradictions": outcome.contradictions, "folder": str(folder)})
     else:
-        terminal.print_table(methods_table(records))
+        for table in closing_tables(experiment, records):
+            terminal.print_table(table)
         terminal.print_lines(
             "", f"{wording.counted(len(records), 'run')}, {outcome.new} of them new: {status_counts(records)}."
         )
-        terminal.print_lines(f"Draw them with: cpsat-planning plot {folder}")
+        terminal.print_lines(
+            f"Draw them with: cpsat-planning plot {folder}"
+            if part == WHOLE
+            else f"They are in {folder}. Join all {part.parts} shards with: cpsat-planning merge DIR... --out DIR"
+        )
     if printing := sum(bool(record.get("output")) for record in records):
         terminal.tell(f"{wording.counted(printing, 'run')} printed or logged something. See {folder / 'logs'}.")
     if failures:
@@ -144,6 +165,31 @@ def _tell_failures(records: Sequence[dict[str, Any]]) -> None:
         terminal.tell(f"\nOne failure of {method} in full, from run {record['key']}:\n{record['error']}\n")
     if any(record["status"] == "crashed" for record in records):
         terminal.tell("The same command tries the crashed ones again.")
+
+
+def merge(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="Run folders, such as those of `run --shard`.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for all their runs. It keeps any that it has.")],
+    mixed: Annotated[bool, Option("--mixed", help="Also take shards of other configs, or of an edited one.")] = False,
+    strict: Annotated[bool, Option("--strict", help="Exit with 1 if a shard is missing or unfinished.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Join run folders into one that has each run once. The same command adds what has come since."""
+    from experiments.sweeps.merging import merge_folders
+
+    with _resumable():
+        merged = merge_folders(folders, out, mixed)
+    if as_json:
+        terminal.print_json(asdict(merged) | {"folder": str(out)})
+    else:
+        terminal.print_lines(
+            f"{out} has {wording.counted(merged.runs, 'run')}, {merged.new:,} of them new.",
+            f"Draw them with: cpsat-planning plot {out}",
+        )
+    for warning in merged.warnings:
+        terminal.tell(warning)
+    _fail_on(merged.contradictions)
+    raise Exit(1 if strict and merged.runs_left else 0)
 
 
 def plot(

@@ -1,18 +1,22 @@
 """Where runs are carried out: on this machine or on a Dask cluster. Both yield records as they finish."""
 
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from pathlib import Path
 
 from cpsat_planning.cli import terminal
 from cpsat_planning.errors import InputError
+from cpsat_planning.io.documents import read_document
 from experiments.sweeps.execution import execute, make_record
 from experiments.sweeps.runs import Run
 from experiments.sweeps.store import Record
 
 _CONNECT_SECONDS = 10
 _WATCH_SECONDS = 1
+_SCHEDULER_FILE_SECONDS = 60
 
 
 def run_locally(runs: Sequence[Run], jobs: int) -> Generator[tuple[Run, Record], None, None]:
@@ -27,16 +31,36 @@ def run_locally(runs: Sequence[Run], jobs: int) -> Generator[tuple[Run, Record],
             pool.shutdown(cancel_futures=True)
 
 
+def scheduler_address(path: Path) -> str:
+    """A job script starts the scheduler beside us, so its file may not be written yet. Dask would wait for ever."""
+    give_up, has_told = time.monotonic() + _SCHEDULER_FILE_SECONDS, False
+    while True:
+        try:
+            address = read_document(path).get("address")
+            break
+        except InputError as error:
+            if time.monotonic() >= give_up:
+                remedy = f"start `dask scheduler --scheduler-file {path}`"
+                raise InputError(f"--scheduler-file: {path}: {error}, or {remedy}") from None
+        if not has_told:
+            terminal.tell(f"Waiting up to {_SCHEDULER_FILE_SECONDS} s for a scheduler to write {path}.")
+            has_told = True
+        time.sleep(_WATCH_SECONDS / 5)
+    if not (isinstance(address, str) and address):
+        raise InputError(f"--scheduler-file: {path}: it has no `address`; give the file that `dask scheduler` wrote")
+    return address
+
+
 def run_on_cluster(runs: Sequence[Run], address: str) -> Generator[tuple[Run, Record], None, None]:
     """The scheduler hands a lost worker's run to another. Only this process writes to the folder."""
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask; install it with: pip install 'cpsat-planning[cluster]'") from None
+        raise InputError("a scheduler needs Dask; install it with: pip install 'cpsat-planning[cluster]'") from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: nothing answers at {address} ({error}); start `dask scheduler` there") from None
+        raise InputError(f"no scheduler answers at {address} ({error}); start `dask scheduler` there") from None
     with client, _telling_of_waits(lambda: len(client.nthreads()), address):
         futures = {client.submit(execute, run, key=f"run-{run.key}-{client.id}"): run for run in runs}
         for future in distributed.as_completed(futures):

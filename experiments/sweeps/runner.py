@@ -17,7 +17,8 @@ from experiments.sweeps.consistency import contradictions
 from experiments.sweeps.environment import versions
 from experiments.sweeps.executors import run_locally, run_on_cluster
 from experiments.sweeps.runs import Run
-from experiments.sweeps.store import Record, open_store
+from experiments.sweeps.shards import WHOLE, Shard, note_shard
+from experiments.sweeps.store import Record, finished_runs, open_store
 from experiments.sweeps.view import View
 
 
@@ -43,33 +44,35 @@ def default_jobs(experiment: Experiment) -> int:
     return max(1, jobs)
 
 
-def runs_left(experiment: Experiment, stored: Sequence[Record]) -> list[Run]:
-    """A run that crashed is tried again."""
-    finished = {record["run"] for record in stored if record["status"] != "crashed"}
-    return [run for run in experiment.runs if run.key not in finished]
+def runs_left(runs: Sequence[Run], stored: Sequence[Record]) -> list[Run]:
+    finished = finished_runs(stored)
+    return [run for run in runs if run.key not in finished]
 
 
 def run_experiment(
-    experiment: Experiment, folder: Path, jobs: int | None = None, scheduler: str | None = None
+    experiment: Experiment, folder: Path, jobs: int | None = None, scheduler: str | None = None, shard: Shard = WHOLE
 ) -> Outcome:
+    """A shard's folder gets the view of the whole experiment, so the views of all shards agree."""
+    runs = shard.runs_of(experiment)
     with open_store(folder, lambda: terminal.tell(f"Another sweep is writing to {folder}; waiting for it.")) as store:
         view = View.read_unless_damaged(folder).updated(experiment, store.records)
         view.write(folder)
-        left = runs_left(experiment, store.records)
+        note_shard(folder, experiment, shard)
+        left = runs_left(runs, store.records)
         results = run_on_cluster(left, scheduler) if scheduler else run_locally(left, jobs or default_jobs(experiment))
         columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
         bar = Progress(
             *columns, console=terminal.console(stderr=True), refresh_per_second=1, disable=not sys.stderr.isatty()
         )
         with bar, closing(results):
-            total = len(experiment.runs)
+            total = len(runs)
             task = bar.add_task(experiment.name, total=total, completed=total - len(left))
             for done, (run, record) in enumerate(results, start=total - len(left) + 1):
                 store.add(run, record)
                 bar.advance(task)
                 if bar.disable and 10 * done // total > 10 * (done - 1) // total:
                     terminal.tell(f"{experiment.name}: {done} of {total} runs done")
-        stored, keys = runs_of(cells_of(view.of(store.records), view, folder)), {run.key for run in experiment.runs}
+        stored, keys = runs_of(cells_of(view.of(store.records), view, folder)), {run.key for run in runs}
     records = [record for record in stored if record["run"] in keys]
     outdated = sum(record["versions"] != versions() for record in records)
     if outdated:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -11,9 +12,9 @@ from typing import Any, TypeAlias
 
 from filelock import FileLock, Timeout
 
-from cpsat_planning.errors import InputError, InputWarning
+from cpsat_planning.errors import InputError, InputWarning, located, quote
 from cpsat_planning.io.documents import to_json
-from cpsat_planning.io.files import PathLike, write_atomically
+from cpsat_planning.io.files import PathLike, read_bytes, write_atomically
 from cpsat_planning.io.instances import instance_document
 from experiments.sweeps.runs import Run
 
@@ -56,12 +57,32 @@ def latest(records: Sequence[Record]) -> list[Record]:
     return list({record["run"]: record for record in records}.values())
 
 
+def finished_runs(records: Sequence[Record]) -> set[str]:
+    """A run that crashed is tried again."""
+    return {record["run"] for record in records if record["status"] != "crashed"}
+
+
 def result_path(folder: PathLike, key: str) -> Path:
     return Path(folder) / "results" / f"{key}.json"
 
 
 def instance_path(folder: PathLike, fingerprint: str) -> Path:
     return Path(folder) / "instances" / f"{fingerprint}.json"
+
+
+def log_path(folder: PathLike, key: str) -> Path:
+    return Path(folder) / "logs" / f"{key}.log"
+
+
+def stored_files(folder: PathLike, record: Record) -> list[Path]:
+    """The instance and the result that a line refers to, if it has them. No line may name a file elsewhere."""
+    for name in ("key", "run", "fingerprint"):
+        if not (isinstance(record[name], str) and re.fullmatch(r"[\w-]{1,100}", record[name])):
+            place = Path(folder) / FILE_NAME
+            raise InputError(f"{place}: {quote(record[name])} is no {name} that `run` wrote; delete its line")
+    if not record.get("result_stored"):
+        return []
+    return [instance_path(folder, record["fingerprint"]), result_path(folder, record["key"])]
 
 
 class Store:
@@ -78,20 +99,36 @@ class Store:
         self._attempts = Counter(record["run"] for record in self.records)
 
     def add(self, run: Run, record: Record) -> None:
-        """The record's `result` and `log` go to files of their own, before the line that refers to them.
-
-        A crash gets a key of its own, so that keys stay unique when the run is tried again.
-        """
-        self._attempts[run.key] += 1
-        key = run.key + (f"-crash{self._attempts[run.key]}" if record["status"] == "crashed" else "")
+        """The record's `result` and `log` go to files of their own, before the line that refers to them."""
+        key = self._next_key(run.key, record["status"])
         record, folder = {"format": FORMAT, "key": key, "run": run.key, **record}, self._path.parent
         if log := record.pop("log", None):
-            write_atomically(folder / "logs" / f"{key}.log", log)
+            write_atomically(log_path(folder, key), log)
         if result := record.pop("result", None):
             if not (instance := instance_path(folder, run.subject.fingerprint)).exists():
                 write_atomically(instance, to_json(instance_document(run.subject.instance)))
             write_atomically(result_path(folder, key), result)
-        record["result_stored"] = bool(result)
+        self._append(record | {"result_stored": bool(result)})
+
+    def copy(self, source: Path, record: Record) -> None:
+        """A line of another folder, after its files."""
+        copied, folder = record | {"key": self._next_key(record["run"], record["status"])}, self._path.parent
+        files = list(zip(stored_files(source, record), stored_files(folder, copied), strict=True))
+        if (log := log_path(source, record["key"])).is_file():
+            files.append((log, log_path(folder, copied["key"])))
+        for original, target in files:
+            if target != instance_path(folder, record["fingerprint"]) or not target.exists():
+                with located(original):
+                    content = read_bytes(original)
+                write_atomically(target, content)
+        self._append(copied)
+
+    def _next_key(self, run: str, status: str) -> str:
+        """A crash gets a key of its own, so that keys stay unique when the run is tried again."""
+        self._attempts[run] += 1
+        return run + (f"-crash{self._attempts[run]}" if status == "crashed" else "")
+
+    def _append(self, record: Record) -> None:
         try:
             with self._path.open("ab") as file:
                 file.write(json.dumps(record).encode() + b"\n")
