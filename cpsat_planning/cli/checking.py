@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.own_code import OwnCode
-from cpsat_planning.cli.saving import check_outputs, saved_first
+from cpsat_planning.cli.saving import check_outputs, save_answer, saved_first
 from cpsat_planning.errors import located
 from cpsat_planning.io import results
 from cpsat_planning.io.instances import load_instance
@@ -21,8 +21,7 @@ from cpsat_planning.problem.plan import Plan, merge_shipments
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import as_list, exact_number
-from cpsat_planning.reports import edits, wording
-from cpsat_planning.reports.export import save_result
+from cpsat_planning.reports import edits, findings, wording
 
 _RESULT = "A plan, as `solve --out` saved it: JSON, or a workbook whose sheet Shipments you may have edited."
 _OUT = "Save the plan, if it is valid, with its production and loading list: .json, .csv, .xlsx or .html."
@@ -116,8 +115,7 @@ def _save(
         notes=(_NOT_OPTIMISED,),
         trace=(Progress(0.0, report.cost, 0.0),),
     )
-    save_result(checked, output)
-    return f"Wrote {output}"
+    return save_answer(checked, output)
 
 
 def _compare_stated(stated: float | None, report: CheckReport, subject: str) -> None:
@@ -126,13 +124,14 @@ def _compare_stated(stated: float | None, report: CheckReport, subject: str) -> 
 
 
 def _print_report(instance: Instance, plan: Plan, report: CheckReport, edit: edits.Edit | None) -> None:
-    for table in wording.lateness_tables(instance, plan) if report.valid else ():
+    for table in findings.lateness_tables(instance, plan) if report.valid else ():
         terminal.print_first_rows(table)
     if costs := (edit and edit.costs(instance)) or (
         report.breakdown and wording.cost_lines(instance, report.breakdown)
     ):
         terminal.print_table(costs)
-    terminal.print_lines("", *(edit.remarks(instance) if edit else ()), *map(str, report.violations))
+    tight = findings.tight_warnings(instance, plan) if report.valid else []
+    terminal.print_lines("", *(edit.remarks(instance) if edit else ()), *tight, *map(str, report.violations))
 
 
 def _verdict(policy: Policy, report: CheckReport, rules: Sequence[str], unchecked: Sequence[str]) -> str:

@@ -10,21 +10,18 @@ from typer import Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.own_code import OwnCode
-from cpsat_planning.cli.saving import check_outputs, saved_first
+from cpsat_planning.cli.saving import check_outputs, save_answer, saved_first
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.instances import load_instance
 from cpsat_planning.io.plan_workbooks import WORKBOOK_SUFFIXES, read_plan_workbook
 from cpsat_planning.problem.checker import list_violations
-from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
-from cpsat_planning.problem.result import Result
 from cpsat_planning.reports import wording
-from cpsat_planning.reports.export import save_result
 from cpsat_planning.solvers import compare as comparing
 from cpsat_planning.solvers import solve as solving
 from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
@@ -115,7 +112,7 @@ def solve(
             on_progress=partial(show, chosen.value),
             rules=rules,
         )
-    with saved_first(partial(_save, result, output, result.plan is not None) for output in out or []):
+    with saved_first(partial(save_answer, result, output) for output in out or []):
         if as_json:
             for line in (*result.notes, *([] if result.plan else [wording.verdict(result)])):
                 terminal.tell(line)
@@ -164,7 +161,7 @@ def compare(
             work_limit=work_limit,
             rules=rules,
         )
-    with saved_first(partial(_save, comparison, output, comparison.has_plan) for output in out or []):
+    with saved_first(partial(save_answer, comparison, output) for output in out or []):
         if as_json:
             terminal.print_json(results.comparison_document(comparison))
         else:
@@ -211,10 +208,3 @@ def _theorem_numbers(written: str) -> Sequence[int]:
         return [int(number) for number in written.replace(",", " ").split()]
     except ValueError:
         raise InputError(f"--theorems: {quote(written)} is no list of numbers; write it as 1,3 or all") from None
-
-
-def _save(answer: Result | Comparison, output: Path, has_plan: bool) -> str:
-    if not has_plan and output.suffix.lower() == ".csv":
-        return f"{output} is not written: there is no plan to list."
-    save_result(answer, output)
-    return f"Wrote {output}"

@@ -1,7 +1,8 @@
 """Text for a terminal. Nothing printed here is read as markup, so users' text stays text."""
 
+import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import groupby
@@ -17,13 +18,15 @@ from cpsat_planning.io.text import printable
 from cpsat_planning.problem import tables
 from cpsat_planning.problem.result import Progress, Result, relative_gap
 from cpsat_planning.problem.tables import Table, UserHeader
-from cpsat_planning.reports import wording
+from cpsat_planning.reports import findings, wording
 
 _SHIPMENTS_SHOWN = 2_000
 _PERIODS_SHOWN = 400
 _FIRST_ROWS = 40
 _DETAILS_SHOWN = 3
 _DETAIL_WIDTH = 24
+_CUSTOMER = re.compile("custom|client|consignee|kunde|ship.to|sold.to", re.IGNORECASE)
+_SAID_ELSEWHERE = ("periods_late", "lateness_cost", "first_part_early", "mean_periods_early")
 _PIPE_WIDTH = 140
 _MOST_STYLED_ROWS = 100
 
@@ -66,7 +69,7 @@ def print_table(table: Table, wrapped: str | None = None) -> None:
 
 
 def print_first_rows(table: Table) -> None:
-    print_table(replace(table, rows=table.rows[:_FIRST_ROWS]))
+    print_table(_narrowed(replace(table, rows=table.rows[:_FIRST_ROWS])))
     if len(table.rows) > _FIRST_ROWS:
         print_lines(f"These are the first {_FIRST_ROWS} of {len(table.rows):,} rows; a file from --out has them all.")
 
@@ -95,26 +98,38 @@ def print_result(result: Result) -> None:
         _print_orders(tables.orders_table(instance, plan))
     elif plan:
         print_lines("", f"The plan's {len(plan.shipments):,} shipments are too many to print; save them with --out.")
-    for table in wording.lateness_tables(instance, plan) if plan else ():
+    for table in findings.lateness_tables(instance, plan) if plan else ():
         print_first_rows(table)
     if result.conflict:
         print_first_rows(tables.conflict_table(instance, result.conflict))
     if result.breakdown:
         print_table(wording.cost_lines(instance, result.breakdown))
-    print_lines("", *wording.remarks(result), f"{wording.verdict(result)} [{result.method}, {result.seconds:.2f} s]")
+    print_lines("", *findings.remarks(result), f"{wording.verdict(result)} [{result.method}, {result.seconds:.2f} s]")
 
 
 def _print_orders(table: Table) -> None:
-    """Without empty columns or those of the late orders' own table, and with a few of the user's own, cut short."""
-    filled = [at for at in range(len(table.columns)) if any(row[at] != "" for row in table.rows)]
-    own = [at for at in filled if isinstance(table.columns[at], UserHeader)]
-    ours = [at for at in filled if at not in own and table.columns[at] not in ("periods_late", "lateness_cost")]
-    shown = ours + own[:_DETAILS_SHOWN]
-    rows = [[_shortened(row[at]) if at in own else row[at] for at in shown] for row in table.rows]
-    if rows:
-        print_table(Table(table.title, [table.columns[at] for at in shown], rows))
-    if rest := own[_DETAILS_SHOWN:]:
+    if table.rows:
+        print_table(_narrowed(table, _SAID_ELSEWHERE))
+    if rest := _own_columns(table)[_DETAILS_SHOWN:]:
         print_lines(f"A workbook or a report from --out has {wording.counted(len(rest), 'more column')} of the table.")
+
+
+def _narrowed(table: Table, left_out: Sequence[str] = ()) -> Table:
+    """Without empty columns, and with only a few of the user's own, cut short."""
+    ours = [at for at, name in enumerate(table.columns) if not isinstance(name, UserHeader) and name not in left_out]
+    ours, own = _filled(table, ours), sorted(_own_columns(table)[:_DETAILS_SHOWN])
+    rows = [[*(row[at] for at in ours), *(_shortened(row[at]) for at in own)] for row in table.rows]
+    return Table(table.title, [table.columns[at] for at in ours + own], rows) if rows else table
+
+
+def _own_columns(table: Table) -> list[int]:
+    """Any that name a customer come first."""
+    own = _filled(table, [at for at, name in enumerate(table.columns) if isinstance(name, UserHeader)])
+    return sorted(own, key=lambda at: not _CUSTOMER.search(table.columns[at]))
+
+
+def _filled(table: Table, columns: Sequence[int]) -> list[int]:
+    return [at for at in columns if any(row[at] != "" for row in table.rows)]
 
 
 def _shortened(text: str) -> str:
@@ -131,7 +146,8 @@ def live_progress(is_wanted: bool = True) -> Iterator[Callable[[int, Progress], 
 
         def show(problem: int, progress: Progress) -> None:
             gap = relative_gap(progress.cost, progress.lower_bound)
-            found = "no plan yet" if gap is None else f"cost {progress.cost:,.2f}, gap {wording.percent(gap)}"
+            proof = f"gap {wording.percent(gap or 0)}" if progress.lower_bound else "no bound yet"
+            found = "no plan yet" if gap is None else f"cost {progress.cost:,.2f}, {proof}"
             status.update(Text(f"Problem {problem}, {progress.seconds:.0f} s: {found}. Ctrl-C keeps the best plan."))
 
         yield show

@@ -1,6 +1,7 @@
 """Results and plans as JSON."""
 
 from dataclasses import asdict
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,8 @@ from cpsat_planning.problem.instance import Instance, parse_id
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import parse_policy
 from cpsat_planning.problem.result import Progress, Result, Status, StepStatistics
-from cpsat_planning.problem.tables import late_orders_table
+from cpsat_planning.problem.tables import Table, late_orders_table
+from cpsat_planning.problem.timing import TightOrder, tight_orders
 from cpsat_planning.problem.validation import as_list, exact_number, keyed
 
 FORMAT = 1
@@ -56,7 +58,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "shortfall": shortfall and _shortfall_document(shortfall),
         **({"conflict": asdict(result.conflict) | {"message": str(result.conflict)}} if result.conflict else {}),
         **({"rules": list(result.rules)} if result.rules else {}),
-        **_lateness_document(result),
+        **_timing_document(result),
         "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
         "counters": dict(result.counters),
         "notes": list(result.notes),
@@ -65,15 +67,26 @@ def result_document(result: Result) -> dict[str, Any]:
     }
 
 
-def _lateness_document(result: Result) -> dict[str, Any]:
-    if not (result.plan and result.instance.has_soft_deadlines):
+def _timing_document(result: Result) -> dict[str, Any]:
+    if not (plan := result.plan):
         return {}
-    return {"late_orders": late_orders_table(result.instance, result.plan).records()}
+    instance, early = result.instance, result.earliness()
+    document: dict[str, Any] = {"earliness": early._asdict() | {"mean_periods": round(early.mean_periods, 6)}}
+    if instance.has_soft_deadlines:
+        document["late_orders"] = _records(late_orders_table(instance, plan))
+    if tight := tight_orders(instance, plan):
+        document["tight_orders"] = _records(Table("", TightOrder._fields, tight))
+    return document
+
+
+def _records(table: Table) -> list[dict[str, Any]]:
+    """With dates as text, so that any JSON writer takes them."""
+    return [{key: v.isoformat() if isinstance(v, date) else v for key, v in row.items()} for row in table.records()]
 
 
 def _shortfall_document(shortfall: Shortfall) -> dict[str, Any]:
     document = asdict(shortfall)
-    for step in (*document["extra_capacity"], *document["postponements"]):
+    for step in (*document["extra_capacity"], *document["postponements"], *document["short_postponements"]):
         step["day"] = step["day"] and step["day"].isoformat()
     return document | {"excess": shortfall.excess, "message": str(shortfall)}
 
@@ -133,11 +146,18 @@ def parse_plan(document: dict[str, Any]) -> Plan:
 def _rows(plan: dict[str, Any], part: str, fields: tuple[str, ...]) -> list[list[Any]]:
     rows = []
     with located(part):
-        for number, entry in enumerate(as_list(plan[part]), start=1):
+        for number, written in enumerate(as_list(plan[part]), start=1):
             with located(f"entry {number}"):
+                entry = _named(written, fields) if isinstance(written, list) else written
                 keyed(entry, fields, entry if isinstance(entry, dict) else ())
                 rows.append([parse_id(entry[name]) if name == "order" else _amount(entry, name) for name in fields])
     return rows
+
+
+def _named(values: list[Any], fields: tuple[str, ...]) -> dict[str, Any]:
+    if len(values) != len(fields):
+        raise InputError(f"a list here needs {len(fields)} values, not {len(values)}: {', '.join(fields)}")
+    return dict(zip(fields, values, strict=True))
 
 
 def _amount(entry: dict[str, Any], name: str) -> int | float:

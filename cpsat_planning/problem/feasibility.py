@@ -4,15 +4,14 @@ Where stock and Type I vehicles are unlimited, under every policy a plan exists 
 what must ship. With limits or own rules that is still needed, but it is not enough.
 """
 
-import heapq
-from bisect import bisect_left
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import accumulate
 
 from cpsat_planning.errors import quote
 from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.postponements import postpone_briefly, postpone_fewest
 from cpsat_planning.problem.variants.table import VARIANTS
 
 _NAMED = 12
@@ -29,19 +28,21 @@ class ExtraCapacity:
 
 @dataclass(frozen=True)
 class Postponement:
-    """An order's new deadline. It is None if the horizon has no room for the order."""
+    """An order's new deadline, `delay` periods after the old. It is None if the horizon has no room for the order."""
 
     order: str
     period: int | None
     day: date | None
+    delay: int | None = None
 
 
 @dataclass(frozen=True)
 class Shortfall:
     """The first period by which more is due than can be made, and the orders due by then, latest first.
 
-    Either `extra_capacity` or `postponements` makes the whole instance feasible. With limits or own rules neither
-    need do so, and both are empty. An order with a soft deadline counts as due in its latest period.
+    Each of `extra_capacity`, `postponements` (of the fewest orders) and `short_postponements` (whose longest delay is
+    the least) makes the whole instance feasible. With limits or own rules none need do so, and all are empty. An order
+    with a soft deadline counts as due in its latest period. `horizon_excess` cannot be made even by the last period.
     """
 
     period: int
@@ -50,6 +51,8 @@ class Shortfall:
     orders: tuple[str, ...]
     extra_capacity: tuple[ExtraCapacity, ...] = ()
     postponements: tuple[Postponement, ...] = ()
+    short_postponements: tuple[Postponement, ...] = ()
+    horizon_excess: int = 0
 
     @property
     def excess(self) -> int:
@@ -68,15 +71,48 @@ class Shortfall:
     @property
     def remedies(self) -> list[str]:
         if not self.extra_capacity:
-            return []
+            return [self._lateness_advice]
         *earlier, last = self.extra_capacity
         steps = some([f"{step.units} by {_when(step)}" for step in earlier])
-        moves = [f"{quote(m.order)} {f'to {_when(m)}' if m.period else 'past the horizon'}" for m in self.postponements]
-        return [
+        lines = [
             f"The least extra capacity that mends it is {last.units} unit{'s' * (last.units > 1)} by {_when(last)}"
-            + (f", of which {steps}." if earlier else "."),
-            f"Or postpone {len(moves)} order{'s' * (len(moves) > 1)}, the fewest that will do: {some(moves)}.",
+            + (f", of which {steps}." if earlier else ".")
         ]
+        short, fewest = self.short_postponements, self.postponements
+        if short and short != fewest:
+            lines.append(
+                f"Or postpone {_orders(short)} by at most {_longest(short)}, the least delay: {_moves(short)}."
+            )
+        if not short or len(fewest) < len(short) or short == fewest:
+            price = f", but by up to {_longest(fewest)}" if short and short != fewest else ""
+            lines.append(f"Or postpone {_orders(fewest)}, the fewest that will do{price}: {_moves(fewest)}.")
+        return [*lines, self._lateness_advice]
+
+    @property
+    def _lateness_advice(self) -> str:
+        advice = (
+            "set `costs.lateness`, the cost of one unit for one period late. "
+            "An order's `latest` limits its delay, so a promised order stays on time if that is its deadline."
+        )
+        if self.horizon_excess:
+            reason = (
+                f"The whole horizon is {self.horizon_excess} short, so a plan with late orders needs more `periods`"
+            )
+            return f"{reason}. Then {advice}"
+        return f"To let the plan choose which orders are late, {advice}"
+
+
+def _orders(moves: Sequence[Postponement]) -> str:
+    return f"{len(moves)} order{'s' * (len(moves) > 1)}"
+
+
+def _longest(moves: Sequence[Postponement]) -> str:
+    delay = max(move.delay or 0 for move in moves)
+    return f"{delay} period{'s' * (delay > 1)}"
+
+
+def _moves(moves: Sequence[Postponement]) -> str:
+    return some([f"{quote(m.order)} {f'to {_when(m)}' if m.period else 'past the horizon'}" for m in moves])
 
 
 def _when(step: ExtraCapacity | Postponement) -> str:
@@ -101,8 +137,14 @@ def find_shortfall(instance: Instance) -> Shortfall | None:
     involved = tuple(
         order.id for order in sorted(orders, key=lambda order: -order.deadline) if order.deadline <= period
     )
-    remedies = (extra, _postponements(instance, orders, makeable)) if capacity_decides(instance) else ((), ())
-    return Shortfall(period, instance.required_by[period - 1], makeable[period - 1], involved, *remedies)
+    beyond = max(0, instance.demand - makeable[-1])
+    found = Shortfall(period, instance.required_by[period - 1], makeable[period - 1], involved, horizon_excess=beyond)
+    if not capacity_decides(instance):
+        return found
+    fewest, short = (_postponements(instance, rule(orders, makeable)) for rule in (postpone_fewest, postpone_briefly))
+    if short and _longest(short) == _longest(fewest):
+        short = fewest
+    return replace(found, extra_capacity=extra, postponements=fewest, short_postponements=short)
 
 
 def _extra_capacity(instance: Instance, makeable: Sequence[int]) -> Iterator[ExtraCapacity]:
@@ -114,33 +156,13 @@ def _extra_capacity(instance: Instance, makeable: Sequence[int]) -> Iterator[Ext
             yield ExtraCapacity(period, _last_day(instance, period), largest)
 
 
-def _postponements(instance: Instance, orders: Sequence[Order], makeable: Sequence[int]) -> tuple[Postponement, ...]:
-    """Moore and Hodgson's rule for the fewest late jobs: take orders by deadline, and on overload drop the largest.
-
-    The dropped orders, smallest first, then get the earliest deadlines that the capacity left over allows.
-    """
-    kept, dropped, load = list[tuple[int, int, str]](), [], 0
-    for order in sorted(orders, key=lambda order: order.deadline):
-        heapq.heappush(kept, (-order.size, -order.deadline, order.id))
-        load += order.size
-        if load > makeable[order.deadline - 1]:
-            minus_size, _, name = heapq.heappop(kept)
-            dropped.append((-minus_size, name))
-            load += minus_size
-    due = [0] * instance.periods
-    for minus_size, minus_deadline, _ in kept:
-        due[-minus_deadline - 1] -= minus_size
-    spare = [capacity - needed for capacity, needed in zip(makeable, accumulate(due), strict=True)]
-    spare_from = list(accumulate(reversed(spare), min))[::-1]
-    moves, placed = [], 0
-    for size, name in sorted(dropped):
-        placed += size
-        period = bisect_left(spare_from, placed) + 1
-        fits = period <= instance.periods
-        moves.append(
-            Postponement(name, period, _last_day(instance, period)) if fits else Postponement(name, None, None)
-        )
-    return tuple(moves)
+def _postponements(instance: Instance, deadlines: Mapping[str, int | None]) -> tuple[Postponement, ...]:
+    return tuple(
+        Postponement(name, period, _last_day(instance, period), period - instance.terms_by_id[name].latest)
+        if period
+        else Postponement(name, None, None)
+        for name, period in deadlines.items()
+    )
 
 
 def _last_day(instance: Instance, period: int) -> date | None:

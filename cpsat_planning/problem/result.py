@@ -7,11 +7,12 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from cpsat_planning.errors import InputError
-from cpsat_planning.problem import adapters, tables
+from cpsat_planning.problem import adapters, tables, timing
 from cpsat_planning.problem.breakdown import Breakdown
 from cpsat_planning.problem.conflict import Conflict
 from cpsat_planning.problem.feasibility import Shortfall
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.loading import Cuts, load_vehicles
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy
 
@@ -117,11 +118,20 @@ class Result:
     def loading_table(self) -> "DataFrame":
         return tables.loading_table(self.instance, self.problem, self.require_plan()).frame()
 
+    def loading_cuts(self) -> Cuts:
+        return load_vehicles(self.instance, self.problem, self.require_plan())[1]
+
+    def earliness(self) -> timing.Earliness:
+        return timing.earliness(self.instance, self.require_plan())
+
     def costs_table(self) -> "DataFrame":
         return tables.costs_table(self.instance, self.require_plan(), self.breakdown).frame()
 
     def late_orders_table(self) -> "DataFrame":
         return tables.late_orders_table(self.instance, self.require_plan()).frame()
+
+    def tight_orders_table(self) -> "DataFrame":
+        return tables.tight_orders_table(self.instance, self.require_plan()).frame()
 
     def conflict_table(self) -> "DataFrame":
         """Empty unless there is a `conflict`."""

@@ -1,14 +1,12 @@
 """A plan as tables: the one source for DataFrames, the terminal, sheets and pages."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
+from datetime import date, timedelta
 from decimal import Decimal
-from itertools import groupby
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from cpsat_planning import limits
-from cpsat_planning.errors import TooLargeError
 from cpsat_planning.problem.breakdown import Breakdown
 from cpsat_planning.problem.checker import price
 from cpsat_planning.problem.completion import fill_in_turn
@@ -16,8 +14,10 @@ from cpsat_planning.problem.conflict import Conflict
 from cpsat_planning.problem.cost import to_decimal
 from cpsat_planning.problem.feasibility import Shortfall
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.loading import load_vehicles
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, released_per_period, shipped_per_period
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.timing import LateOrder, TightOrder, late_orders, tight_orders
 from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
 from cpsat_planning.problem.variants.variant import ShippingTerms
 
@@ -44,18 +44,6 @@ class Table:
         return DataFrame(list(self.rows), columns=list(self.columns))
 
 
-class LateOrder(NamedTuple):
-    """`periods_late` counts to its last shipment, in period `ships`."""
-
-    order: str
-    size: int
-    deadline: int
-    ships: int
-    periods_late: int
-    units_late: int
-    lateness_cost: Decimal
-
-
 def _dated(instance: Instance, title: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
     """Where there is a calendar, each period's first day follows its number."""
     if (calendar := instance.calendar) is None:
@@ -63,6 +51,29 @@ def _dated(instance: Instance, title: str, columns: Sequence[str], rows: Sequenc
     at = columns.index("period") + 1
     dated = [(*row[:at], calendar.first_day(row[at - 1]) if row[at - 1] else None, *row[at:]) for row in rows]
     return Table(title, (*columns[:at], "starts", *columns[at:]), dated)
+
+
+def _due_dates(instance: Instance) -> dict[str, list[date]]:
+    """As a column, if there is a calendar: the date that was given, or else the last that the deadline allows."""
+    if (calendar := instance.calendar) is None:
+        return {}
+    stated, transit = instance.book.due_dates if instance.book else {}, timedelta(days=calendar.transit_days)
+    return {
+        "due": [stated.get(order.id) or calendar.last_day_of(order.deadline) + transit for order in instance.orders]
+    }
+
+
+def with_order_details(instance: Instance, table: Table) -> Table:
+    """Each row gains what it lacks of its order's size, deadline and due date, and the order table's other columns."""
+    ours: dict[str, Sequence[Any]] = {key: list(map(attrgetter(key), instance.orders)) for key in ("size", "deadline")}
+    added = {name: values for name, values in (ours | _due_dates(instance)).items() if name not in table.columns}
+    for header, texts in instance.book.details if instance.book else ():
+        while header in added or header in table.columns:
+            header += " (table)"
+        added[UserHeader(header)] = texts
+    details = {order.id: rest for order, *rest in zip(instance.orders, *added.values(), strict=True)}
+    at = table.columns.index("order")
+    return Table(table.title, (*table.columns, *added), [(*row, *details[row[at]]) for row in table.rows])
 
 
 def shown_terms(instance: Instance, terms: Iterable[str]) -> list[str]:
@@ -108,44 +119,35 @@ def _window_columns(instance: Instance) -> dict[str, Callable[[ShippingTerms], i
     return {end: attrgetter(end) for end, is_present in present.items() if is_present}
 
 
-def late_orders(instance: Instance, plan: Plan) -> list[LateOrder]:
-    """The dearest first."""
-    parts: dict[ShippingTerms, list[Shipment]] = {}
-    for shipment in merge_shipments(plan.shipments) if instance.has_soft_deadlines else ():
-        if shipment.period > (terms := instance.terms_by_id[shipment.order]).order.deadline:
-            parts.setdefault(terms, []).append(shipment)
-    late = []
-    for terms, own in parts.items():
-        cost = to_decimal(sum(terms.late_cost(period) * units for _, period, units in own), instance.decimals)
-        ships, units = own[-1].period, sum(part.quantity for part in own)
-        late.append(LateOrder(*terms.order, ships, ships - terms.order.deadline, units, cost))
-    return sorted(late, key=lambda order: -order.lateness_cost)
-
-
 def late_orders_table(instance: Instance, plan: Plan) -> Table:
-    rows = [(*late[:-1], float(late.lateness_cost)) for late in late_orders(instance, plan)]
-    return Table("Late orders", LateOrder._fields, rows)
+    late = late_orders(instance, plan)
+    columns, rows = list(LateOrder._fields), [(*order[:-1], float(order.lateness_cost)) for order in late]
+    if calendar := instance.calendar:
+        columns.append("ships_from")
+        rows = [(*row, calendar.first_day(order.ships)) for row, order in zip(rows, late, strict=True)]
+    return with_order_details(instance, Table("Late orders", columns, rows))
+
+
+def tight_orders_table(instance: Instance, plan: Plan) -> Table:
+    return with_order_details(instance, Table("Tight orders", TightOrder._fields, tight_orders(instance, plan)))
 
 
 def orders_table(instance: Instance, plan: Plan) -> Table:
     """When each order ships. `ships` is the period of its last shipment, and `periods_early` counts from that."""
-    periods: dict[str, list[int]] = {order.id: [] for order in instance.orders}
+    parts: dict[str, list[Shipment]] = {order.id: [] for order in instance.orders}
     for shipment in merge_shipments(plan.shipments):
-        periods[shipment.order].append(shipment.period)
-    sent = [periods[order.id] for order in instance.orders]
-    calendar, book = instance.calendar, instance.book
+        parts[shipment.order].append(shipment)
+    sent = [[part.period for part in own] for own in parts.values()]
     columns: dict[str, Sequence[Any]] = {
         name: [order[index] for order in instance.orders] for index, name in enumerate(("order", "size", "deadline"))
     }
-    if calendar:
-        stated = book.due_dates if book else {}
-        columns["due"] = [stated.get(order.id) or calendar.last_day_of(order.deadline) for order in instance.orders]
+    columns |= _due_dates(instance)
     columns |= {name: list(map(end, instance.terms)) for name, end in _window_columns(instance).items()}
     for key in ("split", "consolidate") if instance.has_variant_keys else ():
         if not all(allowed := [getattr(order, key) for order in instance.orders]):
             columns[key] = allowed
     columns["ships"] = [own[-1] for own in sent]
-    if calendar:
+    if calendar := instance.calendar:
         columns["ships_from"] = [calendar.first_day(own[-1]) for own in sent]
     margins = [order.deadline - own[-1] for order, own in zip(instance.orders, sent, strict=True)]
     columns["periods_early"] = [max(margin, 0) for margin in margins]
@@ -154,11 +156,12 @@ def orders_table(instance: Instance, plan: Plan) -> Table:
         columns["periods_late"] = [max(-margin, 0) for margin in margins]
         columns["lateness_cost"] = [costs.get(order.id, 0.0) for order in instance.orders]
     columns["earlier_parts"] = [", ".join(map(str, own[:-1])) for own in sent]
-    for header, texts in book.details if book else ():
-        while header in columns:
-            header += " (table)"
-        columns[UserHeader(header)] = texts
-    return Table("Orders", list(columns), list(zip(*columns.values(), strict=True)))
+    columns["first_part_early"] = [max(due - parts[name][0].period, 0) for name, _, due in instance.orders]
+    columns["mean_periods_early"] = [
+        round(sum(max(due - period, 0) * units for _, period, units in parts[name]) / size, 2)
+        for name, size, due in instance.orders
+    ]
+    return with_order_details(instance, Table("Orders", list(columns), list(zip(*columns.values(), strict=True))))
 
 
 def conflict_table(instance: Instance, conflict: Conflict) -> Table:
@@ -172,13 +175,19 @@ def conflict_table(instance: Instance, conflict: Conflict) -> Table:
     return Table("Conflict", ("kind", "name", "first_period", "last_period", "amount"), rows)
 
 
-def remedy_tables(shortfall: Shortfall) -> list[Table]:
+def remedy_tables(instance: Instance, shortfall: Shortfall) -> list[Table]:
     """There are none where limits or rules could stand in the way of a remedy."""
     if not shortfall.extra_capacity:
         return []
+    short, fewest = shortfall.short_postponements, shortfall.postponements
+    columns = ("order", "to_period", "to_day", "delay")
     return [
         Table("Extra capacity", ("by_period", "by_day", "units_in_all"), list(map(astuple, shortfall.extra_capacity))),
-        Table("Postponements", ("order", "to_period", "to_day"), list(map(astuple, shortfall.postponements))),
+        *(
+            with_order_details(instance, Table(title, columns, list(map(astuple, moves))))
+            for title, moves in (("Short postponements", () if short == fewest else short), ("Postponements", fewest))
+            if moves
+        ),
     ]
 
 
@@ -195,27 +204,9 @@ def production_table(instance: Instance, plan: Plan) -> Table:
 
 def loading_table(instance: Instance, policy: Policy, plan: Plan) -> Table:
     """Which orders go on which vehicle. Vehicles are numbered within a period, Type II first."""
-    if (vehicles := sum(row.type1 + row.type2 for row in plan.periods)) > limits.LISTED_VEHICLES:
-        raise TooLargeError(
-            f"a loading list of {vehicles:,} vehicles is over the limit of {limits.LISTED_VEHICLES:,}; "
-            "use the shipments instead"
-        )
-    rows, alone = [], {order.id for order in instance.orders if not (policy.consolidates and order.consolidate)}
-    for period, shipments in groupby(merge_shipments(plan.shipments), key=lambda shipment: shipment.period):
-        type2 = plan.periods[period - 1].type2
-        for vehicle, order, quantity in _load(shipments, instance.vehicle_capacity, alone):
-            rows.append((period, vehicle, "II" if vehicle <= type2 else "I", order, quantity))
-    return _dated(instance, "Loading list", ("period", "vehicle", "type", "order", "quantity"), rows)
-
-
-def _load(shipments: Iterable[Shipment], capacity: int, alone: set[str]) -> Iterator[tuple[int, str, int]]:
-    """The orders that share go first, or one that travels `alone` would leave a gap between them."""
-    vehicle, room = 0, 0
-    for order, _, left in sorted(shipments, key=lambda shipment: shipment.order in alone):
-        room = 0 if order in alone else room
-        while left:
-            if not room:
-                vehicle, room = vehicle + 1, capacity
-            taken = min(left, room)
-            yield vehicle, order, taken
-            left, room = left - taken, room - taken
+    rows = []
+    for period, number, is_type2, cargo in load_vehicles(instance, policy, plan)[0]:
+        total = sum(units for _, units in cargo)
+        rows += [(period, number, "II" if is_type2 else "I", order, units, total) for order, units in cargo]
+    columns = ("period", "vehicle", "type", "order", "quantity", "vehicle_total")
+    return with_order_details(instance, _dated(instance, "Loading list", columns, rows))

@@ -12,7 +12,7 @@ from cpsat_planning.io.results import comparison_document, result_document
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.tables import Table
-from cpsat_planning.reports.loading import loading_list
+from cpsat_planning.reports.loading import listed_cuts, loading_list
 from cpsat_planning.reports.replacing import refuse_edited_workbook
 from cpsat_planning.reports.workbook import workbook
 
@@ -52,14 +52,14 @@ def _content(result: Result | Comparison, suffix: str) -> str | bytes:
 def _document(result: Result | Comparison) -> dict[str, Any]:
     if isinstance(result, Comparison):
         return comparison_document(result)
-    return result_document(result) | {"loading": loading_list(result).records() if result.plan else None}
+    loading, cuts = loading_list(result).records() if result.plan else None, listed_cuts(result)
+    return result_document(result) | {"loading": loading, "loading_cuts": cuts and cuts._asdict()}
 
 
 def csv_text(table: Table) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(table.columns)
-    for row in table.rows:
+    for row in (table.columns, *table.rows):
         writer.writerow(f"'{c}" if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in row)
     return out.getvalue()

@@ -9,8 +9,8 @@ from jinja2 import BaseLoader, ChoiceLoader, Environment, PackageLoader, StrictU
 from cpsat_planning.problem import tables
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
-from cpsat_planning.reports import wording
-from cpsat_planning.reports.loading import loading_list
+from cpsat_planning.reports import findings, wording
+from cpsat_planning.reports.loading import comparison_loading_remarks, loading_list, loading_remarks
 
 
 def environment(*loaders: BaseLoader) -> Environment:
@@ -36,7 +36,8 @@ def result_page(result: Result) -> str:
         builders = (tables.orders_table, tables.periods_table, tables.shipments_table, tables.production_table)
         summaries = [wording.cost_lines(result.instance, result.breakdown)]
         details = [
-            *wording.lateness_tables(result.instance, result.plan),
+            *findings.lateness_tables(result.instance, result.plan),
+            *findings.tight_tables(result.instance, result.plan),
             *(wording.with_money(build(result.instance, result.plan), result.instance) for build in builders),
             loading_list(result),
         ]
@@ -51,7 +52,7 @@ def result_page(result: Result) -> str:
         .render(
             title=f"Plan for {wording.problem_name(result)}",
             subject=wording.describe_instance(result.instance),
-            lines=[wording.verdict(result), *wording.remarks(result)],
+            lines=[wording.verdict(result), *findings.remarks(result), *loading_remarks(result)],
             summaries=summaries,
             pictures=pictures,
             details=details,
@@ -71,7 +72,7 @@ def comparison_page(comparison: Comparison) -> str:
         .render(
             title="Delivery policies compared",
             subject=wording.describe_instance(comparison.instance),
-            lines=wording.comparison_remarks(comparison),
+            lines=[*wording.comparison_remarks(comparison), *comparison_loading_remarks(comparison)],
             summaries=wording.comparison_tables(comparison),
             pictures={"Cost of each policy": as_png(plots.plot_comparison, comparison)} if planned else {},
             details=[

@@ -3,7 +3,7 @@
 from cpsat_planning.problem import tables
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
-from cpsat_planning.reports import wording
+from cpsat_planning.reports import findings, wording
 
 
 def notebook_view(answer: Result | Comparison) -> str:
@@ -15,9 +15,8 @@ def notebook_view(answer: Result | Comparison) -> str:
     else:
         instance, plan = answer.instance, answer.plan
         summaries = [tables.conflict_table(instance, answer.conflict)] if answer.conflict else []
-        variants = [*wording.lateness_remarks(instance, plan), *wording.variant_remarks(instance, answer.rules)]
-        lines = [f"{wording.problem_name(answer)}. {wording.verdict(answer)}", *variants, *answer.notes]
+        lines = [f"{wording.problem_name(answer)}. {wording.verdict(answer)}", *findings.plan_remarks(answer)]
         if plan and answer.breakdown:
-            summaries = [wording.cost_lines(instance, answer.breakdown), *wording.lateness_tables(instance, plan)]
+            summaries = [wording.cost_lines(instance, answer.breakdown), *findings.lateness_tables(instance, plan)]
             summaries += [tables.periods_table(instance, plan), tables.shipments_table(instance, plan)]
     return environment().get_template("notebook.html").render(lines=lines, summaries=summaries)

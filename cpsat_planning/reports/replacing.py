@@ -13,6 +13,7 @@ from cpsat_planning.io.workbooks.seals import has_unbroken_seal, is_as_streamed
 
 _OUR_TITLES = re.compile(
     r"Summary|Costs|Periods|Production|Shipments|Loading list( \d)?|Orders|Extra capacity|Postponements|Policies|Notes"
+    r"|Late orders|Tight orders|Short postponements|Changes|Conflict( in Problem \d)?"
 )
 
 

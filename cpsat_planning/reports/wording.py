@@ -10,10 +10,8 @@ from cpsat_planning.io.text import TERM_NAMES, premium_text, printable
 from cpsat_planning.problem import tables
 from cpsat_planning.problem.breakdown import Breakdown
 from cpsat_planning.problem.comparison import Comparison
-from cpsat_planning.problem.conditions import cost_conditions
 from cpsat_planning.problem.feasibility import capacity_decides, some
 from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.problem.tables import Table, UserHeader
 
@@ -94,6 +92,8 @@ def verdict(result: Result) -> str:
         return f"Checked plan, optimal if the method's own bound is true: cost {cost}, lower bound {bound}, gap 0%."
     if result.status is Status.OPTIMAL:
         return f"Optimal plan, checked: cost {cost}, lower bound {bound}, gap 0%."
+    if not result.lower_bound:
+        return f"Feasible plan, checked: cost {cost}. No lower bound is known."
     return f"Feasible plan, checked: cost {cost}, lower bound {bound}, gap {percent(result.gap or 0)}."
 
 
@@ -111,7 +111,7 @@ def _why_infeasible(result: Result) -> list[str]:
 
 def infeasibility_tables(result: Result) -> list[Table]:
     if result.shortfall:
-        return tables.remedy_tables(result.shortfall)
+        return tables.remedy_tables(result.instance, result.shortfall)
     return [tables.conflict_table(result.instance, result.conflict)] if result.conflict else []
 
 
@@ -127,44 +127,12 @@ def named_rules(names: Sequence[str]) -> str:
     return f"rule{'s' * (len(names) > 1)} {some(list(map(quote, names)))}"
 
 
-def lateness_remarks(instance: Instance, plan: Plan | None) -> list[str]:
-    if not (plan and instance.has_soft_deadlines):
-        return []
-    if not (late := tables.late_orders(instance, plan)):
-        return ["No order is late."]
-    units, longest = sum(order.units_late for order in late), max(order.periods_late for order in late)
-    cost = money(sum((order.lateness_cost for order in late), Decimal()), instance)
-    return [
-        f"{len(late):,} of {counted(len(instance.orders), 'order')} {'is' if len(late) == 1 else 'are'} late: "
-        f"{counted(units, 'unit')}, by up to {counted(longest, 'period')}, at a cost of {cost}."
-    ]
-
-
-def lateness_tables(instance: Instance, plan: Plan) -> list[Table]:
-    """The late orders, if there are any."""
-    table = tables.late_orders_table(instance, plan)
-    return [with_money(table, instance)] if table.rows else []
-
-
 def with_money(table: Table, instance: Instance) -> Table:
     """With its costs as text."""
     if not (instance.has_soft_deadlines and "lateness_cost" in table.columns):
         return table
     at = table.columns.index("lateness_cost")
     return replace(table, rows=[(*row[:at], money(row[at], instance), *row[at + 1 :]) for row in table.rows])
-
-
-def remarks(result: Result) -> list[str]:
-    conditions = cost_conditions(result.instance)
-    broken = [
-        f"Cost condition {c.number} ({c.statement}) fails in {len(c.broken_in)} of {result.instance.periods} periods, "
-        f"first in period {c.broken_in[0]}. The answer does not rely on it."
-        for c in conditions
-        if not c.holds
-    ]
-    stopped = ["Interrupted: this is the best found so far."] if result.interrupted else []
-    variants = [*lateness_remarks(result.instance, result.plan), *variant_remarks(result.instance, result.rules)]
-    return [*stopped, *variants, *result.notes, *(broken or ["The costs meet the paper's five conditions."])]
 
 
 def cost_lines(instance: Instance, breakdown: Breakdown[Decimal]) -> Table:

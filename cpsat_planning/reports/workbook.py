@@ -15,10 +15,10 @@ from cpsat_planning.problem import tables
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.tables import Table
-from cpsat_planning.reports import wording
-from cpsat_planning.reports.loading import loading_list
+from cpsat_planning.reports import findings, wording
+from cpsat_planning.reports.loading import comparison_loading_remarks, loading_list, loading_remarks
 
-_FILTERED = ("Orders", "Late orders", "Shipments", "Loading list")
+_FILTERED = ("Orders", "Late orders", "Tight orders", "Changes", "Shipments", "Loading list")
 _HOW_TO_EDIT = "To try a change, edit the sheet Shipments, and give this file to `cpsat-planning check`."
 
 
@@ -29,15 +29,22 @@ def workbook(result: Result | Comparison) -> bytes:
 def _sheets(result: Result | Comparison) -> list[Table]:
     if isinstance(result, Comparison):
         planned = {number: each for number, each in result.results.items() if each.plan}
-        notes = Table("Notes", ("note",), [(line,) for line in wording.comparison_remarks(result)])
+        lines = [*wording.comparison_remarks(result), *comparison_loading_remarks(result)]
+        notes = Table("Notes", ("note",), [(line,) for line in lines])
         lists = [replace(loading_list(each), title=f"Loading list {number}") for number, each in planned.items()]
         return [result.summary(), notes, *wording.conflict_tables(result), *lists]
     document = result_document(result)
     keys = ("name", "problem", "policy", "method", "status", "cost", "lower_bound", "bound_source")
-    facts = [(key, document[key]) for key in keys]
+    unknown = () if result.lower_bound or not result.cost else ("lower_bound", "bound_source")
+    facts = [(key, None if key in unknown else document[key]) for key in keys]
+    facts += [
+        (f"early_{key}", value) for key, value in document.get("earliness", {}).items() if key != "earliest_order"
+    ]
     facts += [(key, value) for key, value in result.instance.variant_keys.items() if not isinstance(value, tuple)]
     facts += [("rule", name) for name in result.rules]
-    notes_rows = [("note", line) for line in (wording.verdict(result), *wording.remarks(result))]
+    notes_rows = [
+        ("note", line) for line in (wording.verdict(result), *findings.remarks(result), *loading_remarks(result))
+    ]
     notes_rows += [("note", _HOW_TO_EDIT)] if result.plan else []
     summary = Table("Summary", ("item", "value"), facts + notes_rows)
     if result.plan is None:
@@ -50,6 +57,7 @@ def _sheets(result: Result | Comparison) -> list[Table]:
         loading_list(result),
         tables.orders_table(instance, plan),
         *([tables.late_orders_table(instance, plan)] if instance.has_soft_deadlines else []),
+        *findings.tight_tables(instance, plan),
     ]
 
 

@@ -50,3 +50,24 @@ def test_the_postponements_are_enough_and_the_fewest():
 )
 def test_the_message_has_the_dates(words):
     assert words in str(find_shortfall(example(production_capacity=[5, 5, 9, 9], start="2027-03-01", period_days=7)))
+
+
+def test_the_short_postponements_are_enough_and_no_shorter_delay_is():
+    for capacities, pairs, shortfall in infeasible_cases():
+        moves = {int(move.order[1:]): move for move in shortfall.short_postponements}
+        assert bool(moves) == (sum(size for size, _ in pairs) <= sum(capacities)) != bool(shortfall.horizon_excess)
+        if moves:
+            assert fits(capacities, [(s, moves[i].period if i in moves else d) for i, (s, d) in enumerate(pairs)])
+            assert all(0 < move.delay == move.period - pairs[i][1] for i, move in moves.items())
+            longest = max(move.delay for move in moves.values())
+            assert not fits(capacities, [(size, due + longest - 1) for size, due in pairs])
+
+
+def test_a_short_delay_of_several_orders_is_offered_before_a_long_one():
+    book = orders((10, 1), *((5, t) for t in (1, 2, 2, 3, 3, 4, 4)))
+    shortfall = find_shortfall(example(periods=5, production_capacity=10, type2_availability=0, orders=book))
+    _, short, fewest, lateness = shortfall.remedies
+    assert short.startswith("Or postpone 4 orders by at most 1 period, the least delay")
+    assert fewest.startswith("Or postpone 1 order, the fewest that will do, but by up to 4 periods")
+    assert "`costs.lateness`" in lateness and "`latest`" in lateness and "`periods`" not in lateness
+    assert "needs more `periods`" in str(find_shortfall(example(production_capacity=1)))

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -55,7 +56,9 @@ def legend(plot, subject):
 
 
 def test_the_tables_show_windows_limits_and_late_orders():
-    assert PLANNED.late_orders_table().values.tolist() == [["A", 14, 1, 3, 2, 4, 2.0]]
+    assert PLANNED.late_orders_table().values.tolist() == [
+        ["A", 14, 1, 3, 2, 4, 2.0, date(2027, 1, 18), date(2027, 1, 10)]
+    ]
     columns = ["earliest", "latest", "split", "consolidate", "periods_early", "periods_late", "lateness_cost"]
     assert PLANNED.orders_table()[columns].values.tolist() == [
         [1, 3, True, True, 0, 2, 2.0],
@@ -78,7 +81,7 @@ def test_an_order_that_may_not_share_is_loaded_alone():
     assert table[["vehicle", "order"]].values.tolist() == [[1, "A"], [1, "C"], [2, "B"]]
 
 
-def test_the_papers_model_gains_no_sheet_and_no_column(tmp_path):
+def test_the_papers_model_has_no_sheet_and_no_column_of_a_variant(tmp_path):
     book = sheets(solve(example(), 1, "dp"), tmp_path)
     assert {title: len(rows[0]) for title, rows in book.items()} == {
         "Summary": 2,
@@ -86,8 +89,8 @@ def test_the_papers_model_gains_no_sheet_and_no_column(tmp_path):
         "Periods": 8,
         "Production": 3,
         "Shipments": 4,
-        "Loading list": 5,
-        "Orders": 6,
+        "Loading list": 8,
+        "Orders": 8,
     }
     assert len(book["Costs"]) == 6
 
@@ -95,7 +98,7 @@ def test_the_papers_model_gains_no_sheet_and_no_column(tmp_path):
 def test_every_view_tells_of_lateness_the_start_and_the_rules(tmp_path):
     book = sheets(PLANNED, tmp_path)
     assert {("rule", "<toll>"), ("opening_stock", 6), ("max_early", 1)} <= set(book["Summary"])
-    assert book["Late orders"][1] == ("A", 14, 1, 3, 2, 4, 2) and book["Costs"][-1] == ("total", 225.5)
+    assert book["Late orders"][1][:7] == ("A", 14, 1, 3, 2, 4, 2) and book["Costs"][-1] == ("total", 225.5)
     for text in (page(PLANNED, tmp_path), PLANNED._repr_html_()):
         assert "1 of 3 orders is late: 4 units, by up to 2 periods, at a cost of 2.00." in text
         assert all(words in text for words in ("6 units in stock and 1 Type II", "Own rules", "&lt;toll&gt;"))
