@@ -42,6 +42,7 @@ _SECONDS_WITH_VARIANTS = 0.1
 # With variants, SCIP often overruns its limit by seconds above this, far beyond where its answers count.
 _MOST_DEMAND_FOR_SCIP = 10**8
 _START_SHARE = 0.15  # of the solves start from an earlier one's plan, whose cost narrows the domains
+_BASELINE_SEEDS = 7  # a baseline gives no bound, so one case in so many will do
 _FOR_EVERY_VARIANT = ("auto", "cpsat", "model1", "highs", "scip")
 
 
@@ -55,7 +56,7 @@ def run_trial(seed: int) -> dict[str, Any]:
     best, judge = None if exact is None else float(exact), cache(partial(judge_conflict, instance, policy))
     outcomes, faults, covered, plans = {}, list[str](), list[str](), list[Plan]()
     for name, method in CHECKED_METHODS.items():
-        if not _applies(method, instance, policy):
+        if not _applies(method, instance, policy) or (method.is_baseline and seed % _BASELINE_SEEDS):
             continue
         method.prepare()
         options = _draw_options(chance, name, method)
@@ -129,6 +130,7 @@ def _attempt(search: Search, method: Method, best: float | None) -> tuple[Result
     instance = search.scaling.original
     is_limited = bool(instance.storage_capacity or instance.dispatch_capacity or instance.rules)
     must_end = not is_limited and (best is None or method.constructs or (search.remaining and not parameters))
+    must_end &= best is None or method.name != "rolling"  # which may see an order too late
     silence = ["it gave no answer, and not for lack of time"] if must_end and result.status is Status.UNKNOWN else []
     # The product survives a contradiction, but one inside the limits of trust shows that the limits are wrong.
     contradictions = search.faults.contradictions.values()

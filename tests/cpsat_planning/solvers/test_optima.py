@@ -12,7 +12,7 @@ from experiments import generate
 from tests.support.instances import enumerated, example, known_optima, orders
 from tests.support.slices import slow
 
-EXACT = [name for name in METHODS if name != "heuristic"]
+EXACT = [name for name, method in METHODS.items() if name != "heuristic" and not method.is_baseline]
 
 
 def assert_optimal(cases, method, **options):

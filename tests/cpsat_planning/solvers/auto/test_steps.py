@@ -4,9 +4,11 @@ One worker and a work limit make each run repeatable. A change to the scheduler 
 out of its step's reach; then look for another limit or seed, and if there is none, ask whether the step still pays.
 """
 
+from dataclasses import replace
+
 import pytest
 
-from cpsat_planning import solve
+from cpsat_planning import Rule, solve
 from cpsat_planning.solvers.auto.steps import STEPS
 from cpsat_planning.solvers.jit import compiling
 from experiments import generate
@@ -30,6 +32,19 @@ def saves_a_percent(result, without):
     return result.cost < 0.99 * without.cost
 
 
+def finds_a_plan(result, without):
+    return result.plan is not None and without.plan is None
+
+
+def capped(instance, most):
+    """With a rule of the user's own on the emissions."""
+    rule = Rule(
+        lambda built: built.model.add(3 * sum(built.type1) + 2 * sum(built.type2) <= most),
+        lambda plan: sum(3 * row.type1 + 2 * row.type2 for row in plan.periods) <= most,
+    )
+    return instance.with_rules((rule,))
+
+
 # The instance, the problem, the work limit, and what the step does there
 CASES = {
     "polynomial": (generate(orders=200, periods=30, full_loads=True, cost_shape="stationary"), 5, 0.02, proves),
@@ -46,6 +61,10 @@ CASES = {
     "exact-cover": (reduce_three_partition(yes_instance(15, 1000, seed=1), 3).instance, 3, 0.9, proves),
     "reassigning": (concave(200, 6, seed=1), 2, 0.4, saves_a_percent),
     "dive": (concave(60, 10), 4, 0.3, saves_a_percent),
+    "papers-problem": (replace(lumpy_book(1, 10**5, periods=25), dispatch_capacity=1000), 1, 0.6, proves),
+    "without-rules": (capped(concave(40, 10), 10**4), 3, 0.2, halves_the_gap),
+    "any-plan": (capped(concave(16, 8, type2_pattern="first", type2_supply=1.5), 46), 3, 0.15, finds_a_plan),
+    "neighbourhoods": (capped(concave(16, 12, type2_pattern="first", type2_supply=1.5), 60), 4, 0.4, saves_a_percent),
     "item-models": (generate(orders=24, periods=6), 2, 0.3, proves),
     "scip": (generate(orders=2000, periods=12, cost_shape="fixed"), 1, 0.4, proves),
     "highs": (generate(orders=70, periods=5), 4, 1.0, proves),
