@@ -1,7 +1,7 @@
 """The command `reduce`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
 
@@ -16,14 +16,17 @@ from cpsat_planning.reports import wording
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.runtime.options import DEFAULT_TIME_LIMIT, parse_time_limit
 from cpsat_planning.solvers.solve import solve
+from reductions.construction import Construction, Solution
+from reductions.incongruences.construction import reduce_incongruences
 from reductions.knapsack import reduce_knapsack
 from reductions.knapsack_files import read_knapsack
-from reductions.readers import read_subset_sum, read_three_partitions
-from reductions.subset_sum import reduce_subset_sum, verify_subset_sum
+from reductions.readers import read_incongruences, read_subset_sum, read_three_partitions
+from reductions.subset_sum.constructions import reduce_subset_sum
 from reductions.three_partition.constructions import THEOREM_OF_PROBLEM, reduce_three_partition
+from reductions.three_partition.gaps import Restriction, reduce_with_gap
 from reductions.three_partition.problem import ThreePartition
-from reductions.three_partition.verification import verify
 from reductions.verdict import Verdict
+from reductions.verification import Verification, verify
 
 app = Typer(cls=Group, no_args_is_help=True, help="Build a planning instance from an NP-hard problem, and solve it.")
 
@@ -55,43 +58,72 @@ def three_partition(
     ] = None,
     policy: PolicyName = None,
     pick: Pick = None,
+    ratio: Annotated[
+        float | None,
+        Option(metavar="R", help="Use our construction, in which a no costs over R times the most that a yes can."),
+    ] = None,
+    restriction: Annotated[
+        str | None,
+        Option(metavar="CASE", help=f"Use our construction within a special case: {' or '.join(Restriction)}."),
+    ] = None,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Check the construction of Theorem 6, 7, 8 or 11 on an instance of 3-Partition.
+    """Check the construction of Theorem 6, 7, 8 or 11 on an instance of 3-Partition, or ours with a gap.
 
     The file is in BPPLIB's layout (the number of items, B, then a size on each line) or in OR-Library's. See
     docs/hardness.md.
     """
     chosen, source = options.chosen_policy(problem, policy), _pick(read_three_partitions(file), pick, file)
-    with located(file):
-        reduction = reduce_three_partition(source, chosen)
+    if is_papers := ratio is None and restriction is None:
+        with located(file):
+            reduction = reduce_three_partition(source, chosen)
+    else:
+        reduction = reduce_with_gap(source, chosen, 1 if ratio is None else ratio, restriction)
+    checked, theorem = _verify(reduction, time_limit, workers), THEOREM_OF_PROBLEM[chosen] if is_papers else None
+    partition = [[reduction.instance.orders[i].id for i in items] for items in checked.decision.solution or ()]
+    holds = checked.plan and checked.verdict is not Verdict.REFUTED
+    built = f", and its partition gives a checked plan of cost z*{'' if is_papers else ' or less'}" if holds else ""
+    _report(
+        reduction,
+        checked,
+        {"theorem": theorem, "partition": partition or None} if as_json else None,
+        f"{source.name}: m = {source.m}, B = {source.bound}" + f", by Theorem {theorem}" * is_papers,
+        f"3-Partition: the answer is {checked.decision.answer}{built}.",
+    )
+
+
+def _verify(reduction: Construction[Any, Solution], time_limit: float, workers: int | None) -> Verification[Solution]:
     METHODS["cpsat"].prepare()
-    checked = verify(reduction, parse_time_limit(time_limit), workers=workers)
-    partition = [[reduction.instance.orders[i].id for i in items] for items in checked.decision.partition or ()]
-    if as_json:
+    return verify(reduction, parse_time_limit(time_limit), workers=workers)
+
+
+def _report(
+    reduction: Construction[Any, Any], checked: Verification[Any], keys: dict[str, Any] | None, source: str, answer: str
+) -> None:
+    """As JSON if there are `keys` to add to the common ones, and otherwise in sentences."""
+    if keys is not None:
         terminal.print_json(
             {
-                "theorem": THEOREM_OF_PROBLEM[chosen],
                 "threshold": reduction.threshold,
+                "gap_end": reduction.gap_end,
                 "answer": checked.decision.answer,
                 "verdict": checked.verdict.value,
                 "reason": checked.reason,
-                "partition": partition or None,
+                **keys,
                 "instance": instance_document(reduction.instance),
                 "plan": plan_document(checked.plan),
                 "planning": result_document(checked.planning),
             }
         )
     else:
-        holds = checked.plan and checked.verdict is not Verdict.REFUTED
-        built = ", and its partition gives a checked plan of cost z*" if holds else ""
+        periods = wording.counted(reduction.instance.periods, "period")
+        gap = "" if reduction.gap_end is None else f" For a no, every plan must cost more than {reduction.gap_end}."
         terminal.print_lines(
-            f"{source.name}: m = {source.m}, B = {source.bound}",
-            f"Theorem {THEOREM_OF_PROBLEM[chosen]} builds an instance of Problem {chosen.value} "
-            f"with z* = {reduction.threshold}.",
-            f"3-Partition: the answer is {checked.decision.answer}{built}.",
+            source,
+            f"The instance of Problem {reduction.problem.value} has {periods}, and z* = {reduction.threshold}.{gap}",
+            answer,
             f"Planning, unaided: {wording.verdict(checked.planning)}",
             f"The equivalence is {checked.verdict.value}: {checked.reason}.",
         )
@@ -123,7 +155,7 @@ def knapsack(
 ) -> None:
     """Solve a 0/1 knapsack as Problem 1 or 5, and read the best packing back from the plan.
 
-    The file has a line `items capacity`, then `profit weight` for each item. docs/hardness.md has two more layouts.
+    The file has a line `items capacity`, then `profit weight` for each item. docs/hardness.md has three more layouts.
     """
     chosen, source = options.chosen_policy(problem, policy), read_knapsack(file, pick)
     with located(file):
@@ -161,41 +193,61 @@ def knapsack(
 @app.command("subset-sum", cls=Command)
 def subset_sum(
     file: Annotated[Path, Argument(metavar="FILE", help="An instance of Subset Sum.")],
-    problem: Annotated[str | None, Option(metavar="1", help="The planning problem to reduce to.")] = None,
+    problem: Annotated[
+        str | None, Option(metavar="1|5", help="The planning problem to reduce to.", show_default="1")
+    ] = None,
     policy: PolicyName = None,
+    no_fptas: Annotated[
+        bool, Option("--no-fptas", help="Use the construction with costs by period that rules out an FPTAS.")
+    ] = False,
     time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Check the construction that makes Problem 1 NP-hard with linear costs, on an instance of Subset Sum.
+    """Check a construction that makes Problem 1 or 5 NP-hard with stationary costs, on an instance of Subset Sum.
 
     The file has a line `items target`, then a size on each line.
     """
     chosen, source = options.chosen_policy(problem or (None if policy else 1), policy), read_subset_sum(file)
     with located(file):
-        reduction = reduce_subset_sum(source, chosen)
-    METHODS["cpsat"].prepare()
-    checked = verify_subset_sum(reduction, parse_time_limit(time_limit), workers)
-    items = checked.subset and [item + 1 for item in checked.subset]
-    if as_json:
-        terminal.print_json(
-            {
-                "threshold": reduction.threshold,
-                "answer": checked.answer,
-                "verdict": checked.verdict.value,
-                "reason": checked.reason,
-                "items": items,
-                "instance": instance_document(reduction.instance),
-                "planning": result_document(checked.planning),
-            }
-        )
-    else:
-        terminal.print_lines(
-            f"{source.name}: {wording.counted(len(source.sizes), 'item')}, target {source.target}",
-            f"The instance of Problem 1 has {reduction.instance.periods} periods, and z* = {reduction.threshold}.",
-            f"Subset Sum: the answer is {checked.answer}"
-            + (f", by items {', '.join(map(str, items))}." if items else "."),
-            f"Planning, unaided: {wording.verdict(checked.planning)}",
-            f"The equivalence is {checked.verdict.value}: {checked.reason}.",
-        )
-    raise Exit(1 if checked.verdict is Verdict.REFUTED else 0)
+        reduction = reduce_subset_sum(source, chosen, no_fptas=no_fptas)
+    checked = _verify(reduction, time_limit, workers)
+    answer, subset = checked.decision
+    items = subset and [item + 1 for item in subset]
+    _report(
+        reduction,
+        checked,
+        {"items": items} if as_json else None,
+        f"{source.name}: {wording.counted(len(source.sizes), 'item')}, target {source.target}",
+        f"Subset Sum: the answer is {answer}" + (f", by items {', '.join(map(str, items))}." if items else "."),
+    )
+
+
+@app.command(cls=Command)
+def incongruences(
+    file: Annotated[Path, Argument(metavar="FILE", help="An instance of Simultaneous Incongruences.")],
+    problem: Annotated[
+        str | None, Option(metavar="1|2|5", help="The planning problem to reduce to.", show_default="5")
+    ] = None,
+    policy: PolicyName = None,
+    time_limit: options.TimeLimit = DEFAULT_TIME_LIMIT,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Check the construction that makes Problem 5 NP-hard with linear costs that vary by period.
+
+    The question is whether some number from 0 to a limit avoids each of the given residues. The file has a line
+    `count limit`, then `modulus residue` on each line.
+    """
+    chosen, source = options.chosen_policy(problem or (None if policy else 5), policy), read_incongruences(file)
+    with located(file):
+        reduction = reduce_incongruences(source, chosen)
+    checked = _verify(reduction, time_limit, workers)
+    answer, number = checked.decision
+    _report(
+        reduction,
+        checked,
+        {"number": number} if as_json else None,
+        f"{source.name}: {wording.counted(len(source.forbidden), 'incongruence')}, limit {source.limit}",
+        f"Simultaneous Incongruences: the answer is {answer}" + ("." if number is None else f", by {number}."),
+    )

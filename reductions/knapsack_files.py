@@ -1,4 +1,4 @@
-"""Reads the three layouts in which public 0/1 knapsack instances come."""
+"""Reads the four layouts in which public 0/1 knapsack instances come."""
 
 import warnings
 from decimal import Decimal
@@ -10,7 +10,14 @@ from cpsat_planning.errors import InputError, InputWarning, located, quote
 from cpsat_planning.io.files import PathLike, read_text
 from cpsat_planning.problem.validation import whole_number
 from reductions.knapsack import Knapsack
-from reductions.lines import Lines, decimals_of
+from reductions.lines import Lines, decimals_of, naming_layouts
+
+_LAYOUTS = (
+    "a line `items capacity`, then `profit weight` on each line",
+    "a line `items`, a line `capacity`, then `profit weight` on each line",
+    "a line `items`, then `number profit weight` on each line, then a line `capacity`",
+    "a name, the lines `n items` and `c capacity`, then `number,profit,weight,chosen` on each line",
+)
 
 
 class _Written(NamedTuple):
@@ -23,21 +30,28 @@ def read_knapsack(path: PathLike, instance: str | int | None = None) -> Knapsack
     """The first lines tell the layout. Of a file with several, `instance` picks one by name or number."""
     with located(path):
         text = read_text(path)
-        lines = Lines(text, partial(_words_of_cells, ";" if ";" in text else ","))
-        if lines.peek(1)[:1] == ["n"]:
-            found = list[_Written]()
-            while lines:
-                found.append(_named_block(lines))
-        else:
-            lines = Lines(text)
-            found = [(_numbered_items if len(lines.peek()) == 1 else _plain)(lines, Path(path).name)]
-        lines.expect_end()
+        with naming_layouts(*_LAYOUTS):
+            found = _instances(text, Path(path).name)
         if instance is None and len(found) > 1:
             warnings.warn(f"{path} holds {len(found)} instances, of which this is the first.", InputWarning, 2)
         for number, written in enumerate(found, start=1):
             if instance is None or str(instance) in (written.name, str(number)):
                 return _in_whole_numbers(written)
         raise InputError(f"there is no instance {quote(instance)}; give a name, or a number up to {len(found)}")
+
+
+def _instances(text: str, name: str) -> list[_Written]:
+    lines = Lines(text, partial(_words_of_cells, ";" if ";" in text else ","))
+    if lines.peek(1)[:1] == ["n"]:
+        found = list[_Written]()
+        while lines:
+            found.append(_named_block(lines))
+    else:
+        lines = Lines(text)
+        is_numbered = len(lines.peek()) == 1 and len(lines.peek(1)) != 1
+        found = [(_numbered_items if is_numbered else _plain)(lines, name)]
+    lines.expect_end()
+    return found
 
 
 def _words_of_cells(separator: str, line: str) -> list[str]:
@@ -47,9 +61,10 @@ def _words_of_cells(separator: str, line: str) -> list[str]:
 
 
 def _plain(lines: Lines, name: str) -> _Written:
-    """`items capacity`, then `profit weight` for each. A last line with a known solution is ignored."""
-    written, capacity = lines.numbers(2, "the number of items and the capacity")
-    count, capacity = _count(lines, written), _capacity(lines, capacity)
+    """`items capacity` on one line or two, then `profit weight` for each. A known solution at the end is ignored."""
+    written, *rest = lines.numbers(1 if len(lines.peek()) == 1 else 2, "the number of items and the capacity")
+    count = _count(lines, written)
+    capacity = _capacity(lines, *rest or lines.numbers(1, "the capacity"))
     items = [_item(lines, *lines.numbers(2, f"the profit and weight of item {i + 1} of {count}")) for i in range(count)]
     if len(lines.peek()) == count and set(lines.peek()) <= {"0", "1"}:
         lines.words("")

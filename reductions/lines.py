@@ -1,7 +1,8 @@
 """Reads a text file of numbers line by line, and names the line in every error."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 
 from cpsat_planning.errors import InputError, located, quote
@@ -52,6 +53,15 @@ class Lines:
         if self._left:
             found = " ".join(self.words(""))
             raise InputError(f"{self.place}: {quote(found)} is more than the file announces; correct the count")
+
+
+@contextmanager
+def naming_layouts(*layouts: str) -> Iterator[None]:
+    """A file that is refused may be sound, but in a layout that we do not read."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n  ".join([f"{error}. These layouts are read:", *layouts])) from None
 
 
 def decimals_of(numbers: list[Decimal]) -> int:

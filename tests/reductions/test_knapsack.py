@@ -34,7 +34,7 @@ def test_an_optimal_plan_packs_the_best_profit(problem, seed):
 def test_a_malformed_file_is_refused_with_its_line(command, text, line):
     Path("bad").write_text(text)
     code, _, err = command("reduce", "knapsack", "bad", "--problem", 1)
-    assert code == 2 and f"bad: line {line}:" in err
+    assert code == 2 and f"bad: line {line}:" in err and "layouts are read" in err
 
 
 @pytest.mark.parametrize("problem", [1, 5])
@@ -42,6 +42,11 @@ def test_a_malformed_file_is_refused_with_its_line(command, text, line):
 def test_each_public_layout_gives_its_optimum_in_its_own_units(command, name, problem):
     code, out, _ = command("reduce", "knapsack", LAYOUTS / name, "--problem", problem, "--json")
     assert (code, json.loads(out)["value"], json.loads(out)["proved"]) == (0, OPTIMA[name], True)
+
+
+def test_the_capacity_may_have_a_line_of_its_own():
+    source = read_knapsack(LAYOUTS / "count-then-capacity.kp")
+    assert (source.capacity, source.best_profit()) == (61, OPTIMA["count-then-capacity.kp"])
 
 
 def test_two_thousand_items_give_an_instance():
