@@ -54,7 +54,8 @@ def postpone_briefly(orders: Sequence[Order], makeable: Sequence[int]) -> dict[s
     waiting, waiting_units = list[tuple[int, int, str]](), 0  # as (deadline, size, id)
     served, moves = list[tuple[int, int, str]](), dict[str, int]()  # as (size, deadline, id)
     for period, (due, made) in enumerate(zip(due_by, makeable, strict=True), start=1):
-        served += ((order.size, period, order.id) for order in arriving[period - 1])
+        for order in arriving[period - 1]:
+            insort(served, (order.size, period, order.id))
         index, passed_over = 0, 0
         while index < len(waiting) and passed_over < _TRIED_A_PERIOD:
             deadline, size, name = waiting[index]
@@ -62,12 +63,11 @@ def postpone_briefly(orders: Sequence[Order], makeable: Sequence[int]) -> dict[s
                 index, passed_over = index + 1, passed_over + 1
                 continue
             del waiting[index]
-            served.append((size, deadline, name))
+            insort(served, (size, deadline, name))
             moves[name], waiting_units = period, waiting_units - size
-        if waiting_units < due - made:
-            served = sorted(entry for entry in served if entry[1] + delay > period)
         while (missing := due - made - waiting_units) > 0:
             size, deadline, name = served.pop(min(bisect_left(served, (missing,)), len(served) - 1))
-            insort(waiting, (deadline, size, name))
-            waiting_units += size
+            if deadline + delay > period:
+                insort(waiting, (deadline, size, name))
+                waiting_units += size
     return moves
