@@ -83,11 +83,15 @@ class Series:
 
 
 def find_series(records: Iterable[Record]) -> list[Series]:
-    along = defaultdict(list)
-    for record in (record for record in records if record["source"] == "generator"):
+    generated, values = [record for record in records if record["source"] == "generator"], defaultdict(set)
+    for record in generated:
         for name, value in record["parameters"].items():
             if type(value) in (int, float) and value > 0:
-                setting = json.dumps([record["parameters"] | {name: None}, variation_of(record)], sort_keys=True)
-                along[record["group"], name, method_label(record), record["problem"], setting].append(record)
+                values[name].add(value)
+    swept, along = [name for name, own in values.items() if len(own) >= _FEWEST_POINTS], defaultdict(list)
+    for record in generated:
+        for name in (name for name in swept if record["parameters"].get(name) in values[name]):
+            setting = json.dumps([record["parameters"] | {name: None}, variation_of(record)], sort_keys=True)
+            along[record["group"], name, method_label(record), record["problem"], setting].append(record)
     every = (Series(*key, runs=sorted(runs, key=lambda run: run["parameters"][key[1]])) for key, runs in along.items())
     return [series for series in every if len({series.x(run) for run in series.runs}) >= _FEWEST_POINTS]

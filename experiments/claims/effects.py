@@ -6,7 +6,8 @@ from typing import Any
 
 from experiments.claims.claim import Case, Claim, Statement, judge
 from experiments.claims.stored import CPSAT_EFFECT_GROUPS, RECURSION_EFFECT_GROUP
-from experiments.ratios import Ratio, mean_ratio
+from experiments.inference import Interval
+from experiments.ratios import mean_ratio
 from experiments.sweeps.identities import subject_id
 from experiments.sweeps.store import Record
 
@@ -30,7 +31,7 @@ def _theorems(record: Record) -> Theorems:
 
 def paired_ratio(
     runs: Sequence[Record], tried: Theorems, against: Theorems, measure: Measure
-) -> tuple[Ratio | None, int]:
+) -> tuple[Interval | None, int]:
     """With the number of pairs. The problems that are solved on one instance count as one unit."""
     by_case = {(subject_id(run), run["problem"], _theorems(run)): run for run in runs}
     units = defaultdict(list)
@@ -40,7 +41,7 @@ def paired_ratio(
     return mean_ratio(list(units.values())) if units else None, sum(map(len, units.values()))
 
 
-def direction(ratio: Ratio | None) -> str:
+def direction(ratio: Interval | None) -> str:
     """The rule: an effect is shown only if the whole 95% interval lies on one side of 1."""
     if ratio is None or ratio.low is None or ratio.high is None:
         return "none shown"
@@ -89,7 +90,7 @@ def examine_effects(records: Sequence[Record]) -> Claim:
     return judge(about, cases, evidence, _remark(effects), effects=effects)
 
 
-def _factor(ratio: Ratio | None) -> str:
+def _factor(ratio: Interval | None) -> str:
     if ratio is None or ratio.low is None or ratio.high is None:
         return "an unknown factor"
     return f"{1 / ratio.mean:,.0f} (95% interval {1 / ratio.high:,.0f} to {1 / ratio.low:,.0f})"

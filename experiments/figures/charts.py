@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -11,9 +11,13 @@ from matplotlib.ticker import PercentFormatter
 
 from cpsat_planning.io.text import printable
 from cpsat_planning.plots.style import axes, short_labels
-from experiments.figures.headings import left_out, set_heading, set_panel_title
+from experiments.figures.headings import left_out, selection_note, set_heading, set_panel_title
+from experiments.figures.heatmaps import Grid
+from experiments.figures.names import axis_name
 from experiments.figures.points import Point, Points
 from experiments.figures.styles import Style, Styles, numbered_style
+from experiments.sweeps.measures import SHARES
+from experiments.sweeps.settings import in_order
 
 _MOST_PANELS, _COLUMNS = 12, 3
 _MOST_LINES_NAMED = 18
@@ -21,65 +25,80 @@ _INCHES_A_LETTER = 0.08
 _INCHES_A_PLACE = 0.35  # on an axis of names, so that they do not overprint
 _WIDEST_PANEL = 40
 _LOG_RANGE = 50  # an axis whose values span this factor is logarithmic
-_SHARES = ("premium", "gap")
-_AXIS_NAMES = {
-    "cost": "Cost",
-    "lower_bound": "Lower bound",
-    "premium": "Cost above the best of Problem 1",
-    "gap": "Gap, as a share of the cost",
-    "seconds": "Time (s)",
-    "first_plan_seconds": "Time to the first plan (s)",
-    "primal_integral": "Primal integral (s)",
-    "peak_memory_mb": "Peak memory (MB)",
-    "type1": "Cost of Type I vehicles",
-    "type2": "Cost of Type II vehicles",
-    "holding": "Cost of holding stock",
-    "waiting": "Cost of vehicles waiting",
-    "lateness": "Cost of lateness",
-    "rules": "Cost of own rules",
-}
 
 
 def chart_figure(data: Points, scaled_keys: set[str], methods: Styles) -> tuple[Figure, str]:
     """The figure and its caption. `scaled_keys` are those whose values are factors."""
-    drawn, (x, y, by) = [point for point in data.points if point.mean is not None], data.chart
+    drawn, (x, y, by) = [point for point in data.points if point.mean is not None], data.chart[:3]
     panels = defaultdict(list)
     for point in drawn:
         panels[point.panel].append(point)
     shown, columns = list(panels.items())[:_MOST_PANELS], 2 if len(panels) == 4 else min(len(panels), _COLUMNS)
     rows = -(-len(shown) // columns)
-    lines = dict.fromkeys(point.line for point in drawn)
-    styles = {line: methods[line] if by == "method" else numbered_style(number) for number, line in enumerate(lines)}
-    is_numeric = all(isinstance(point.x, int | float) for point in drawn)
-    places = None if is_numeric else {value: place for place, value in enumerate(dict.fromkeys(p.x for p in drawn))}
-    short = short_labels(str(value) for point in drawn for value in (*point.panel, point.line, point.x))
-    panel_width = min(max(4, 1 + _INCHES_A_PLACE * len(places or ())), _WIDEST_PANEL)
-    figure = Figure(figsize=(max(6.4, panel_width * columns), 1.3 + 3 * rows), layout="constrained")
+    short = short_labels(str(value) for point in data.points for value in (*point.panel, point.line, point.x))
 
     def named(key: str, value: object) -> str:
         return f"{key} {'×' if key in scaled_keys else '='} {value if key == 'instance' else short[str(value)]}"
 
+    painter = (
+        Grid(data, [point for _, points in shown for point in points], short, scaled_keys)
+        if data.chart.kind == "heatmap"
+        else _Lines(data, drawn, short, methods, named)
+    )
+    figure = Figure(figsize=(max(6.4, painter.panel_width * columns), 1.3 + 3 * rows), layout="constrained")
     for number, (panel, points) in enumerate(shown, start=1):
         ax = axes(figure.add_subplot(rows, columns, number))
-        for rank, (line, style) in enumerate(styles.items()):
-            # Each line is narrower than the one before, so that equal lines do not hide each other.
-            width = 1 + 1.2 * (len(styles) - 1 - rank) / max(1, len(styles) - 1)
-            _draw_line(ax, [point for point in points if point.line == line], places, data.is_scatter, style, width)
-        _frame(ax, data, points, places, short)
-        ax.set_xlabel(printable(_AXIS_NAMES.get(x, f"Factor on {x}" if x in scaled_keys else x)), parse_math=False)
+        painter.draw(ax, points)
+        ax.set_xlabel(printable(axis_name(x, x in scaled_keys)), parse_math=False)
         titles = [named(key, value) for key, value in zip(data.panel_keys, panel, strict=True) if value is not None]
         set_panel_title(ax, titles)
-    notes = _omissions(data, len(shown), len(panels))
-    if by != x and len(styles) > _MOST_LINES_NAMED:
-        notes.append(f"The {len(styles):,} lines are too many to name; the CSV file has them all.")
-    elif by != x:
-        handles = [style.handle() for style in styles.values()]
-        names = [printable(line if by == "method" else named(by, line)) for line in styles]
+    notes = [*_scope(data), *_omissions(data, len(shown), len(panels)), *painter.add_key(figure)]
+    title = f"{axis_name(y)} against {x}" + (f" and {by}" if data.chart.kind == "heatmap" else "")
+    set_heading(figure, title, notes)
+    return figure, " ".join([*_caption(data), *notes])
+
+
+class _Lines:
+    """A line for each value of `by`, in the same style in all the panels."""
+
+    def __init__(
+        self,
+        data: Points,
+        drawn: Sequence[Point],
+        short: dict[str, str],
+        methods: Styles,
+        named: Callable[[str, object], str],
+    ) -> None:
+        self._data, self._short, self._named = data, short, named
+        lines = sorted({point.line for point in drawn}, key=in_order)
+        is_by_method = data.chart.by == "method" and all(line in methods for line in lines)
+        self._styles = {line: methods[line] if is_by_method else numbered_style(n) for n, line in enumerate(lines)}
+        xs = sorted({point.x for point in drawn}, key=in_order)
+        is_numeric = all(isinstance(value, int | float) for value in xs)
+        self._places = None if is_numeric else {value: place for place, value in enumerate(xs)}
+        self.panel_width = min(max(4, 1 + _INCHES_A_PLACE * len(self._places or ())), _WIDEST_PANEL)
+
+    def draw(self, ax: Axes, points: Sequence[Point]) -> None:
+        count = len(self._styles)
+        for rank, (line, style) in enumerate(self._styles.items()):
+            # Each line is narrower than the one before, so that equal lines do not hide each other.
+            width = 1 + 1.2 * (count - 1 - rank) / max(1, count - 1)
+            own = [point for point in points if point.line == line]
+            _draw_line(ax, own, self._places, self._data.is_scatter, style, width)
+        _frame(ax, self._data, points, self._places, self._short)
+
+    def add_key(self, figure: Figure) -> list[str]:
+        """Adds the legend, and gives any note that it needs."""
+        if (by := self._data.chart.by) == self._data.chart.x:
+            return []
+        if len(self._styles) > _MOST_LINES_NAMED:
+            return [f"The {len(self._styles):,} lines are too many to name; the CSV file has them all."]
+        handles = [style.handle() for style in self._styles.values()]
+        names = [printable(line if by == "method" else self._named(by, line)) for line in self._styles]
         fitting = max(1, int(figure.get_figwidth() / (0.8 + _INCHES_A_LETTER * max(map(len, names)))))
         for text in figure.legend(handles, names, loc="outside lower center", ncols=fitting, frameon=False).get_texts():
             text.set_parse_math(False)
-    set_heading(figure, f"{_AXIS_NAMES.get(y, y)} against {x}", notes)
-    return figure, " ".join([*_caption(data), *notes])
+        return []
 
 
 def _draw_line(
@@ -105,7 +124,7 @@ def _draw_line(
 def _frame(
     ax: Axes, data: Points, points: Sequence[Point], places: dict[Any, int] | None, short: dict[str, str]
 ) -> None:
-    x, y, _ = data.chart
+    x, y = data.chart[:2]
     if places:
         names = [short[str(value)] for value in places]
         ax.set_xticks(list(places.values()), names, parse_math=False, rotation=30, ha="right")
@@ -114,13 +133,13 @@ def _frame(
         ax.set_xscale("log")
     elif all(isinstance(point.x, int) for point in points):
         ax.locator_params(axis="x", integer=True)
-    if y not in _SHARES and _spans_widely([end or 0 for point in points for end in (point.low, point.high)]):
+    if y not in SHARES and _spans_widely([end or 0 for point in points for end in (point.low, point.high)]):
         ax.set_yscale("log")
     else:
-        ax.yaxis.set_major_formatter(PercentFormatter(1) if y in _SHARES else lambda value, _: f"{value:,.10g}")
-    if x in _SHARES:
+        ax.yaxis.set_major_formatter(PercentFormatter(1) if y in SHARES else lambda value, _: f"{value:,.10g}")
+    if x in SHARES:
         ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_ylabel(printable(_AXIS_NAMES.get(y, y)), parse_math=False)
+    ax.set_ylabel(printable(axis_name(y)), parse_math=False)
     ax.grid(alpha=0.3)
 
 
@@ -129,17 +148,32 @@ def _spans_widely(values: Sequence[float]) -> bool:
 
 
 def _caption(data: Points) -> list[str]:
-    (x, y, by), points = data.chart, data.points
-    sentences = [f"{_AXIS_NAMES.get(y, y)} against {x}, by {by}."]
-    if any(point.runs > 1 for point in points):
+    (x, y, by), points = data.chart[:3], data.points
+    if data.chart.kind == "heatmap":
+        return [f"{axis_name(y)} against {x} and {by}. A tile is the mean of its runs."]
+    sentences = [f"{axis_name(y)} against {x}, by {by}."]
+    if data.averaged:
+        sentences.append(
+            "A point is the mean of its runs, and its band runs from the least to the most of the seeds' means."
+        )
+    elif any(point.runs > 1 for point in points):
         sentences.append("A point is the mean over the seeds, and its band runs from the least to the most.")
     if any(point.unproved and point.mean is not None for point in points):
-        sentences.append("A hollow point has a run that was not proved optimal.")
+        sentences.append("A hollow point rests on a run that was not proved optimal.")
     return sentences
+
+
+def _scope(data: Points) -> list[str]:
+    return [
+        *selection_note(data.chart.where),
+        *([f"Averaged over {', '.join(data.averaged)} and the seeds."] if data.averaged else []),
+        *(["The design is unbalanced: the means are over different settings or seeds."] * data.is_unbalanced),
+    ]
 
 
 def _omissions(data: Points, shown: int, panels: int) -> list[str]:
     cut = f"These are the first {shown} of {panels:,} panels; the CSV file has them all."
+    cut += "" if data.chart.average or data.is_scatter else " For one panel, set average = true."
     return [
         *([cut] if shown < panels else []),
         *left_out(data.without_x, f"with no {data.chart.x}"),

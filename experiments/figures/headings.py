@@ -9,6 +9,7 @@ from matplotlib.font_manager import FontProperties
 
 from cpsat_planning.io.text import printable
 from cpsat_planning.reports.wording import counted
+from experiments.sweeps.settings import Levels
 
 _LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.25  # in font sizes
 _POINTS_AN_INCH = 72
@@ -17,6 +18,11 @@ _PANEL_LETTERS = 42
 
 def left_out(count: int, reason: str, noun: str = "run") -> list[str]:
     return [f"Left out: {counted(count, noun)} {reason}."] if count else []
+
+
+def selection_note(where: Levels) -> list[str]:
+    chosen = "; ".join(f"{key} = {', '.join(map(str, values))}" for key, values in where)
+    return [f"Only the runs with {chosen}."] if where else []
 
 
 def set_heading(figure: Figure, title: str, notes: Sequence[str] = ()) -> None:

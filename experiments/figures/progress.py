@@ -10,7 +10,7 @@ from cpsat_planning.plots.trace import draw_trace, frame_traces
 from cpsat_planning.problem.result import Progress
 from experiments.figures.headings import left_out, set_heading, set_panel_title
 from experiments.figures.styles import Styles
-from experiments.figures.summaries import case_of, grouped
+from experiments.figures.summaries import by_method, case_of, grouped
 from experiments.sweeps.labels import details_among, method_label
 from experiments.sweeps.store import Record
 
@@ -37,7 +37,7 @@ def progress_figure(records: Sequence[Record], title: str, styles: Styles) -> Fi
         frame_traces(ax, traces)
         set_panel_title(ax, lines)
     in_panels = [run for runs in shown for run in runs]
-    methods = sorted(set(map(method_label, traced(in_panels))))
+    methods = list(by_method(traced(in_panels)))
     handles = [styles[method].handle() for method in methods]
     legend = figure.legend(
         handles, list(map(printable, methods)), loc="outside lower center", ncols=columns + 1, frameon=False
@@ -59,6 +59,7 @@ def _case_titles(shown: Sequence[Record], records: Sequence[Record]) -> list[lis
         [
             run["instance"],
             f"Problem {run['problem']}, seed {run['seed']}"
+            + (f", repeat {run['repeat']}" if "repeat" in run else "")
             + (f", limit {run['time_limit']:g} s" if has_limits else ""),
             *(key + short[value] for key, value in each.items()),
         ]

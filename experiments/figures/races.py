@@ -9,14 +9,23 @@ from matplotlib.figure import Figure
 from cpsat_planning.plots.style import axes, literal
 from experiments.figures.headings import set_heading
 from experiments.figures.styles import HANDLE_LENGTH, Styles
-from experiments.figures.summaries import SHIFT_SECONDS, case_of, gap_of, grouped, is_solved
+from experiments.figures.summaries import SHIFT_SECONDS, by_method, case_of, gap_of, grouped, is_solved
 from experiments.sweeps.labels import method_label
+from experiments.sweeps.measures import lacks_bound
 from experiments.sweeps.store import Record
 
 
+def has_race(records: Sequence[Record]) -> bool:
+    """Not if they are a heuristic's: some have plans, and none has a bound or a proof."""
+    return not any(map(lacks_bound, records)) or any(run["lower_bound"] or is_solved(run) for run in records)
+
+
 def race_figure(records: Sequence[Record], title: str, styles: Styles) -> Figure:
+    """A method that gives plans and never a bound is not in this race."""
+    outsiders = [method for method, runs in by_method(records).items() if not has_race(runs)]
+    records = [record for record in records if method_label(record) not in outsiders]
     plots = [plot_cactus] if any(map(is_solved, records)) else []
-    plots += [plot_profile] if plots and len(_by_method(records)) > 1 else []
+    plots += [plot_profile] if plots and len(by_method(records)) > 1 else []
     plots += [] if all(map(is_solved, records)) else [plot_gaps]
     figure = Figure(figsize=(max(6, 4.1 * len(plots)), 4.3), layout="constrained")
     for ax, plot in zip(figure.subplots(1, len(plots), squeeze=False)[0], plots, strict=True):
@@ -26,17 +35,13 @@ def race_figure(records: Sequence[Record], title: str, styles: Styles) -> Figure
         figure.legend(
             handles, labels, loc="outside lower center", ncols=1 + len(plots), frameon=False, handlelength=HANDLE_LENGTH
         )
-    set_heading(figure, title)
+    set_heading(figure, title, [f"Left out, for giving no bounds: {', '.join(outsiders)}."] if outsiders else [])
     return figure
-
-
-def _by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
-    return dict(sorted(grouped(records, method_label).items()))
 
 
 def plot_cactus(records: Sequence[Record], styles: Styles, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
-    for method, runs in _by_method(records).items():
+    for method, runs in by_method(records).items():
         colour, marker, dashes = styles[method]
         seconds = sorted(run["seconds"] for run in runs if is_solved(run))
         ax.plot(
@@ -60,7 +65,7 @@ def plot_profile(records: Sequence[Record], styles: Styles, ax: Axes | None = No
     """Dolan and Moré's performance profile, on shifted times."""
     ax, solved = axes(ax), grouped(filter(is_solved, records), case_of)
     best = {case: min(run["seconds"] for run in runs) + SHIFT_SECONDS for case, runs in solved.items()}
-    methods = _by_method(records)
+    methods = by_method(records)
     ratios = {
         method: sorted((run["seconds"] + SHIFT_SECONDS) / best[case_of(run)] for run in runs if is_solved(run))
         for method, runs in methods.items()
@@ -81,11 +86,14 @@ def plot_profile(records: Sequence[Record], styles: Styles, ax: Axes | None = No
 
 def plot_gaps(records: Sequence[Record], styles: Styles, ax: Axes | None = None) -> Axes:
     ax, names = axes(ax), []
-    for place, (method, runs) in enumerate(_by_method(records).items()):
-        unsolved = [gap_of(run) for run in runs if not is_solved(run)]
+    for place, (method, runs) in enumerate(by_method(records).items()):
+        unsolved = [gap_of(run) for run in runs if not is_solved(run) and not lacks_bound(run)]
         gaps = [100 * gap for gap in unsolved if gap is not None]
         ax.scatter(gaps, place + np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1], color=styles[method].colour, s=18)
-        names.append(literal(method) + (f"\n{unsolved.count(None)} without a plan" if None in unsolved else ""))
+        lacking = {"plan": unsolved.count(None), "bound": sum(map(lacks_bound, runs))}
+        names.append(
+            literal(method) + "".join(f"\n{count} without a {what}" for what, count in lacking.items() if count)
+        )
     ax.set_yticks(range(len(names)), names, fontsize="small")
     ax.set_xscale("symlog", linthresh=0.1, linscale=0.5)
     ax.set(title="Gaps of unsolved runs", xlabel="Gap (% of the cost)", xlim=(0, 130), ylim=(len(names) - 0.5, -0.5))

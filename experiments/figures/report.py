@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -22,14 +23,23 @@ from cpsat_planning.reports import html
 from cpsat_planning.reports.export import csv_text
 from cpsat_planning.reports.wording import counted
 from cpsat_planning.solvers.methods import METHODS
-from experiments.claims.stored import CAVEAT, DIVIDE_GROUPS, claims_table, effects_table, read_claims
+from experiments.claims.stored import CAVEAT, DIVIDE_GROUPS, SIZE_GROUPS, claims_table, effects_table, read_claims
 from experiments.figures import failures, summaries, verdicts
 from experiments.figures.ablation import ablation_table
-from experiments.figures.catalogue import Drawing, asked_drawings, drawings
+from experiments.figures.catalogue import (
+    MOST_SERIES_DRAWN,
+    Drawing,
+    asked_analyses,
+    asked_drawings,
+    drawings,
+    effect_drawings,
+)
+from experiments.figures.costs import costs_table, savings_table
 from experiments.figures.evidence.catalogue import CLAIM_GROUPS, DRAWN_GROUPS, evidence_figures
 from experiments.figures.evidence.growth import METHOD_COLOURS
 from experiments.figures.latex import latex_text
 from experiments.figures.pairs import TIME_TIE, pairs_table
+from experiments.figures.printing import for_print
 from experiments.figures.styles import method_styles
 from experiments.growth_fits import find_series
 from experiments.sweeps.cells import read_cells, runs_of
@@ -41,11 +51,20 @@ from experiments.sweeps.store import Record
 from experiments.sweeps.view import View
 
 _MARKER = "<!-- Written by `cpsat-planning plot`, which overwrites this file. -->"
-_FAILURES_LISTED = 30
+_FAILURES_LISTED, _ROWS_SHOWN = 30, 200
+_FACTORIAL = (
+    "A main effect is the mean change in the measure when a setting goes from one level to the other, and all else "
+    "stays. An interaction, written with ×, is half of what one setting's change adds to the other's effect. "
+    "Intervals, given by their ends or after ±, are at 95% and treat each seed as a block."
+)
 _EXPECTED = " Where the numbers are large, dp refuses an instance for lack of memory, which is part of the evidence."
 _EXPLANATIONS = {
     "Ablation": "Runs of auto with a step and without it, on the cases in which skipping it changed the work.",
     "Conflicts": "These cases have no plan, although enough can be made in time.",
+    "Costs": (
+        "The mean cost at each value of a setting, over the seeds and the other settings. No plan counts the runs "
+        "that the row's means leave out."
+    ),
     "Effects": (
         "The ratio is of the work with the theorems as used, over the work without any (alone, together) or with all "
         "(left out). It is in transitions for the recursion and in seconds for CP-SAT. Low and high are the ends of "
@@ -63,7 +82,16 @@ _EXPLANATIONS = {
         f"seconds to prove, an unproved run counts as its limit, and {summaries.SHIFT_SECONDS} s is added to each "
         "time. The ratio is a geometric mean, of the method over "
         "the other, with its 95% interval from low to high. An interval that holds 1 shows no difference. It is over "
-        "the instances and seeds that were run, and needs two of them."
+        "the instances and seeds that were run, and needs two of them. Each of those is a unit in Wilcoxon's "
+        "signed-rank test. Holm p is that test's p-value, corrected for the number of pairs in the group."
+    ),
+    "Quality": (
+        "Best counts the plans that no run beat. The other columns say how much more a plan costs than the best plan, "
+        "and than the best bound, that any run found for its case."
+    ),
+    "Savings": (
+        "What the reference method's plan saves against another method's, as a share of the other's cost. Low and high "
+        "are the ends of the mean's 95% interval over the seeds. At least and at most say where proofs could move it."
     ),
     "Premiums": (
         "How much more than Problem 1 each policy costs. Each cell of the design counts as an instance, even if "
@@ -82,34 +110,50 @@ def write_report(folder: Path) -> list[Path]:
     styles = method_styles(records, METHOD_COLOURS if has_evidence else None)
     evidence = evidence_figures(claims, cells, styles) if has_evidence else {}
     undrawn = [cell for cell in cells if not (has_evidence and cell["group"] in DRAWN_GROUPS)]
+    analyses = asked_analyses(view.asked_effects, cells)
     found = find_series(undrawn)
+    if view.asked_effects and len(found) > MOST_SERIES_DRAWN:
+        found = []  # a factorial design has a series for each combination of its other factors, and none is wanted
+    current = [] if claims else [cell for cell in cells if not cell["superseded"]]
     bounded = {series.group for series in found if series.bound and series.group}
     raced = [cell for cell in cells if cell["group"] not in bounded | (CLAIM_GROUPS if evidence else set())]
     tables = [
         effects_table(claims),
         summaries.exponents_table(found),
         summaries.methods_table(runs_of(raced)),
+        summaries.quality_table(runs_of(raced)),
         pairs_table(runs_of(raced)),
         ablation_table(runs_of(raced)),
         summaries.premiums_table(raced),
+        savings_table(current),
+        costs_table(current),
         failures.conflicts_table(records),
     ]
     files: dict[str, str | bytes] = {}
     for table in (table for table in (claims_table(claims), failures.failures_table(records), *tables) if table.rows):
         files |= {
             f"tables/{table.title.lower()}.csv": csv_text(table),
-            f"tables/{table.title.lower()}.tex": latex_text(table),
+            f"tables/{table.title.lower()}.tex": latex_text([for_print(table)]),
         }
+    explained = []
+    for name, analysis in analyses.items():
+        parts, notes = list(map(for_print, analysis.printed())), [_FACTORIAL, *analysis.notes]
+        files |= {f"tables/{name}.csv": csv_text(analysis.data()), f"tables/{name}.tex": latex_text(parts, notes)}
+        explained += [(part, "" if place else printable(" ".join(notes))) for place, part in enumerate(parts)]
+    explained += [_explained(table) for table in tables if table.rows]
     pictures = {}
     for name, caption, figure, data in chain(
         (Drawing(name, caption, figure) for name, (figure, caption) in evidence.items()),
+        effect_drawings(analyses),
         asked_drawings(view.charts, cells, styles),
         drawings(undrawn, found, styles),
     ):
         files |= {f"figures/{name}.csv": csv_text(data)} if data else {}
-        files |= {f"figures/{name}.{kind}": render(figure, kind) for kind in ("png", "pdf")}
+        for kind in ("png", "pdf"):
+            files[f"figures/{name}.{kind}"] = render(figure, kind)
+            figure.set_layout_engine(None)  # laying it out again would take as long as drawing it
         pictures[name] = caption, files[f"figures/{name}.png"]
-    pages = _pages(cells, claims, tables, pictures, columns=evidence.keys())
+    pages = _pages(cells, claims, explained, pictures, columns=evidence.keys() - {"complexity-map"})
     own = folder / "README.md"
     is_users = own.exists() and not own.read_bytes().startswith(_MARKER.encode())
     files = {"report.html": pages["html"], "report.md" if is_users else own.name: pages["md"], **files}
@@ -123,7 +167,7 @@ def write_report(folder: Path) -> list[Path]:
 def _pages(
     cells: Sequence[Record],
     claims: list[dict[str, Any]],
-    tables: Sequence[Table],
+    tables: Sequence[tuple[Table, str]],
     pictures: dict[str, Any],
     columns: Collection[str],
 ) -> dict[str, str]:
@@ -159,17 +203,17 @@ def _pages(
         "terms": verdicts.TERMS,
         "examples": list(verdicts.examples(claims)),
         "contradictions": list(contradictions(records)),
-        "tables": [(_without_empty_groups(table), _EXPLANATIONS[table.title]) for table in tables if table.rows],
+        "tables": tables,
         "pictures": pictures,
         "setting": list(_setting(records)),
     }
     return {kind: pages.get_template(f"report.{kind}").render(content).rstrip() + "\n" for kind in ("html", "md")}
 
 
-def _without_empty_groups(table: Table) -> Table:
-    if table.columns[0] != "group" or any(row[0] for row in table.rows):
-        return table
-    return Table(table.title, table.columns[1:], [row[1:] for row in table.rows])
+def _explained(table: Table) -> tuple[Table, str]:
+    cut = f" These are the first {_ROWS_SHOWN} of {len(table.rows):,} rows; the CSV file has them all."
+    shown = for_print(replace(table, rows=table.rows[:_ROWS_SHOWN]))
+    return shown, _EXPLANATIONS[table.title] + cut * (len(table.rows) > _ROWS_SHOWN)
 
 
 def _sentence(text: str) -> str:
@@ -179,7 +223,7 @@ def _sentence(text: str) -> str:
 
 
 def _is_expected(record: Record) -> bool:
-    return record["group"] in DIVIDE_GROUPS and (record["method"], record["status"]) == ("dp", "refused")
+    return record["group"] in DIVIDE_GROUPS + SIZE_GROUPS and (record["method"], record["status"]) == ("dp", "refused")
 
 
 def _tracebacks(records: Sequence[Record]) -> dict[str, str]:

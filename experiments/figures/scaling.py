@@ -24,7 +24,7 @@ _MEASURES = {"transitions": "Operations (transitions counted)", "seconds": "Time
 
 
 def scaling_figure(found: Sequence[Series], settings: Sequence[str], styles: Styles, elsewhere: int) -> Figure:
-    """The series share a parameter, as do `elsewhere` more that other figures show."""
+    """The series share a parameter, as do `elsewhere` more that this figure leaves out."""
     measures = [measure for measure in _MEASURES if measure == "seconds" or any(series.bound for series in found)]
     figure = Figure(figsize=(6.4 * len(measures), 4.4 + 0.2 * len(found)), layout="constrained")
     for ax, measure in zip(figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True):
@@ -35,7 +35,7 @@ def scaling_figure(found: Sequence[Series], settings: Sequence[str], styles: Sty
     notes += left_out(len(runs) - len(timed), "with no time")
     if "transitions" in measures:
         notes += left_out(sum(not run["counters"].get("transitions") for run in timed), "with no count, on the left")
-    notes += [f"Other figures show {elsewhere} more series."] if elsewhere else []
+    notes += [f"The table Exponents has {elsewhere:,} more series."] if elsewhere else []
     set_heading(figure, f"Growth in {found[0].title}", notes)
     return figure
 

@@ -1,77 +1,82 @@
-"""A config's `[[figures]]`, and the keys of a run that they can name."""
+"""A config's `[[figures]]`."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from cpsat_planning.errors import InputError, located, quote, suggest
-from cpsat_planning.problem.breakdown import TERMS
+from cpsat_planning.errors import InputError, InputWarning, located, quote, suggest
 from cpsat_planning.problem.validation import keyed
-from experiments.sweeps.labels import method_label, rule_settings
 from experiments.sweeps.lists import as_text, values_of
-from experiments.sweeps.store import Record
+from experiments.sweeps.measures import MEASURES
+from experiments.sweeps.settings import Levels
+from experiments.sweeps.vocabulary import Vocabulary, bare_name
 
-MEASURES = (
-    *("cost", "lower_bound", "premium", "gap", "seconds", "first_plan_seconds", "primal_integral", "peak_memory_mb"),
-    "work",
-    *TERMS,
-)
-COUNTERS = (
-    *("states", "transitions", "branches", "conflicts", "nodes", "variables", "constraints", "theorems"),
-    *("moves", "relaxations", "labels", "linear_costs", "convex_costs", "segments_costs", "element_costs"),
-)
+_KINDS = ("lines", "heatmap")
 
 
 class Chart(NamedTuple):
+    """With `average`, only the settings in `panels` make panels. Only the runs that match `where` are drawn."""
+
     x: str
     y: str
     by: str
+    kind: str = "lines"
+    average: bool = False
+    panels: tuple[str, ...] = ()
+    where: Levels = ()
 
 
-def settings_of(record: Record) -> dict[str, Any]:
-    """What a config chose for the run. A generated instance is told by its parameters, since its name has the seed."""
-    scale, vary = record.get("scale", {}), record.get("vary", {})
-    return {
-        "group": record["group"],
-        "problem": record["problem"],
-        "instance": record["instance"] if record["source"] == "file" else record["source"],
-        **record["parameters"],
-        **{(f"scale.{key}" if key in vary else key): factor for key, factor in scale.items()},
-        **vary,
-        **rule_settings(record),
-        "method": method_label(record),
-        **{f"parameters.{name}": value for name, value in record["options"].get("parameters", {}).items()},
-        "time_limit": record["time_limit"],
-        **({"work_limit": record["options"]["work_limit"]} if "work_limit" in record["options"] else {}),
-        "threads": record["options"]["threads"],
-    }
-
-
-def keys_of(record: Record) -> dict[str, Any]:
-    """The settings, and what else is known before the run: the instance's size, and the seed."""
-    settings = settings_of(record)
-    return settings | {"seed": record["seed"]} | {k: v for k, v in record["size"].items() if settings.get(k) is None}
-
-
-def read_charts(written: object, descriptions: Sequence[Record], has_own_method: bool) -> list[Chart]:
-    """An own method may count anything, so a name that is not known can then only be judged when it is drawn."""
-    keys = list(dict.fromkeys(key for record in descriptions for key in keys_of(record)))
+def read_charts(written: object, names: Vocabulary) -> list[Chart]:
     charts = []
     for number, entry in enumerate(values_of(written), start=1):
         with located(f"figure {number}"):
-            fields: Mapping[str, Any] = {"by": "method", **keyed(entry, ("x", "y"), ("by",))}
-            for axis, name in fields.items():
-                with located(axis):
-                    known, may_be_own = (
-                        keys if axis == "by" else [*keys, *MEASURES, *COUNTERS],
-                        axis != "by" and has_own_method,
-                    )
-                    if bare_name(as_text(name)) not in known and not may_be_own:
-                        raise InputError(f"no run has {quote(name)}; {suggest(name, known)}")
-            charts.append(Chart(**{axis: bare_name(name) for axis, name in fields.items()}))
+            fields = keyed(entry, ("x", "y"), Chart._fields[2:])
+            is_plain = fields.keys() <= {"x", "y", "by"}
+            charts.append(_plain_chart(fields, names) if is_plain else _chart(fields, names))
     return charts
 
 
-def bare_name(name: str) -> str:
-    """The columns of `load_runs` are accepted too."""
-    prefix, _, rest = name.partition(".")
-    return rest if prefix in ("counters", "breakdown", "size", "vary") else name
+def _plain_chart(fields: Mapping[str, Any], names: Vocabulary) -> Chart:
+    """Stored configs have figures of a single point, and of own counters by their bare names, so both are let pass."""
+    axes = {}
+    for axis in ("x", "y"):
+        with located(axis):
+            name = bare_name(as_text(fields[axis]))
+            is_trusted = names.has_own_method or name == "premium"
+            axes[axis] = name if is_trusted else names.measure(fields[axis], names.levels)
+    with located("by"):
+        by = names.setting(fields.get("by", "method"))
+    if len(names.levels.get(axes["x"], ())) == 1:
+        warnings.warn(f"A figure has x = {quote(axes['x'])}, which does not vary.", InputWarning, 2)
+    return Chart(axes["x"], axes["y"], by)
+
+
+def _chart(fields: Mapping[str, Any], names: Vocabulary) -> Chart:
+    kind, average = fields.get("kind", "lines"), fields.get("average", False)
+    if kind not in _KINDS:
+        raise InputError(f"kind: {quote(kind)} is not a kind of figure; {suggest(kind, _KINDS)}")
+    if not isinstance(average, bool):
+        raise InputError(f"average: {quote(average)} is neither true nor false; write it without quotes")
+    if kind == "heatmap" and "by" not in fields:
+        raise InputError("a heat map needs the key 'by', for the setting on its vertical axis; add it")
+    if "panels" in fields and not average:
+        raise InputError("panels: every other setting makes panels already; add average = true to have only these")
+    where = names.selection(fields.get("where", {}))
+    names = names.among(where)
+    with located("x"):
+        x = bare_name(as_text(fields["x"]))
+        if x in MEASURES and (average or kind == "heatmap"):
+            raise InputError(f"{quote(x)} is a measure, but a heat map or an average needs a setting here")
+        is_setting = x in names.levels or average or kind == "heatmap"
+        x = names.varying_setting(x) if is_setting else names.measure(fields["x"], names.levels)
+    with located("y"):
+        y = names.measure(fields["y"], () if kind == "heatmap" else names.levels)
+    with located("by"):
+        by = names.varying_setting(fields["by"]) if "by" in fields else "method"
+        if kind == "heatmap" and by == x:
+            raise InputError(f"{quote(by)} is x too; a heat map needs two different settings")
+    with located("panels"):
+        panels = names.varying_settings(fields.get("panels", []))
+        if used := {x, by} & {*panels}:
+            raise InputError(f"{quote(min(used))} is already x or by, which is 'method' unless given; change one")
+    return Chart(x, y, by, kind, average, panels, where)

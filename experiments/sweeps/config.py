@@ -14,15 +14,19 @@ from cpsat_planning.problem.validation import exact_number, keyed, whole_number
 from cpsat_planning.solvers.custom.sources import MethodSource, carried_together
 from cpsat_planning.solvers.runtime.options import Options, parse_options
 from experiments.sweeps.charts import Chart, read_charts
-from experiments.sweeps.labels import variant_of
+from experiments.sweeps.designs import Effects, read_effects
+from experiments.sweeps.labels import tell_resources_apart, variant_of
 from experiments.sweeps.lists import MOST_RUNS, as_table, as_text, values_of
 from experiments.sweeps.method_entries import MethodEntry, read_method_entries
 from experiments.sweeps.origins import distinct_names
+from experiments.sweeps.references import read_reference, with_reference
 from experiments.sweeps.runs import Run
 from experiments.sweeps.subjects import SOURCES, Subjects
 from experiments.sweeps.variation import is_rule_key
+from experiments.sweeps.vocabulary import Vocabulary
 
 SHIPPED = Path(__file__).resolve().parents[1] / "configs"
+_ANALYSES = ("reference", "figures", "effects")
 _DEFAULTS: dict[str, Any] = {
     "group": "",
     "problems": [policy.value for policy in Policy],
@@ -30,6 +34,7 @@ _DEFAULTS: dict[str, Any] = {
     "parameters": {},
     "log": False,
     "seeds": 0,
+    "repeats": 1,
     "time_limit": 10,
     "work_limit": None,
     "memory_limit_mb": 4000,
@@ -57,6 +62,8 @@ class Experiment:
     charts: list[Chart] = field(default_factory=list)
     twins: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
     names: dict[str, list[str]] = field(default_factory=dict)
+    effects: list[Effects] = field(default_factory=list)
+    reference: str | None = None
 
     @property
     def reusing_cells(self) -> int:
@@ -82,8 +89,8 @@ def load_config(config: str | Path) -> Experiment:
 def parse_config(name: str, written: Mapping[str, Any], folder: Path) -> Experiment:
     """Paths in it are relative to `folder`."""
     experiment = Experiment(name)
-    document = dict(keyed(written, (), (*SOURCES, *_DEFAULTS, "sweeps", "figures")))
-    sweeps, figures = document.pop("sweeps", None), document.pop("figures", None)
+    document = dict(keyed(written, (), (*SOURCES, *_DEFAULTS, "sweeps", *_ANALYSES)))
+    sweeps, analyses = document.pop("sweeps", None), {key: document.pop(key) for key in _ANALYSES if key in document}
     if sweeps is None:
         _add_sweep(experiment, _DEFAULTS | document, folder)
     for number, sweep in enumerate(values_of(sweeps) if sweeps is not None else (), start=1):
@@ -93,11 +100,29 @@ def parse_config(name: str, written: Mapping[str, Any], folder: Path) -> Experim
     if not experiment.runs:
         raise InputError(f"there is nothing to run: {', '.join(experiment.skipped)}")
     _refuse_confusing_labels(experiment.runs)
-    if figures is not None:
-        has_own_method = any(run.method.own for run in experiment.runs)
-        experiment.charts = read_charts(figures, [run.description for run in experiment.runs], has_own_method)
+    if analyses:
+        _add_analyses(experiment, analyses)
     _share_runs(experiment)
     return experiment
+
+
+def _add_analyses(experiment: Experiment, written: Mapping[str, Any]) -> None:
+    """While `runs` still has an entry for each cell."""
+    cells = [run.description for run in experiment.runs]
+    if "reference" in written:
+        with located("reference"):
+            experiment.reference = read_reference(written["reference"], cells)
+    origins = [run.subject.origin for run in experiment.runs]
+    files = distinct_names(filter(None, origins))
+    cells = [
+        cell | {"instance": files[origin]} if origin else cell for cell, origin in zip(cells, origins, strict=True)
+    ]
+    cells = tell_resources_apart(with_reference(cells, experiment.reference))
+    names = Vocabulary.of(cells, has_own_method=any(run.method.own for run in experiment.runs))
+    if "figures" in written:
+        experiment.charts = read_charts(written["figures"], names)
+    if "effects" in written:
+        experiment.effects = read_effects(written["effects"], names)
 
 
 def _share_runs(experiment: Experiment) -> None:
@@ -132,6 +157,10 @@ def _add_sweep(experiment: Experiment, sweep: Mapping[str, Any], folder: Path) -
     entries = read_method_entries(sweep, folder)
     with located("seeds"):
         seeds = [whole_number(seed, 0, 2**31 - 1) for seed in values_of(sweep["seeds"])]
+    with located("repeats"):
+        if isinstance(sweep["repeats"], list):
+            raise InputError("this is a list; give the number of times that each method runs on each instance")
+        repeats = range(1, whole_number(sweep["repeats"], 1, MOST_RUNS) + 1)
     with located("memory_limit_mb"):
         memory = whole_number(sweep["memory_limit_mb"], least=1)
     settings = [(entry, options) for entry in entries for options in _options(sweep, entry)]
@@ -143,11 +172,13 @@ def _add_sweep(experiment: Experiment, sweep: Mapping[str, Any], folder: Path) -
         for subject, policy in subjects.cases(policies, seed):
             for method, options, label in seeded:
                 if why_inapplicable(subject.instance, policy):
-                    experiment.skipped["Problems 5 and 6 need sizes that are full loads"] += 1
+                    experiment.skipped["Problems 5 and 6 need sizes that are full loads"] += len(repeats)
                 elif not method.supports(policy):
-                    experiment.skipped[f"{method.name} solves Problems 1 and 5 only"] += 1
+                    experiment.skipped[f"{method.name} solves Problems 1 and 5 only"] += len(repeats)
                 else:
-                    experiment.runs.append(Run(group, subject, policy, method, options, memory, label))
+                    experiment.runs += map(
+                        Run(group, subject, policy, method, options, memory, label).repeated, repeats
+                    )
             if len(experiment.runs) > MOST_RUNS:
                 raise InputError(f"there are over {MOST_RUNS:,} runs, which is the limit; split the config")
 

@@ -80,7 +80,7 @@ def _cell(run: Record) -> tuple[str, str, str]:
 def _identity(run: Record) -> str:
     """What was solved and how, whatever its names, and whatever the version of an own method."""
     how = [run[key] for key in ("problem", "method", "options", "seed", "time_limit")]
-    return json.dumps([subject_id(run), *how], sort_keys=True)
+    return json.dumps([subject_id(run), *how, run.get("repeat", 1)], sort_keys=True)
 
 
 def _losses(run: Record, other: Record, noise: Noise) -> Iterator[str]:

@@ -15,13 +15,17 @@ from experiments.sweeps.store import Record
 def method_label(record: Record) -> str:
     """The config's label, or else the method and its parameters; then any model option that is not at its default."""
     options = record["options"]
-    parameters = [f"{name}={as_written(value)}" for name, value in options.get("parameters", {}).items()]
+    parameters = parameter_words(options.get("parameters", {}))
     name = record.get("label") or " ".join(
         [record["method"], *parameters, *(["(logged)"] if options.get("log") else [])]
     )
     encoding = [] if options["encoding"] == "auto" else [options["encoding"]]
     theorems = [f"Thm {','.join(map(str, options['theorems']))}"] if options["theorems"] else []
     return " ".join([name, *encoding, *theorems, *record.get("resources", ())])
+
+
+def parameter_words(parameters: Mapping[str, Any]) -> list[str]:
+    return [f"{name}={as_written(value)}" for name, value in parameters.items()]
 
 
 def variant_of(record: Record) -> str:
@@ -50,7 +54,7 @@ def splitting_keys(
 ) -> list[str]:
     """Given each item's class and settings, the keys that divide a class further than the keys before them did."""
     keys = []
-    for key in candidates or dict.fromkeys(key for each in settings for key in each):
+    for key in dict.fromkeys(key for each in settings for key in each) if candidates is None else candidates:
         finer = [(known, each.get(key)) for known, each in zip(classes, settings, strict=True)]
         if len(set(finer)) > len(set(classes)):
             classes = finer

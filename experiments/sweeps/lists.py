@@ -30,6 +30,14 @@ def as_text(written: object) -> str:
     return written
 
 
+def by_dotted_key(table: object, prefix: str = "") -> dict[str, Any]:
+    """TOML reads an unquoted `costs.waiting` as a table in a table. Both spellings mean the same here."""
+    flat: dict[str, Any] = {}
+    for key, value in as_table(table).items():
+        flat |= by_dotted_key(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
+    return flat
+
+
 def combinations_of(table: object) -> Iterator[dict[str, Any]]:
     """Every combination of the lists in a table."""
     axes = {key: values_of(value) for key, value in as_table(table).items()}

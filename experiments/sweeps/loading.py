@@ -27,7 +27,13 @@ def load_runs(folder: PathLike) -> "DataFrame":
     from pandas import json_normalize
 
     cells = with_measures(read_cells(folder, View.read(folder)))
-    return json_normalize([cell | {"label": method_label(cell)} for cell in cells])
+    has_repeats = any("repeat" in cell for cell in cells)
+
+    def row(cell: Record) -> Record:
+        first_repeat = {"repeat": 1, "method_seed": cell["seed"]} if has_repeats and "repeat" not in cell else {}
+        return cell | first_repeat | {"label": method_label(cell)}
+
+    return json_normalize(list(map(row, cells)))
 
 
 def load_result(folder: PathLike, key: str) -> Result:

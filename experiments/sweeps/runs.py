@@ -25,6 +25,10 @@ def digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def fingerprint_of(instance: Instance) -> str:
+    return digest(to_json(instance_document(instance) | {"name": ""}))
+
+
 @dataclass(frozen=True)
 class Subject:
     """An instance, and where it came from: `file`, `generator` or `reduction`.
@@ -43,7 +47,7 @@ class Subject:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(to_json(instance_document(self.instance) | {"name": ""}))
+        return fingerprint_of(self.instance)
 
     @cached_property
     def rules_description(self) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """A config's `[vary]` and `[scale]`, which set and multiply keys of an instance's document, or a rule's parameters."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
@@ -12,7 +12,7 @@ from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.problem.instance import Components, Instance, Order
 from cpsat_planning.problem.validation import exact_number
 from cpsat_planning.problem.variants.table import INSTANCE_KEYS, ORDER_KEYS
-from experiments.sweeps.lists import MOST_RUNS, as_table, combinations_of
+from experiments.sweeps.lists import MOST_RUNS, by_dotted_key, combinations_of
 
 _STEPS = {"tiers": ("up_to", "rate"), "all_units": ("from", "rate")}
 _PARTS = ["", ".rate", ".fixed", *(f".{form}.N.{key}" for form, keys in _STEPS.items() for key in keys)]
@@ -29,9 +29,10 @@ _SCALABLE = [
     *(key for key in _OF_VARIANTS if key not in _SWITCHES),
 ]
 _SETTABLE = [
-    *(*_SCALABLE, *_SWITCHES, "start", "orders", "rules.NAME"),
+    *(*_SCALABLE, *_SWITCHES, "start", "orders", "rules.NAME", "parameters.NAME"),
     *(f"costs.{name}.{form}" for name in Components._fields for form in (*_STEPS, "table")),
 ]
+PARAMETER_PREFIX = "parameters."  # before a method's parameter, in `[vary]` and as a setting
 _ABSENT = "none"  # TOML has no null
 
 
@@ -90,31 +91,39 @@ def is_rule_key(key: str) -> bool:
     return key.partition(".")[0] == "rules"
 
 
+def _is_parameter_key(key: str) -> bool:
+    return key.startswith(PARAMETER_PREFIX)
+
+
+def read_parameter_grid(sweep: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that `[vary]` lists for the methods' parameters, by name."""
+    with located("vary"):
+        return {
+            key.partition(".")[2]: each for key, each in by_dotted_key(sweep["vary"]).items() if _is_parameter_key(key)
+        }
+
+
 def read_variations(sweep: Mapping[str, Any]) -> list[Variation]:
     with located("vary"):
-        settings = list(combinations_of(_by_dotted_key(sweep["vary"], _SETTABLE)))
+        varied = _checked(sweep["vary"], _SETTABLE)  # a method's parameters leave the instance alone
+        settings = list(combinations_of({key: each for key, each in varied.items() if not _is_parameter_key(key)}))
     with located("scale"):
-        written = combinations_of(_by_dotted_key(sweep["scale"], _SCALABLE))
+        written = combinations_of(_checked(sweep["scale"], _SCALABLE))
         factors = [{key: _factor(key, value) for key, value in each.items()} for each in written]
     if len(settings) * len(factors) > MOST_RUNS:
         raise InputError(f"vary and scale make over {MOST_RUNS:,} combinations, which is the limit; shorten them")
     return [Variation(*pair) for pair in product(settings, factors)]
 
 
-def _by_dotted_key(table: object, known: list[str]) -> dict[str, Any]:
-    """TOML reads an unquoted `costs.waiting` as a table in a table. Both spellings mean the same here."""
-
-    def flattened(inner: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-        for key, value in inner.items():
-            yield from flattened(value, f"{prefix}{key}.") if isinstance(value, Mapping) else [(prefix + key, value)]
-
-    flat = dict(flattened(as_table(table), ""))
+def _checked(table: object, known: list[str]) -> dict[str, Any]:
+    flat = by_dotted_key(table)
     for key in flat:
-        pattern = re.sub(r"^rules\..+", "rules.NAME", re.sub(r"\.[0-9]{1,9}\.", ".N.", key))
+        pattern = re.sub(r"^(rules|parameters)\..+", r"\1.NAME", re.sub(r"\.[0-9]{1,9}\.", ".N.", key))
         if ".N." in key:
             raise InputError(f"{quote(key)}: in place of N, write the number of a tier or a step, counted from 1")
-        if pattern == "rules.NAME" and pattern not in known:
-            raise InputError(f"{quote(key)}: a rule's parameter cannot be scaled; list its values under [vary]")
+        if pattern in ("rules.NAME", "parameters.NAME") and pattern not in known:
+            owner = "rule" if is_rule_key(key) else "method"
+            raise InputError(f"{quote(key)}: a {owner}'s parameter cannot be scaled; list its values under [vary]")
         if pattern not in known:
             raise InputError(f"{quote(key)} is not such a key of an instance; {suggest(key, known)}")
     return flat

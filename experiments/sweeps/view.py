@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from cpsat_planning.errors import InputError, located
 from cpsat_planning.io.documents import read_document, to_json
@@ -15,8 +16,10 @@ from cpsat_planning.io.files import PathLike, write_atomically
 from experiments.sweeps.charts import Chart
 from experiments.sweeps.config import Experiment
 from experiments.sweeps.consistency import mark_false_claims
+from experiments.sweeps.designs import Effects
 from experiments.sweeps.identities import code_versions, content_id
 from experiments.sweeps.labels import variant_of
+from experiments.sweeps.references import with_reference
 from experiments.sweeps.store import Record, latest
 
 FORMAT = 1
@@ -31,7 +34,8 @@ class DamagedView(InputError):
 class View:
     """`versions` is by own method or set of rules, and `labels` by variant.
 
-    `figures`, and the `fingerprints` of each instance file, are by config, since several configs may share a folder.
+    `figures`, `effects`, `references` and the `fingerprints` of each instance file are by config, since several configs
+    may share a folder. Of their references, the last counts.
     `twins` and `names` are by run, as in an `Experiment`. A run's twins are the cells other than that of its line.
     """
 
@@ -41,6 +45,8 @@ class View:
     twins: dict[str, list[Record]] = field(default_factory=dict)
     fingerprints: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     names: dict[str, list[str]] = field(default_factory=dict)
+    effects: dict[str, list[Effects]] = field(default_factory=dict)
+    references: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, folder: PathLike) -> "View":
@@ -49,13 +55,15 @@ class View:
         with located(path):
             try:
                 document = read_document(path)
-                figures = {
-                    name: [Chart(*map(str, each)) for each in charts] for name, charts in document["figures"].items()
-                }
+                figures = {name: [Chart(*_frozen(each)) for each in own] for name, own in document["figures"].items()}
+                asked = document.get("effects", {})
+                effects = {name: [Effects(*_frozen(each)) for each in own] for name, own in asked.items()}
+                references = {name: str(label) for name, label in document.get("references", {}).items()}
                 versions, labels = dict(document["versions"]), dict(document["labels"])
                 twins = {key: list(map(_plain, each)) for key, each in document["twins"].items()}
                 fingerprints = {config: _texts(by_name) for config, by_name in document["fingerprints"].items()}
-                view = cls(versions, labels, figures, twins, fingerprints, _texts(document.get("names", {})))
+                names = _texts(document.get("names", {}))
+                view = cls(versions, labels, figures, twins, fingerprints, names, effects, references)
             except (InputError, KeyError, TypeError, ValueError, AttributeError):
                 raise DamagedView("the file is damaged; `run` with the folder's config writes it again") from None
             if document.get("format") != FORMAT:
@@ -77,6 +85,7 @@ class View:
         for run in descriptions:
             if run["source"] == "file":
                 fingerprints[run["instance"]].update((run["fingerprint"], content_id(run)))
+        references = {name: label for name, label in self.references.items() if name != experiment.name}
         return View(
             self.versions | _last_versions(descriptions),
             {variant: None if label in taken else label for variant, label in self.labels.items()} | labels,
@@ -84,6 +93,8 @@ class View:
             self._updated_twins(experiment, stored),
             self.fingerprints | {experiment.name: {name: sorted(each) for name, each in fingerprints.items()}},
             self.names | experiment.names,
+            self.effects | {experiment.name: experiment.effects},
+            references | ({experiment.name: experiment.reference} if experiment.reference else {}),
         )
 
     def _updated_twins(self, experiment: Experiment, stored: Sequence[Record]) -> dict[str, list[Record]]:
@@ -107,11 +118,16 @@ class View:
     def charts(self) -> list[Chart]:
         return list(dict.fromkeys(chart for charts in self.figures.values() for chart in charts))
 
+    @property
+    def asked_effects(self) -> list[Effects]:
+        return list(dict.fromkeys(each for effects in self.effects.values() for each in effects))
+
     def of(self, records: Sequence[Record]) -> list[Record]:
         """An own method or a set of rules that is not listed counts in the version that was run last."""
         versions = _last_versions(records) | self.versions
         current = [r for r in latest(records) if code_versions(r).items() <= versions.items()]
-        return mark_false_claims([r | {"label": self.labels.get(variant_of(r), r.get("label"))} for r in current])
+        labelled = [r | {"label": self.labels.get(variant_of(r), r.get("label"))} for r in current]
+        return mark_false_claims(with_reference(labelled, next(reversed(self.references.values()), None)))
 
 
 def _last_versions(records: Sequence[Record]) -> dict[str, str]:
@@ -120,6 +136,14 @@ def _last_versions(records: Sequence[Record]) -> dict[str, str]:
 
 def _plain(parameters: Record) -> Record:
     return {name: float(value) if isinstance(value, Decimal) else value for name, value in parameters.items()}
+
+
+def _frozen(stored: Any) -> Any:
+    if isinstance(stored, dict):
+        raise TypeError
+    if isinstance(stored, list):
+        return tuple(map(_frozen, stored))
+    return float(stored) if isinstance(stored, Decimal) else stored
 
 
 def _texts(lists: Record) -> dict[str, list[str]]:

@@ -15,6 +15,7 @@ from experiments.sweeps.config import load_config
 from experiments.sweeps.consistency import contradictions
 from experiments.sweeps.differences import Noise, compare_folders
 from experiments.sweeps.execution import make_record
+from experiments.sweeps.measures import with_measures
 from experiments.sweeps.runner import run_experiment
 from experiments.sweeps.view import View
 from tests.support.sweeps import lines, rewrite
@@ -101,7 +102,7 @@ def test_each_value_of_a_parameter_is_a_problem_of_its_own(finished):
     assert runs["premium"].tolist() == [0, 1, 0, 0, 0, 1] and "the rule 'fleet'" in runs["conflict"].iloc[3]
     records = lines(finished / "runs")
     assert premiums(records) == {4: [(1, 1), (1, 1)]}
-    assert methods_table(records).records()[0]["worst_above_best_%"] == 0
+    assert methods_table(with_measures(records)).records()[0]["worst_above_best_%"] == 0
     twins = [record | {"method": "other"} for record in records]
     assert pairs_table(records + twins).records()[0]["ties"] == 6
 
