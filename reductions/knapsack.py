@@ -1,4 +1,4 @@
-"""Reductions from 0/1 knapsack to Problems 1 and 5. docs/hardness.md has the proofs."""
+"""Reductions from 0/1 knapsack to Problems 1 and 5. docs/proofs.md has the proofs."""
 
 import math
 from dataclasses import dataclass

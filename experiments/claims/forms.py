@@ -15,7 +15,7 @@ from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, Statement, judge, without_hypothesis, witness
 from experiments.claims.samples import MOST_CASES, SECONDS, small_cases
 
-# The optimum, infinity where there is no plan, or None after a time-out.
+# The optimum, infinity where there is no plan, NaN where a method ends without a proof, or None after a time-out.
 Optimum = Callable[[Instance, Policy], float | None]
 _IMPOSED = "the form is imposed on model1, and the optimum must not change"
 
@@ -67,7 +67,9 @@ def same_optimum(other: Optimum, sample: Iterator[tuple[Instance, Policy]], case
         non_vacuous = any(row.inventory for row in plan.periods) or any(
             s.period < deadlines[s.order] for s in plan.shipments
         )
-        instead = "no plan exists" if found == math.inf else f"it is {found:g}"
+        instead = (
+            "no plan exists" if found == math.inf else "none is proved" if math.isnan(found) else f"it is {found:g}"
+        )
         finding = f"Model 1's optimum is {optimum:g}, but this way {instead}"
         yield Case(found == optimum, non_vacuous, None if found == optimum else witness(instance, policy, finding))
 

@@ -7,20 +7,22 @@ from typing import Any, TypeVar
 
 from cpsat_planning.machine import available_cores
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.result import Status
 from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, Statement, judge, witness
 from reductions import Reduction, ThreePartition, decide, reduce_three_partition, verify
+from reductions.construction import Construction
 from reductions.three_partition import controls, generators
 from reductions.three_partition.constructions import THEOREM_OF_PROBLEM
 from reductions.threshold import reaches
 from reductions.verdict import Verdict
 
-_SECONDS = 300
+SECONDS = 300
 _BOUND = 100
 _ILLUSTRATED = 7
 T = TypeVar("T")
 R = TypeVar("R")
-HOLDS = {Verdict.CONFIRMED: True, Verdict.REFUTED: False, Verdict.INCONCLUSIVE: None}
+_HOLDS = {Verdict.CONFIRMED: True, Verdict.REFUTED: False, Verdict.INCONCLUSIVE: None}
 
 
 def sources(largest_bounds: Mapping[int, int], set_counts: Sequence[int], seeds: int) -> list[ThreePartition]:
@@ -32,10 +34,12 @@ def sources(largest_bounds: Mapping[int, int], set_counts: Sequence[int], seeds:
     return exhaustive + [make(m, _BOUND, seed) for m in set_counts for seed in range(seeds) for make in makers]
 
 
-def equivalence(reduction: Reduction) -> tuple[Case, str]:
-    checked = verify(reduction, _SECONDS, workers=1, optimum_share=0)
+def equivalence(reduction: Construction[Any, Any]) -> tuple[Case, str]:
+    """With the decider's answer. An instance that has no plan at any cost is vacuous."""
+    checked = verify(reduction, SECONDS, workers=1, optimum_share=0)
     found = witness(reduction.instance, reduction.problem, checked.reason, threshold=reduction.threshold)
-    return Case(HOLDS[checked.verdict], witness=found), checked.decision.answer
+    has_plans = checked.planning.status is not Status.INFEASIBLE
+    return Case(_HOLDS[checked.verdict], has_plans, found), checked.decision.answer
 
 
 def in_parallel(check: Callable[[T], R], subjects: Iterable[T]) -> list[R]:
@@ -72,7 +76,7 @@ def examine_reductions(instances: Sequence[ThreePartition]) -> Iterator[Claim]:
 def _illustration(problem: int) -> dict[str, Any] | None:
     """A small yes-instance, with the plan that the solver finds for it."""
     reduction = reduce_three_partition(generators.yes_instance(3, 40, seed=3), problem)
-    planning = verify(reduction, _SECONDS, workers=1).planning
+    planning = verify(reduction, SECONDS, workers=1).planning
     if not reaches(planning, reduction.threshold):
         return None
     source, plan = reduction.source, planning.require_plan()
@@ -123,7 +127,7 @@ def examine_controls(seeds: int) -> Iterator[Claim]:
 
 
 def _reaches_threshold(reduction: Reduction) -> Case:
-    planning = solve(reduction.instance, reduction.problem, "cpsat", _SECONDS, workers=1)
+    planning = solve(reduction.instance, reduction.problem, "cpsat", SECONDS, workers=1)
     return Case(
         reaches(planning, reduction.threshold), witness=witness(reduction.instance, reduction.problem, "z* is missed")
     )

@@ -9,7 +9,16 @@ from typing import Any
 from cpsat_planning.cli import terminal
 from cpsat_planning.io.documents import to_json
 from cpsat_planning.io.files import write_atomically
-from experiments.claims import effects, forms, growth, hardness, properties, weak_hardness
+from experiments.claims import (
+    approximation,
+    effects,
+    forms,
+    growth,
+    hardness,
+    polynomial_cases,
+    properties,
+    weak_hardness,
+)
 from experiments.claims.claim import Claim
 from experiments.claims.growth_points import Reach, growth_experiment
 from experiments.claims.stored import CAVEAT, FILE_NAME, FORMAT, KINDS
@@ -24,8 +33,8 @@ class Effort:
     """How much is tested. `cases` is the number of random instances for a claim.
 
     Of 3-Partition, every instance is tried up to the B that `largest_bounds` gives for its m, and for each m in
-    `set_counts` there are `seeds` yes- and no-instances. Of Subset Sum, every instance is tried up to the number of
-    items and the size in `subset_sums`.
+    `set_counts` there are `seeds` yes- and no-instances. Of Subset Sum and Partition, every instance is tried up to the
+    number of items and the size in `subset_sums`.
     """
 
     name: str
@@ -71,6 +80,9 @@ def _claims(effort: Effort, counted: Sequence[tuple[Run, Record]], timed: Sequen
     yield from hardness.examine_controls(effort.seeds)
     yield from weak_hardness.examine_subset_sums(*effort.subset_sums)
     yield from weak_hardness.examine_knapsacks(effort.cases)
+    yield from weak_hardness.examine_incongruences(effort.cases)
+    yield from polynomial_cases.examine_polynomial_cases(effort.cases)
+    yield from approximation.examine_gaps(*effort.subset_sums, effort.seeds)
 
 
 def _place(claim: Claim) -> tuple[int, float]:

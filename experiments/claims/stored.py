@@ -23,6 +23,7 @@ GROWTH_GROUP = "growth"
 RECURSION_EFFECT_GROUP = "theorems in the recursion"
 CPSAT_EFFECT_GROUPS = ("theorems in CP-SAT", "FTL theorems in CP-SAT")
 DIVIDE_GROUPS = ("more items", "larger numbers")
+SIZE_GROUPS = ("larger vehicles", "more loads")
 POLICY_GROUPS = ("policies", "policies, FTL sizes")
 ENCODING_GROUP = "encodings"
 

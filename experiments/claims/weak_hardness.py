@@ -1,18 +1,19 @@
-"""Our results that Problems 1 and 5 are NP-hard in the ordinary sense: from Subset Sum, and from knapsack."""
+"""Our results that Problems 1 and 5 are NP-hard in the ordinary sense, and have no FPTAS."""
 
 import random
 from collections.abc import Iterator
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, count, islice
 
 from cpsat_planning.problem.result import Status
 from cpsat_planning.solvers.solve import solve
 from experiments.claims.claim import Case, Claim, Statement, judge, witness
-from experiments.claims.hardness import HOLDS, in_parallel
-from reductions import Knapsack, SubsetSum, reduce_knapsack, reduce_subset_sum
-from reductions.subset_sum import SubsetSumReduction, verify_subset_sum, wrong_constructions
-from reductions.threshold import reaches
+from experiments.claims.constructions import MAP, examine_construction, examine_mistakes
+from experiments.claims.hardness import SECONDS
+from reductions import Incongruences, Knapsack, SubsetSum, reduce_incongruences, reduce_knapsack, reduce_subset_sum
+from reductions.incongruences import construction as from_incongruences
+from reductions.subset_sum import fixed_charge, fptas_gap, waiting_vehicles
 
-_SECONDS = 300
+_BOTH_WAYS = "against CP-SAT; a solution must give a plan within z*, and such a plan a solution"
 
 
 def all_subset_sums(most_items: int, largest: int) -> list[SubsetSum]:
@@ -21,48 +22,47 @@ def all_subset_sums(most_items: int, largest: int) -> list[SubsetSum]:
     return [SubsetSum(target, sizes) for sizes in lists for target in range(1, sum(sizes) + 2)]
 
 
-def _equivalence(reduction: SubsetSumReduction) -> tuple[Case, str]:
-    checked = verify_subset_sum(reduction, _SECONDS, workers=1, optimum_share=0)
-    found = witness(reduction.instance, reduction.problem, checked.reason, threshold=reduction.threshold)
-    return Case(HOLDS[checked.verdict], checked.planning.status is not Status.INFEASIBLE, found), checked.answer
-
-
 def examine_subset_sums(most_items: int, largest: int) -> Iterator[Claim]:
-    sources = all_subset_sums(most_items, largest)
-    checked = in_parallel(_equivalence, map(reduce_subset_sum, sources))
-    yes = sum(answer == "yes" for _, answer in checked)
-    planless = sum(not case.non_vacuous for case, _ in checked)
-    yield judge(
-        Statement(
-            "subset-sum",
-            "ours",
-            "Problem 1 is NP-hard even with linear, stationary costs and one order, by reduction from Subset Sum.",
-            "a list of reachable sums against CP-SAT; a subset must give a plan of cost z*, and such a plan a subset",
-        ),
-        (case for case, _ in checked),
-        f"Both directions hold on every instance of up to {most_items} items with sizes up to {largest}: "
-        f"{yes:,} yes- and {len(checked) - yes - planless:,} no-instances, and {planless:,} more whose target is too "
-        "large for any plan.",
-    )
-    caught: dict[str, bool] = {}
-    for source in sources:
-        for mistake, wrong in wrong_constructions(source):
-            caught[mistake] = caught.get(mistake, False) or _disagrees(wrong)
-    yield judge(
-        Statement(
-            "wrong-subset-sum",
-            "control",
-            "A construction from Subset Sum that lacks a part of the proof is caught.",
-            "for each, the solver and the list of sums must give different answers on some instance",
-        ),
-        (Case(is_caught, witness={"finding": f"that with {name} is not caught"}) for name, is_caught in caught.items()),
-        f"Each of these gives a wrong answer on some instance: {', '.join(caught)}.",
+    """The constructions with items of size 0 have twice the blocks, and so get one item fewer."""
+    method = f"a list of reachable sums {_BOTH_WAYS}"
+    sources, sample = all_subset_sums(most_items, largest), "every instance of up to {} items with sizes up to {}"
+    statement = "Problem 1 is NP-hard even with linear, stationary costs and one order, by reduction from Subset Sum."
+    about = Statement("subset-sum", "ours", statement, method, MAP)
+    yield examine_construction(about, map(reduce_subset_sum, sources), sample.format(most_items, largest))
+    yield examine_mistakes("wrong-subset-sum", "from Subset Sum", sources, waiting_vehicles.wrong_constructions)
+
+    sources, sample = all_subset_sums(most_items - 1, largest), sample.format(most_items - 1, largest)
+    statement = "Problem 5 is NP-hard with stationary costs that are linear but for one fixed charge."
+    about = Statement("fixed-charge", "ours", statement, method, MAP)
+    yield examine_construction(about, (reduce_subset_sum(source, 5) for source in sources), sample)
+    yield examine_mistakes(
+        "wrong-fixed-charge", "with a fixed charge", all_subset_sums(2, 2), fixed_charge.wrong_constructions
     )
 
+    statement = "Unless P = NP, Problems 1 and 5 have no FPTAS for general costs that vary by period."
+    about = Statement("no-fptas", "ours", statement, method, MAP)
+    with_gaps = (reduce_subset_sum(source, problem, no_fptas=True) for source in sources for problem in (1, 5))
+    yield examine_construction(about, with_gaps, f"{sample}, under both problems")
+    yield examine_mistakes("wrong-fptas-gap", "against an FPTAS", all_subset_sums(2, 2), fptas_gap.wrong_constructions)
 
-def _disagrees(wrong: SubsetSumReduction) -> bool:
-    checked = verify_subset_sum(wrong, _SECONDS, workers=1, optimum_share=0)
-    return reaches(checked.planning, wrong.threshold) == (checked.answer == "no")
+
+def drawn_incongruences(answer: str) -> Iterator[Incongruences]:
+    """Endless and seeded. 0 solves none, and each limit lies at the least solution or just below it."""
+    chance = random.Random(f"incongruences/{answer}")
+    for number in count():
+        moduli = [chance.randint(2, 5) for _ in range(chance.randint(2, 3))]
+        forbidden = tuple((modulus, chance.randrange(modulus)) for modulus in moduli)
+        if least := Incongruences(10**3, forbidden).decide().solution:
+            yield Incongruences(least - (answer == "no"), forbidden, f"incongruences-{answer}-{number}")
+
+
+def examine_incongruences(cases: int) -> Iterator[Claim]:
+    yes, no = (list(islice(drawn_incongruences(answer), (cases + 1) // 2)) for answer in ("yes", "no"))
+    statement = "Problem 5 is NP-hard with linear costs that vary by period, by reduction from incongruences."
+    about = Statement("incongruences", "ours", statement, f"a sieve {_BOTH_WAYS}", MAP)
+    sample = "random instances of 2 or 3 moduli up to 5, whose limits only just allow or exclude a solution"
+    yield examine_construction(about, map(reduce_incongruences, yes + no), sample)
+    yield examine_mistakes("wrong-incongruences", "from incongruences", no, from_incongruences.wrong_constructions)
 
 
 def examine_knapsacks(cases: int) -> Iterator[Claim]:
@@ -82,7 +82,7 @@ def _knapsack_case(chance: random.Random, problem: int) -> Case:
     profits = [chance.choice((chance.randint(1, 50), weight + 5)) for weight in weights]
     source = Knapsack(chance.randint(1, sum(weights)), tuple(profits), tuple(weights))
     reduction = reduce_knapsack(source, problem)
-    planning, best = solve(reduction.instance, problem, "cpsat", _SECONDS, workers=1), source.best_profit()
+    planning, best = solve(reduction.instance, problem, "cpsat", SECONDS, workers=1), source.best_profit()
     if planning.status is not Status.OPTIMAL:
         return Case(None, non_vacuous=False)
     value = reduction.value(planning.require_plan())

@@ -17,9 +17,11 @@ TERMS = {
     "Type I, Type II": "The costly unlimited vehicles, and the cheap scarce ones.",
     "FTL": "Full truckloads: every vehicle leaves full, as in Problems 5 and 6.",
     "m, B, z*": "3-Partition asks for m triples that each sum to B. Its planning instance then has a plan of cost z*.",
-    "Decider": "A program that answers 3-Partition directly, and shares no code with the planning models.",
+    "Decider": "A program that answers a question such as 3-Partition, and shares no code with the planning models.",
     "Transition": "One evaluation of the expression that a dynamic program minimises.",
     "model1, cpsat, dp": "The paper's Model 1 in CP-SAT, our compact model in CP-SAT, and our staged recursion.",
+    "polynomial": "Our network flow, for the cases that are polynomial.",
+    "FPTAS": "An algorithm that comes within 1 + ε of the optimum, in time polynomial in the input and in 1/ε.",
     "Non-vacuous": NON_VACUOUS,
 }
 _INTRODUCTIONS = {

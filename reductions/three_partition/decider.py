@@ -2,25 +2,17 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
+from reductions.construction import Decision
 from reductions.three_partition.problem import Partition, ThreePartition
 
 Triple: TypeAlias = tuple[int, int, int]
 MOST_SETS_BY_BACKTRACKING = 7
 
 
-@dataclass(frozen=True)
-class Decision:
-    """`unknown` only after a time-out. A `yes` comes with its partition."""
-
-    answer: Literal["yes", "no", "unknown"]
-    partition: Partition | None = None
-
-
-def decide(source: ThreePartition, time_limit: float = 60) -> Decision:
+def decide(source: ThreePartition, time_limit: float = 60) -> Decision[Partition]:
     return by_backtracking(source) if source.m <= MOST_SETS_BY_BACKTRACKING else by_exact_cover(source, time_limit)
 
 
@@ -37,7 +29,7 @@ def triples(sizes: Iterable[int], bound: int) -> Iterator[Triple]:
                 yield triple
 
 
-def by_backtracking(source: ThreePartition) -> Decision:
+def by_backtracking(source: ThreePartition) -> Decision[Partition]:
     """Plain Python, so that small no-instances are proved without trusting any solver."""
 
     @cache
@@ -55,7 +47,7 @@ def by_backtracking(source: ThreePartition) -> Decision:
     return Decision("no") if found is None else _yes(source, found)
 
 
-def by_exact_cover(source: ThreePartition, time_limit: float) -> Decision:
+def by_exact_cover(source: ThreePartition, time_limit: float) -> Decision[Partition]:
     from ortools.sat.python import cp_model
 
     from cpsat_planning.solvers.backends.cpsat import Finding, new_solver, settle
@@ -76,7 +68,7 @@ def by_exact_cover(source: ThreePartition, time_limit: float) -> Decision:
     return Decision("no" if finding is Finding.INFEASIBLE else "unknown")
 
 
-def _yes(source: ThreePartition, found: Iterable[Triple]) -> Decision:
+def _yes(source: ThreePartition, found: Iterable[Triple]) -> Decision[Partition]:
     items = defaultdict(list)
     for item, size in enumerate(source.sizes):
         items[size].append(item)

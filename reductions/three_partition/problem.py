@@ -51,6 +51,10 @@ class ThreePartition:
         )
 
     def is_solved_by(self, partition: Sequence[Sequence[int]]) -> bool:
-        """Sets hold positions in `sizes`, from 0."""
-        uses_all = sorted(item for items in partition for item in items) == list(range(len(self.sizes)))
-        return uses_all and all(sum(self.sizes[item] for item in items) == self.bound for items in partition)
+        return has_equal_sums(self.sizes, self.bound, partition)
+
+
+def has_equal_sums(sizes: Sequence[int], bound: int, partition: Sequence[Sequence[int]]) -> bool:
+    """Sets hold positions in `sizes`, from 0. Each position must be in one set, and each set must sum to the bound."""
+    uses_all = sorted(item for items in partition for item in items) == list(range(len(sizes)))
+    return uses_all and all(sum(sizes[item] for item in items) == bound for items in partition)

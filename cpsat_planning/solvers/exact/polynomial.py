@@ -16,7 +16,7 @@ from cpsat_planning.problem.instance import Components, Instance
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.exact.min_cost_flow import NetworkBuilder, optimal_flow
-from cpsat_planning.solvers.exact.polynomial_cases import has_unlimited_production, premiums
+from cpsat_planning.solvers.exact.polynomial_cases import has_unlimited_production, surcharges
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.search import Search
 
@@ -100,9 +100,9 @@ def schedule_lanes(search: Search, has_all_lanes: bool = True) -> Optimum | None
     says that total j is at most total i plus c. If the arc has a capacity, any excess is allowed at that price a unit.
     Without `has_all_lanes` the answer is wrong, which serves as a control.
     """
-    instance, rates, premium = search.instance, _rates(search.instance), premiums(search.instance)
+    instance, rates, surcharge = search.instance, _rates(search.instance), surcharges(search.instance)
     load, makeable = instance.vehicle_capacity, _makeable(instance)
-    loads, type2_rates = instance.demand // load, [one - more for one, more in zip(rates.type1, premium, strict=True)]
+    loads, type2_rates = instance.demand // load, [one - more for one, more in zip(rates.type1, surcharge, strict=True)]
     steps = [now - later for now, later in pairwise([*type2_rates, 0])]
     network = NetworkBuilder()
     (zero,) = network.add_nodes([0])
@@ -113,7 +113,7 @@ def schedule_lanes(search: Search, has_all_lanes: bool = True) -> Optimum | None
     network.add_arcs(zero, sent, [min(loads, units // load) for units in makeable])
     network.add_arcs(sent_or_held, sent, 0)
     arrivals = [min(loads, arriving) for arriving in instance.type2_arrivals]
-    network.add_arcs([zero, *sent_or_held[:-1]], sent_or_held, arrivals, premium)
+    network.add_arcs([zero, *sent_or_held[:-1]], sent_or_held, arrivals, surcharge)
 
     # Lanes whose capacities agree from period t on share one node there, for the units made in each of them.
     later_lanes = later_made = np.zeros(1, np.int64)

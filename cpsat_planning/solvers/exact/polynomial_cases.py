@@ -10,7 +10,7 @@ def has_unlimited_production(instance: Instance) -> bool:
     return min(instance.production_capacity) >= instance.demand
 
 
-def premiums(instance: Instance) -> list[int]:
+def surcharges(instance: Instance) -> list[int]:
     """Type I's rate less Type II's in each period, for linear costs. It is 0 if no Type II vehicle ever arrives."""
     costs, has_type2 = instance.whole_costs, any(instance.type2_arrivals)
     return [has_type2 * (one.rates[0] - two.rates[0]) for one, two in zip(costs.type1, costs.type2, strict=True)]
@@ -30,17 +30,17 @@ def why_not_polynomial(instance: Instance, policy: Policy) -> str | None:
     limit = f"production_capacity is {capacity:,} in period {t}, below the {instance.demand:,} units ordered"
     if not policy.full_loads:  # guard: limited-production-needs-full-loads
         return f"unlimited production under Problem {policy.value}, but {limit}"
-    fault = _irregular_premium(instance)
-    return fault and f"unlimited production or a regular premium of Type I over Type II, but {limit}, and {fault}"
+    fault = _irregular_surcharge(instance)
+    return fault and f"unlimited production or a regular surcharge of Type I over Type II, but {limit}, and {fault}"
 
 
-def _irregular_premium(instance: Instance) -> str | None:
-    """A regular premium g has 0 <= g[t + 1] <= g[t] + the waiting rate of t."""
-    by_period, waiting = premiums(instance), instance.whole_costs.waiting
-    for t, premium in enumerate(by_period):
-        if premium < 0:  # guard: lanes-need-no-negative-premium
+def _irregular_surcharge(instance: Instance) -> str | None:
+    """A regular surcharge g has 0 <= g[t + 1] <= g[t] + the waiting rate of t."""
+    by_period, waiting = surcharges(instance), instance.whole_costs.waiting
+    for t, surcharge in enumerate(by_period):
+        if surcharge < 0:  # guard: lanes-need-no-negative-surcharge
             return f"costs.type1 is below costs.type2 in period {t + 1}"
-    for t, (premium, later) in enumerate(pairwise(by_period)):
-        if later > premium + waiting[t].rates[0]:  # guard: lanes-need-slowly-rising-premium
+    for t, (surcharge, later) in enumerate(pairwise(by_period)):
+        if later > surcharge + waiting[t].rates[0]:  # guard: lanes-need-slowly-rising-surcharge
             return f"costs.type1 less costs.type2 rises by more than costs.waiting from period {t + 1} to {t + 2}"
     return None

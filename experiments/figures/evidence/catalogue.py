@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from experiments.claims import stored
-from experiments.figures.evidence import growth, hardness, structure
+from experiments.figures.evidence import complexity_map, growth, hardness, structure
 from experiments.figures.evidence.column import column_figure, column_style
 from experiments.figures.headings import set_heading
 from experiments.figures.policies import plot_premiums, premiums_left_out
@@ -18,7 +18,13 @@ from experiments.sweeps.cells import runs_of
 from experiments.sweeps.store import Record
 
 # Their runs are told by a claim and its figures, and need no table.
-CLAIM_GROUPS = {stored.GROWTH_GROUP, stored.RECURSION_EFFECT_GROUP, *stored.CPSAT_EFFECT_GROUPS, *stored.DIVIDE_GROUPS}
+CLAIM_GROUPS = {
+    stored.GROWTH_GROUP,
+    stored.RECURSION_EFFECT_GROUP,
+    *stored.CPSAT_EFFECT_GROUPS,
+    *stored.DIVIDE_GROUPS,
+    *stored.SIZE_GROUPS,
+}
 DRAWN_GROUPS = {*CLAIM_GROUPS, *stored.POLICY_GROUPS, stored.ENCODING_GROUP}
 
 
@@ -39,6 +45,10 @@ def _figures(
         yield "construction", hardness.construction_figure(example)
     if all(group in runs for group in stored.DIVIDE_GROUPS):
         yield "divide", hardness.divide_figure(*(runs[group] for group in stored.DIVIDE_GROUPS))
+    if any("complexity-map" in claim["figures"] for claim in claims):
+        yield "complexity-map", complexity_map.map_figure()
+    if all(group in runs for group in stored.SIZE_GROUPS):
+        yield "size-of-numbers", hardness.size_figure(*(runs[group] for group in stored.SIZE_GROUPS))
     yield "count-over-bound", growth.bound_figure(by_id)
     if any(
         run["method"] == "algorithm1" and run["problem"] == 1 and is_solved(run)

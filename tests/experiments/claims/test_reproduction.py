@@ -54,6 +54,7 @@ def test_reproduce_from_runs_to_report(command, monkeypatch, tmp_path):
     assert Path("README.md").read_text() == "mine" and "Theorem 11" in Path("report.md").read_text()
     drawn = {path.stem for path in Path("figures").glob("*.pdf")}
     assert drawn >= {"structure", "construction", "divide", "count-over-bound", "counted", "seconds", "methods-b-x"}
+    assert "complexity-map" in drawn
     assert r"\$x\textasciicircum{}\$" in Path("tables/methods.tex").read_text()
     page = rendered(tmp_path / "report.html")
     places = [page.index(words) for words in ("The paper's claims:", "<img", "Our results:", "Controls:")]

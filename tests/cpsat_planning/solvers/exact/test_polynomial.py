@@ -25,15 +25,15 @@ def stationary(orders, periods, load, **recipe):
 
 
 def drawn(chance, policy, is_unlimited):
-    """Rates may be 0, and the premium often rises by just the waiting rate."""
+    """Rates may be 0, and the surcharge often rises by just the waiting rate."""
     periods, load = chance.randint(1, 4), chance.choice((1, 3, 5, 10**9 + 7) if policy.full_loads else (2, 3))
     sizes = [load * chance.randint(1, 2) if policy.full_loads else chance.randint(1, 4) for _ in range(3)]
     rates = {name: [chance.randint(0, 6) for _ in range(periods)] for name in RATES}
     if not is_unlimited:
-        premium = chance.randint(0, 9)
+        surcharge = chance.randint(0, 9)
         for t in range(periods):
-            rates["type1"][t] = rates["type2"][t] + premium
-            premium = chance.choice((chance.randint(0, premium), premium + rates["waiting"][t]))
+            rates["type1"][t] = rates["type2"][t] + surcharge
+            surcharge = chance.choice((chance.randint(0, surcharge), surcharge + rates["waiting"][t]))
     return Instance(
         periods=periods,
         vehicle_capacity=load,
@@ -81,7 +81,7 @@ def test_the_command_exits_with_2_on_a_refusal(command):
     assert code == 2 and "needs unlimited production" in " ".join(err.split())
 
 
-def test_the_premium_is_free_where_no_type2_vehicle_arrives():
+def test_the_surcharge_is_free_where_no_type2_vehicle_arrives():
     instance = small({"type1": [1, 20, 3]}, type2_availability=0)
     assert solve(instance, 5, "polynomial").lower_bound == least_cost(instance, Policy(5))
     assert why_not_polynomial(replace(instance, opening_vehicles=1), Policy(5))

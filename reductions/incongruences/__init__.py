@@ -1,0 +1,1 @@
+"""Simultaneous Incongruences, and our construction from it. docs/proofs.md proves it."""

@@ -1,0 +1,1 @@
+"""Subset Sum, and our three constructions from it. docs/proofs.md proves them."""
