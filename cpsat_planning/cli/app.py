@@ -8,14 +8,21 @@ from typing import NoReturn
 
 from typer import Typer
 
-from cpsat_planning.cli import checking, compiling, exporting, planning, starting, streams, terminal
+from cpsat_planning.cli import checking, compiling, exporting, planning, replanning, starting, streams, terminal
 from cpsat_planning.cli.helping import Command
 from cpsat_planning.errors import InputError, InputWarning, SolverError, SolverWarning
 from cpsat_planning.solvers.runtime.threads import THREAD_NAME
 
 
 def mount(app: Typer) -> None:
-    for command in (starting.init, planning.solve, planning.compare, checking.check):
+    for command in (
+        starting.init,
+        planning.solve,
+        planning.compare,
+        checking.check,
+        replanning.advance,
+        replanning.replan,
+    ):
         app.command(cls=Command, rich_help_panel="Planning")(command)
     app.command(cls=Command, rich_help_panel="Research")(exporting.export)
     app.command("compile", cls=Command, rich_help_panel="Setting up")(compiling.compile_kernels)

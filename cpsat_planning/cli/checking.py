@@ -20,7 +20,7 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, merge_shipments
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
-from cpsat_planning.problem.validation import as_list, exact_number
+from cpsat_planning.problem.validation import exact_number
 from cpsat_planning.reports import edits, findings, wording
 
 _RESULT = "A plan, as `solve --out` saved it: JSON, or a workbook whose sheet Shipments you may have edited."
@@ -32,10 +32,7 @@ def check(
     instance: options.InstanceFile,
     result: Annotated[Path, Argument(metavar="RESULT", help=_RESULT, show_default=False)],
     orders: options.OrdersFile = None,
-    problem: Annotated[
-        str | None,
-        Option(metavar="1..6", help="The delivery policy, by the paper's problem number.", show_default="the result's"),
-    ] = None,
+    problem: options.StoredProblem = None,
     policy: options.PolicyName = None,
     out: Annotated[list[Path] | None, Option(metavar="FILE", help=_OUT)] = None,
     as_json: options.AsJson = False,
@@ -72,8 +69,7 @@ def check(
             plan = results.parse_plan(document)
             with located("cost"):
                 stated = None if document.get("cost") is None else float(exact_number(document["cost"]))
-            with located("rules"):
-                stored_rules = tuple(map(str, as_list(document.get("rules", []))))
+            stored_rules = results.parse_rule_names(document)
         chosen, edit, subject = policy_for(document.get("problem")), None, "its plan"
         with own_code.contained(loaded) as rules:
             original = report = checker.check(loaded, chosen, plan, rules)

@@ -50,6 +50,10 @@ Problem = Annotated[
     str | None,
     Option(metavar="1..6", help="The delivery policy, by the paper's problem number. Give this or --policy."),
 ]
+StoredProblem = Annotated[
+    str | None,
+    Option(metavar="1..6", help="The delivery policy, by the paper's problem number.", show_default="the result's"),
+]
 PolicyName = Annotated[str | None, Option(metavar="NAME", help=_POLICIES)]
 TimeLimit = Annotated[float, Option(metavar="S", help="The most seconds to take. Ctrl-C stops sooner.")]
 WorkLimit = Annotated[

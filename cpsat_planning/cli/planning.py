@@ -4,29 +4,26 @@ import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 from typer import Exit, Option
 
 from cpsat_planning.cli import options, terminal
 from cpsat_planning.cli.own_code import OwnCode
 from cpsat_planning.cli.saving import check_outputs, save_answer, saved_first
+from cpsat_planning.cli.stored_plans import read_fitting_plan
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io import results
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.instances import load_instance
-from cpsat_planning.io.plan_workbooks import WORKBOOK_SUFFIXES, read_plan_workbook
-from cpsat_planning.problem.checker import list_violations
 from cpsat_planning.problem.conditions import STRUCTURAL_THEOREMS
-from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.plan import Plan
-from cpsat_planning.problem.policy import Policy, applicable_policy
+from cpsat_planning.problem.policy import applicable_policy
+from cpsat_planning.problem.result import Result
 from cpsat_planning.reports import wording
 from cpsat_planning.solvers import compare as comparing
 from cpsat_planning.solvers import solve as solving
 from cpsat_planning.solvers.compare import DEFAULT_COMPARE_SECONDS
 from cpsat_planning.solvers.methods import METHODS, find_method
-from cpsat_planning.solvers.presolve.warm_start import checked_start
 from cpsat_planning.solvers.runtime.options import DEFAULT_TIME_LIMIT, ENCODINGS, parse_time_limit
 
 _METHODS = (
@@ -40,6 +37,7 @@ _PARAMETER = (
 )
 _GAP = "Stop once no plan can save more than this share of the cost, such as 0.01 for 1%."
 _START = "Begin from the plan in this JSON result or workbook. The answer is never worse."
+_USE_REPLAN = "If the orders or the dates have changed since, use `replan --previous` in place of `solve --start`."
 _MOST_IMPORT_SECONDS = 1.5
 _MODEL = "The model that cpsat, highs and scip solve"
 
@@ -83,7 +81,7 @@ def solve(
 
     For example: cpsat-planning solve instance.toml --orders orders.csv --problem 1
     """
-    chosen, started = options.chosen_policy(problem, policy), _launch_time()
+    chosen, started = options.chosen_policy(problem, policy), launch_time()
     check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if orders:
@@ -92,14 +90,14 @@ def solve(
         applicable_policy(loaded, chosen)
     with located("--parameter"):
         parameters = dict(options.parse_setting(written, "linearization_level=0") for written in parameter or [])
-    first_plan = None if start is None else _read_start(start, loaded, chosen)
+    first_plan = None if start is None else read_fitting_plan(start, loaded, chosen, _USE_REPLAN).plan
     if start and any(output.exists() and output.samefile(start) for output in out or []):
         _refuse_replacing_comparison(start)
     found, own_code = find_method(method, chosen), OwnCode(rule, rule_parameter)
     with own_code.contained(loaded, found) as rules, terminal.live_progress(is_wanted=not log) as show:
         found.prepare(compile_kernels=False)
         result = solving.solve(
-            *(loaded, chosen, found, _time_left(time_limit, started)),
+            *(loaded, chosen, found, time_left(time_limit, started)),
             parameters=parameters,
             log=log,
             gap=gap,
@@ -112,9 +110,13 @@ def solve(
             on_progress=partial(show, chosen.value),
             rules=rules,
         )
-    with saved_first(partial(save_answer, result, output) for output in out or []):
+    deliver(result, out or [], as_json)
+
+
+def deliver(result: Result, outputs: Sequence[Path], as_json: bool) -> NoReturn:
+    with saved_first(partial(save_answer, result, output) for output in outputs):
         if as_json:
-            for line in (*result.notes, *([] if result.plan else [wording.verdict(result)])):
+            for line in (*result.notes, *([] if result.plan else wording.verdict_lines(result))):
                 terminal.tell(line)
             terminal.print_json(results.result_document(result))
         else:
@@ -144,7 +146,7 @@ def compare(
 
     The saving is against making and shipping each order at its deadline.
     """
-    started = _launch_time()
+    started = launch_time()
     check_outputs(out or [], instance, orders)
     loaded = load_instance(instance, orders, sheet=sheet, encoding=encoding, date_order=date_order, decimal=decimal)
     if orders:
@@ -154,7 +156,7 @@ def compare(
     with own_code.contained(loaded) as rules, terminal.live_progress() as show:
         comparison = comparing.compare(
             loaded,
-            _time_left(time_limit, started),
+            time_left(time_limit, started),
             workers=workers,
             seed=seed,
             on_progress=show,
@@ -174,26 +176,15 @@ def compare(
     raise Exit(0 if comparison.has_plan else 1)
 
 
-def _launch_time() -> float:
+def launch_time() -> float:
     """When the command began. The processor time so far went on imports, unless a longer program has called it."""
     return time.perf_counter() - min(time.process_time(), _MOST_IMPORT_SECONDS)
 
 
-def _time_left(time_limit: float, started: float) -> float:
+def time_left(time_limit: float, started: float) -> float:
     """Reading and starting up count against the limit, but leave the search at least half of it."""
     limit = parse_time_limit(time_limit)
     return max(limit / 2, limit - (time.perf_counter() - started))
-
-
-def _read_start(path: Path, instance: Instance, policy: Policy) -> Plan:
-    with located(path):
-        if path.suffix.lower() in WORKBOOK_SUFFIXES:
-            plan, report = read_plan_workbook(path, instance).checked(instance, policy)
-            if not report.valid:
-                raise InputError(f"the plan does not fit: {list_violations(report.violations)}")
-        else:
-            plan = results.parse_plan(results.read_result_document(path, policy))
-        return checked_start(instance, policy, plan)
 
 
 def _refuse_replacing_comparison(start: Path) -> None:

@@ -19,6 +19,7 @@ from cpsat_planning.problem import tables
 from cpsat_planning.problem.result import Progress, Result, relative_gap
 from cpsat_planning.problem.tables import Table, UserHeader
 from cpsat_planning.reports import findings, wording
+from cpsat_planning.reports.changes import change_tables
 
 _SHIPMENTS_SHOWN = 2_000
 _PERIODS_SHOWN = 400
@@ -68,8 +69,8 @@ def print_table(table: Table, wrapped: str | None = None) -> None:
     out.print(Text(f"\n{table.title}", style="bold"), shown)
 
 
-def print_first_rows(table: Table) -> None:
-    print_table(_narrowed(replace(table, rows=table.rows[:_FIRST_ROWS])))
+def print_first_rows(table: Table, left_out: Sequence[str] = ()) -> None:
+    print_table(_narrowed(replace(table, rows=table.rows[:_FIRST_ROWS]), left_out))
     if len(table.rows) > _FIRST_ROWS:
         print_lines(f"These are the first {_FIRST_ROWS} of {len(table.rows):,} rows; a file from --out has them all.")
 
@@ -100,11 +101,14 @@ def print_result(result: Result) -> None:
         print_lines("", f"The plan's {len(plan.shipments):,} shipments are too many to print; save them with --out.")
     for table in findings.lateness_tables(instance, plan) if plan else ():
         print_first_rows(table)
+    for table in change_tables(result):
+        print_first_rows(table, left_out=("size", "deadline", "due"))
     if result.conflict:
         print_first_rows(tables.conflict_table(instance, result.conflict))
     if result.breakdown:
         print_table(wording.cost_lines(instance, result.breakdown))
-    print_lines("", *findings.remarks(result), f"{wording.verdict(result)} [{result.method}, {result.seconds:.2f} s]")
+    verdict, *remedies = wording.verdict_lines(result)
+    print_lines("", *findings.remarks(result), f"{verdict} [{result.method}, {result.seconds:.2f} s]", *remedies)
 
 
 def _print_orders(table: Table) -> None:

@@ -105,10 +105,17 @@ def save_instance(instance: Instance, path: PathLike) -> None:
 
     A callable cost is written as its table.
     """
+    write_instance(instance, path, {})
+
+
+def write_instance(instance: Instance, path: PathLike, table_settings: Mapping[str, Any]) -> None:
+    """`table_settings` has an instance file's keys `columns` and `table`, which no `Instance` keeps."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".json", ".toml"):
         raise InputError(f"{path}: an instance is written as .json or .toml; use one of these extensions")
-    document, as_text = instance_document(instance), to_toml if suffix == ".toml" else partial(to_json, indent=1)
+    document = instance_document(instance)
+    document |= {**table_settings, "orders": document.pop("orders")}
+    as_text = to_toml if suffix == ".toml" else partial(to_json, indent=1)
     text = as_text(document | ({"orders": instance.book.entries()} if instance.book else {}))
     if instance.book and len(text.encode(errors="backslashreplace")) > limits.FILE_BYTES:
         reason = f"with them it would pass {limits.FILE_BYTES // 10**6} MB, and could not be read again"

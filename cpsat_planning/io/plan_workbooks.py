@@ -16,7 +16,7 @@ from cpsat_planning.io.tabular.table import require_value
 from cpsat_planning.io.text import printable
 from cpsat_planning.io.workbooks.escapes import unescape
 from cpsat_planning.io.workbooks.reading import is_workbook, read_sheets
-from cpsat_planning.problem.calendar import parse_iso_date
+from cpsat_planning.problem.calendar import Calendar, parse_iso_date
 from cpsat_planning.problem.checker import CheckReport, check
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipments
@@ -39,6 +39,8 @@ class PlanWorkbook:
     shipments: tuple[Shipment, ...]
     rules: tuple[str, ...] = ()
     """The names of the user's own rules, under which the original was planned."""
+    calendar: Calendar | None = None
+    """The workbook's own, from the dates in the sheet `Periods`."""
 
     @cached_property
     def changed_orders(self) -> list[str]:
@@ -52,10 +54,14 @@ class PlanWorkbook:
         return plan, check(instance, policy, plan)
 
 
-def read_plan_workbook(path: PathLike, instance: Instance) -> PlanWorkbook:
+def read_plan_workbook(path: PathLike, instance: Instance, in_own_calendar: bool = False) -> PlanWorkbook:
+    """Dates give periods of the instance's calendar, or of the workbook's own if it is of an earlier plan."""
     book = _Book(read_bytes(path), instance)
     if "shipments" not in book.sheets:
         raise InputError("there is no sheet 'Shipments'; give a workbook that `solve --out plan.xlsx` wrote")
+    calendar = book.own_calendar()
+    if in_own_calendar:
+        book.calendar, book.due_dates = calendar, {}
     facts = [(record["item"], record["value"]) for _, record in book.records("summary", ("item", "value"))]
     summary, rules = dict(facts), tuple(as_text(value) for item, value in facts if item == "rule")
     periods = [
@@ -68,7 +74,9 @@ def read_plan_workbook(path: PathLike, instance: Instance) -> PlanWorkbook:
         warn("The loading list differs from the sheet 'Shipments'. Only edits to 'Shipments' count.")
         loaded = shipments
     stated = None if summary.get("cost", "") == "" else float(_number("Summary", summary, "cost"))
-    return PlanWorkbook(summary.get("problem") or None, stated, Plan(tuple(periods), loaded), shipments, rules)
+    return PlanWorkbook(
+        summary.get("problem") or None, stated, Plan(tuple(periods), loaded), shipments, rules, calendar
+    )
 
 
 def _totals(shipments: Sequence[Shipment]) -> Counter[int]:
@@ -118,6 +126,14 @@ class _Book:
             if any(record[name] != "" for name in required):
                 yield f"sheet {quote(sheet.title)}, row {number}", record
 
+    def own_calendar(self) -> Calendar | None:
+        """A single period does not show its length, and is taken to have the instance's."""
+        days = [parse_iso_date(record.get("starts")) for _, record in self.records("periods", PeriodPlan._fields)]
+        if not (dated := sorted(set(filter(None, days)))) or len(dated) < len(days):
+            return None
+        length = (dated[1] - dated[0]).days if dated[1:] else self.calendar.period_days if self.calendar else 1
+        return Calendar(dated[0], length, len(dated))
+
     def shipments(self, title: str, original: Sequence[Shipment]) -> Iterator[Shipment]:
         """A planner may change a row's period or its date. Where the two disagree, the one that changed counts."""
         rows = [self._row(place, record) for place, record in self.records(title, Shipment._fields)]
@@ -128,8 +144,16 @@ class _Book:
             before = {period for period in periods if (order, period) in places}
             before = {period for period in before if (order, period, quantity) in moved} or before
             if len(periods) > 1 and len(before) != 1:
+                self._refuse_other_calendar()
                 raise InputError(f"{place}: the date is not in period {by_number}; correct one, or clear the date")
             yield Shipment(order, by_date if by_number in before else by_number, quantity)
+
+    def _refuse_other_calendar(self) -> None:
+        if (own := self.own_calendar()) and self.calendar and own.start != self.calendar.start:
+            raise InputError(
+                f"the plan starts on {own.start}, and the instance on {self.calendar.start}. "
+                "Give the instance for which it was made, or go on from it with `replan --previous`"
+            )
 
     def _row(self, place: str, record: Record) -> "_Row":
         with located(place):

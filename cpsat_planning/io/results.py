@@ -10,6 +10,7 @@ from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.documents import read_document
 from cpsat_planning.io.files import PathLike
 from cpsat_planning.problem.breakdown import Breakdown
+from cpsat_planning.problem.calendar import Calendar, parse_calendar
 from cpsat_planning.problem.checker import CheckReport, check
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.conditions import cost_conditions
@@ -18,10 +19,12 @@ from cpsat_planning.problem.feasibility import Shortfall, find_shortfall
 from cpsat_planning.problem.instance import Instance, parse_id
 from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.policy import parse_policy
+from cpsat_planning.problem.replanning import Change, Replanning
 from cpsat_planning.problem.result import Progress, Result, Status, StepStatistics
 from cpsat_planning.problem.tables import Table, late_orders_table
 from cpsat_planning.problem.timing import TightOrder, tight_orders
-from cpsat_planning.problem.validation import as_list, exact_number, keyed
+from cpsat_planning.problem.validation import as_list, exact_number, keyed, whole_number
+from cpsat_planning.problem.variants.variant import Parts
 
 FORMAT = 1
 
@@ -36,10 +39,11 @@ def plan_document(plan: Plan | None) -> dict[str, Any] | None:
 
 
 def result_document(result: Result) -> dict[str, Any]:
-    shortfall = result.shortfall
+    shortfall, calendar = result.shortfall, result.instance.calendar
     return {
         "format": FORMAT,
         "name": result.instance.name,
+        **({"start": calendar.start.isoformat(), "period_days": calendar.period_days} if calendar else {}),
         "problem": result.problem.value,
         "policy": result.problem.label,
         "method": result.method,
@@ -59,6 +63,7 @@ def result_document(result: Result) -> dict[str, Any]:
         **({"conflict": asdict(result.conflict) | {"message": str(result.conflict)}} if result.conflict else {}),
         **({"rules": list(result.rules)} if result.rules else {}),
         **_timing_document(result),
+        **(_replanning_document(result.replanning) if result.replanning else {}),
         "conditions": {str(condition.number): condition.holds for condition in cost_conditions(result.instance)},
         "counters": dict(result.counters),
         "notes": list(result.notes),
@@ -77,6 +82,14 @@ def _timing_document(result: Result) -> dict[str, Any]:
     if tight := tight_orders(instance, plan):
         document["tight_orders"] = _records(Table("", TightOrder._fields, tight))
     return document
+
+
+def _replanning_document(replanning: Replanning) -> dict[str, Any]:
+    document = asdict(replanning) | {"change_cost": float(replanning.change_cost)}
+    for change in document["changes"]:
+        for key in ("before", "after"):
+            change[key] = [{"period": period, "quantity": quantity} for period, quantity in change[key]]
+    return {"changed_orders": [change.order for change in replanning.changes], "replanning": document}
 
 
 def _records(table: Table) -> list[dict[str, Any]]:
@@ -143,6 +156,17 @@ def parse_plan(document: dict[str, Any]) -> Plan:
         return Plan(tuple(periods), tuple(Shipment(*row) for row in _rows(written, "shipments", Shipment._fields)))
 
 
+def parse_result_calendar(document: dict[str, Any], periods: int) -> Calendar | None:
+    with located("period_days"):
+        days = None if document.get("period_days") is None else whole_number(document["period_days"], least=1)
+    return parse_calendar(document.get("start"), days, periods)
+
+
+def parse_rule_names(document: dict[str, Any]) -> tuple[str, ...]:
+    with located("rules"):
+        return tuple(map(str, as_list(document.get("rules", []))))
+
+
 def _rows(plan: dict[str, Any], part: str, fields: tuple[str, ...]) -> list[list[Any]]:
     rows = []
     with located(part):
@@ -191,6 +215,7 @@ def parse_result(document: dict[str, Any], instance: Instance) -> Result:
             breakdown=breakdown,
             conflict=_parse_conflict(document["conflict"]) if "conflict" in document else None,
             rules=tuple(document.get("rules", ())),
+            replanning=_parse_replanning(document["replanning"]) if "replanning" in document else None,
             shortfall=find_shortfall(instance),
             counters={name: n if isinstance(n, int) else float(n) for name, n in document["counters"].items()},
             notes=tuple(document["notes"]),
@@ -221,6 +246,25 @@ def _with_rule_costs(checked: Breakdown[Decimal] | None, stored: dict[str, Any])
 def _parse_conflict(written: dict[str, Any]) -> Conflict:
     limits = tuple(ConflictingLimit(**limit) for limit in written["limits"])
     return Conflict(tuple(written["orders"]), limits, tuple(written["rules"]), written["is_minimal"], written["caveat"])
+
+
+def _parse_replanning(written: dict[str, Any]) -> Replanning:
+    def parts(entries: list[dict[str, int]]) -> Parts:
+        return tuple((entry["period"], entry["quantity"]) for entry in entries)
+
+    return Replanning(
+        change_cost=exact_number(written["change_cost"]),
+        frozen=written["frozen"],
+        elapsed=written["elapsed"],
+        new_orders=tuple(written["new_orders"]),
+        cancelled_orders=tuple(written["cancelled_orders"]),
+        changes=tuple(
+            Change(each["order"], parts(each["before"]), parts(each["after"]), each["reason"], each["was_forced"])
+            for each in written["changes"]
+        ),
+        fresh_cost=_figure(written["fresh_cost"]),
+        stability_cost=_figure(written["stability_cost"]),
+    )
 
 
 def _figure(value: Any) -> float | None:

@@ -96,6 +96,10 @@ def plot_shipments(result: Result, ax: Axes | None = None) -> Axes:
     draw([s for s in shipments if s.period <= due[s.order]], BLUE, "o", "Shipment (larger: more units)")
     if late := [s for s in shipments if s.period > due[s.order]]:
         draw(late, "black", "D", "Late shipment")
+    changes = result.replanning.changes if result.replanning else ()
+    if before := [(period, rows[change.order]) for change in changes for period, _ in change.before if period > 0]:
+        periods, lines = zip(*before, strict=True)
+        ax.scatter(periods, lines, s=1.3 * dot, facecolors="none", edgecolors=PURPLE, zorder=4, label="Planned before")
     ax.scatter(deadlines, list(rows.values()), s=220 if few else 25, marker="|", color=RED, label="Deadline")
     if few:
         labels = short_labels(order.id for order in orders)

@@ -19,9 +19,14 @@ def advance(result: Result, periods: int) -> Instance:
     if not isinstance(result, Result):
         raise InputError(f"result: {quote(result)} is not a Result; give the one that solve or replan returned")
     with located("periods"):
-        if (gone := whole_number(periods)) >= result.instance.periods:
-            raise InputError(f"{gone} would leave nothing of the {result.instance.periods} periods; give fewer")
+        gone = periods_gone(result.instance, periods)
     return remainder(result.instance, result.require_plan(), gone)
+
+
+def periods_gone(instance: Instance, periods: int) -> int:
+    if (gone := whole_number(periods)) >= instance.periods:
+        raise InputError(f"{gone} would leave nothing of the {instance.periods} periods; give fewer")
+    return gone
 
 
 def remainder(instance: Instance, plan: Plan, gone: int) -> Instance:

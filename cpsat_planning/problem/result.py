@@ -140,6 +140,10 @@ class Result:
     def tight_orders_table(self) -> "DataFrame":
         return tables.tight_orders_table(self.instance, self.require_plan()).frame()
 
+    def changes_table(self) -> "DataFrame":
+        """Empty unless `replan` changed an order."""
+        return tables.changes_table(self.instance, self.replanning.changes if self.replanning else ()).frame()
+
     def conflict_table(self) -> "DataFrame":
         """Empty unless there is a `conflict`."""
         table = tables.conflict_table(self.instance, self.conflict or Conflict())

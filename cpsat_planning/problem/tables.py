@@ -17,9 +17,10 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.loading import load_vehicles
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, released_per_period, shipped_per_period
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.replanning import Change
 from cpsat_planning.problem.timing import LateOrder, TightOrder, late_orders, tight_orders
 from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
-from cpsat_planning.problem.variants.variant import ShippingTerms
+from cpsat_planning.problem.variants.variant import Parts, ShippingTerms
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -162,6 +163,17 @@ def orders_table(instance: Instance, plan: Plan) -> Table:
         for name, size, due in instance.orders
     ]
     return with_order_details(instance, Table("Orders", list(columns), list(zip(*columns.values(), strict=True))))
+
+
+def changes_table(instance: Instance, changes: Sequence[Change]) -> Table:
+    """With a calendar a part is named by its period's first day, since the periods have new numbers."""
+
+    def in_words(parts: Parts) -> str:
+        calendar = instance.calendar
+        return ", ".join(f"{calendar.first_day(t) if calendar else f'period {t}'} ({units})" for t, units in parts)
+
+    rows = [(c.order, in_words(c.before), in_words(c.after), c.was_forced, c.reason) for c in changes]
+    return with_order_details(instance, Table("Changes", ("order", "before", "after", "forced", "reason"), rows))
 
 
 def conflict_table(instance: Instance, conflict: Conflict) -> Table:

@@ -9,6 +9,7 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.tables import Table
+from cpsat_planning.reports.changes import replanning_remarks
 from cpsat_planning.reports.wording import counted, money, variant_remarks, with_money
 
 
@@ -26,7 +27,7 @@ def remarks(result: Result) -> list[str]:
 def plan_remarks(result: Result) -> list[str]:
     instance, plan = result.instance, result.plan
     dates = [_earliness(instance, plan), *_lateness(instance, plan), *tight_warnings(instance, plan)] if plan else []
-    return [*dates, *variant_remarks(instance, result.rules), *result.notes]
+    return [*dates, *variant_remarks(instance, result.rules), *replanning_remarks(result), *result.notes]
 
 
 def _earliness(instance: Instance, plan: Plan) -> str:

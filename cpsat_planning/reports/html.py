@@ -10,6 +10,7 @@ from cpsat_planning.problem import tables
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
 from cpsat_planning.reports import findings, wording
+from cpsat_planning.reports.changes import change_tables
 from cpsat_planning.reports.loading import comparison_loading_remarks, loading_list, loading_remarks
 
 
@@ -36,6 +37,7 @@ def result_page(result: Result) -> str:
         builders = (tables.orders_table, tables.periods_table, tables.shipments_table, tables.production_table)
         summaries = [wording.cost_lines(result.instance, result.breakdown)]
         details = [
+            *change_tables(result),
             *findings.lateness_tables(result.instance, result.plan),
             *findings.tight_tables(result.instance, result.plan),
             *(wording.with_money(build(result.instance, result.plan), result.instance) for build in builders),
@@ -52,7 +54,7 @@ def result_page(result: Result) -> str:
         .render(
             title=f"Plan for {wording.problem_name(result)}",
             subject=wording.describe_instance(result.instance),
-            lines=[wording.verdict(result), *findings.remarks(result), *loading_remarks(result)],
+            lines=[*wording.verdict_lines(result), *findings.remarks(result), *loading_remarks(result)],
             summaries=summaries,
             pictures=pictures,
             details=details,

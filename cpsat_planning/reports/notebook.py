@@ -4,6 +4,7 @@ from cpsat_planning.problem import tables
 from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
 from cpsat_planning.reports import findings, wording
+from cpsat_planning.reports.changes import change_tables
 
 
 def notebook_view(answer: Result | Comparison) -> str:
@@ -15,8 +16,13 @@ def notebook_view(answer: Result | Comparison) -> str:
     else:
         instance, plan = answer.instance, answer.plan
         summaries = [tables.conflict_table(instance, answer.conflict)] if answer.conflict else []
-        lines = [f"{wording.problem_name(answer)}. {wording.verdict(answer)}", *findings.plan_remarks(answer)]
+        verdict, *remedies = wording.verdict_lines(answer)
+        lines = [f"{wording.problem_name(answer)}. {verdict}", *remedies, *findings.plan_remarks(answer)]
         if plan and answer.breakdown:
-            summaries = [wording.cost_lines(instance, answer.breakdown), *findings.lateness_tables(instance, plan)]
+            summaries = [
+                wording.cost_lines(instance, answer.breakdown),
+                *change_tables(answer),
+                *findings.lateness_tables(instance, plan),
+            ]
             summaries += [tables.periods_table(instance, plan), tables.shipments_table(instance, plan)]
     return environment().get_template("notebook.html").render(lines=lines, summaries=summaries)

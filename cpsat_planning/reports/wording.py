@@ -59,11 +59,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def describe_size(instance: Instance) -> str:
+    counts = len(instance.orders), instance.demand, instance.periods
+    return ", ".join(map(counted, counts, ("order", "unit", "period")))
+
+
 def describe_instance(instance: Instance) -> str:
-    size = ", ".join(
-        map(counted, (len(instance.orders), instance.demand, instance.periods), ("order", "unit", "period"))
-    )
-    return f"{printable(instance.name)}: {size}" if instance.name else size
+    return f"{printable(instance.name)}: {describe_size(instance)}" if instance.name else describe_size(instance)
 
 
 def describe_reading(instance: Instance) -> str:
@@ -77,6 +79,11 @@ def describe_reading(instance: Instance) -> str:
     sheet = f" of the sheet {quote(book.sheet)}" if book.sheet else ""
     amount = f"{counted(len(instance.orders), 'order')} of {counted(instance.demand, 'unit')}"
     return f"Read {amount}, due {due}, from the columns {columns}{sheet}."
+
+
+def verdict_lines(result: Result) -> list[str]:
+    """The verdict, and then each remedy for a shortfall."""
+    return [verdict(result), *map(printable, result.shortfall.remedies if result.shortfall else ())]
 
 
 def verdict(result: Result) -> str:
@@ -106,7 +113,7 @@ def _why_infeasible(result: Result) -> list[str]:
         lines.append("The opening stock counts as made.")
     if instance.has_soft_deadlines:
         lines.append("An order with a soft deadline counts as due in its latest period.")
-    return lines + shortfall.remedies
+    return lines
 
 
 def infeasibility_tables(result: Result) -> list[Table]:
@@ -174,7 +181,7 @@ def comparison_remarks(comparison: Comparison) -> list[str]:
     loosest, results = comparison.results[1], comparison.results.values()
     variants = variant_remarks(comparison.instance, loosest.rules)
     if loosest.status is Status.INFEASIBLE:
-        return [verdict(loosest), *variants]
+        return [*verdict_lines(loosest), *variants]
     lines = [_saving(comparison)] if comparison.has_plan else []
     unplanned: dict[str, list[str]] = {}
     for result in results:

@@ -16,6 +16,7 @@ from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.result import Result
 from cpsat_planning.problem.tables import Table
 from cpsat_planning.reports import findings, wording
+from cpsat_planning.reports.changes import change_tables
 from cpsat_planning.reports.loading import comparison_loading_remarks, loading_list, loading_remarks
 
 _FILTERED = ("Orders", "Late orders", "Tight orders", "Changes", "Shipments", "Loading list")
@@ -41,9 +42,13 @@ def _sheets(result: Result | Comparison) -> list[Table]:
         (f"early_{key}", value) for key, value in document.get("earliness", {}).items() if key != "earliest_order"
     ]
     facts += [(key, value) for key, value in result.instance.variant_keys.items() if not isinstance(value, tuple)]
+    if replanning := document.get("replanning"):
+        facts += [
+            (key, replanning[key]) for key in ("elapsed", "frozen", "change_cost", "fresh_cost", "stability_cost")
+        ]
     facts += [("rule", name) for name in result.rules]
     notes_rows = [
-        ("note", line) for line in (wording.verdict(result), *findings.remarks(result), *loading_remarks(result))
+        ("note", line) for line in (*wording.verdict_lines(result), *findings.remarks(result), *loading_remarks(result))
     ]
     notes_rows += [("note", _HOW_TO_EDIT)] if result.plan else []
     summary = Table("Summary", ("item", "value"), facts + notes_rows)
@@ -52,6 +57,7 @@ def _sheets(result: Result | Comparison) -> list[Table]:
     instance, plan = result.instance, result.plan
     return [
         summary,
+        *change_tables(result),
         tables.costs_table(instance, plan, result.breakdown),
         *(build(instance, plan) for build in (tables.periods_table, tables.production_table, tables.shipments_table)),
         loading_list(result),

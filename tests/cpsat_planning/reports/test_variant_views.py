@@ -156,7 +156,8 @@ def test_the_command_ends_with_1_only_if_no_policy_has_a_plan(command):
 def test_a_shortfall_under_limits_offers_no_remedy_that_may_fail(tmp_path):
     result = solve(every_key(production_capacity=1), 1)
     assert list(sheets(result, tmp_path)) == ["Summary"]
-    assert "opening stock counts as made" in wording.verdict(result) and "postpone" not in wording.verdict(result)
+    text = " ".join(wording.verdict_lines(result))
+    assert "opening stock counts as made" in text and "postpone" not in text
 
 
 def test_an_edited_workbook_is_priced_with_its_lateness(command):
