@@ -68,8 +68,8 @@ _NOTICED_BY = {
             "flow-needs-splitting": condition(False),
             "flow-needs-linear-costs": condition(False),
             "limited-production-needs-full-loads": condition(False),
-            "lanes-need-no-negative-premium": condition(False),
-            "lanes-need-slowly-rising-premium": condition(False),
+            "lanes-need-no-negative-surcharge": condition(False),
+            "lanes-need-slowly-rising-surcharge": condition(False),
         },
         "test_auto_takes_the_step_only_in_a_polynomial_case": {"flow-step-needs-its-case": argument(2, None)},
     },
@@ -240,16 +240,9 @@ _NOTICED_BY = {
         },
     },
     "auto/test_bounds_under_variants.py": {
-        "test_both_linear_programs_give_true_bounds": {"backlog-takes-cheapest-units": value("_[::-1]")},
-        "test_the_lagrangian_bound_holds_at_any_multipliers_tolls_and_resolution": {
-            "tolls-keep-holding-costs-rising": statement(),
-            "split-orders-are-never-bulky": without_operand("or", 0),
-            "mixed-vehicles-are-not-packed-whole": without_operand("and", 2),
-        },
         "test_narrowing_keeps_every_plan_that_is_cheap_enough": {
             "stock-domain-holds-opening-stock": call("domains.stock", nth=2)
         },
-        "test_the_bound_holds_with_an_overflow_state": {"overflow-takes-no-tolls": value("multipliers.tolls")},
         "test_a_coarsening_holds_the_rounded_optimum_at_no_higher_cost": {
             "coarse-backlog-is-charged-least": without_operand("-", 1)
         },
@@ -280,6 +273,9 @@ _NOTICED_BY = {
         "test_a_plan_that_only_the_tolerance_allows_is_dropped": {"reassigned-plan-is-checked": condition(True)},
     },
     "auto/relaxed_dp/test_linear.py": {
+        "test_a_backlog_is_charged_as_the_units_that_are_cheapest_to_delay": {
+            "backlog-takes-cheapest-units": value("_[::-1]")
+        },
         "test_tightening_allows_for_the_rounding_of_the_bound": {
             "tightening-allows-for-rounding": without_operand("+", 1)
         },
@@ -293,6 +289,9 @@ _NOTICED_BY = {
         },
     },
     "auto/relaxed_dp/test_overflow.py": {
+        "test_a_stock_that_returns_from_beyond_the_tables_pays_no_toll": {
+            "overflow-takes-no-tolls": value("multipliers.tolls")
+        },
         "test_the_bound_holds_wherever_the_tables_stop_and_at_any_prices": {
             "overflow-covers-stock": only_argument(1),
             "overflow-covers-held-vehicles": only_argument(0),
@@ -318,6 +317,12 @@ _NOTICED_BY = {
         },
     },
     "auto/relaxed_dp/test_lagrangian.py": {
+        "test_a_part_load_that_may_be_split_is_not_packed_whole": {
+            "split-orders-are-never-bulky": without_operand("or", 0)
+        },
+        "test_tolls_never_make_a_stock_that_is_rounded_down_the_dearer": {
+            "tolls-keep-holding-costs-rising": statement()
+        },
         "test_folding_large_fleets_changes_no_value": {"folding-starts-beyond-type2": only_argument(1, nth=1)},
         "test_rounding_errors_raise_no_bound_and_narrow_no_optimum_away": {
             "item-error-grows-with-magnitude": without_operand("+", 1, nth=1),

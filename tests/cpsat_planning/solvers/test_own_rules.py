@@ -140,7 +140,7 @@ def test_a_cost_that_could_be_negative_is_refused():
 def test_a_rule_that_calls_for_more_than_the_models_caps_is_not_infeasible(method):
     rule = Rule(lambda built: built.model.add(built.inventory[0] >= 2000), lambda p: p.periods[0].inventory >= 2000)
     result = solve(example(production_capacity=5000), 1, method, workers=1, rules=[rule])
-    assert (result.status, result.plan.periods[0].inventory) == ("optimal", 2000)
+    assert result.status == "optimal" and result.plan.periods[0].inventory == 2000
 
 
 @pytest.mark.parametrize("problem", [1, 2, 3, 4])

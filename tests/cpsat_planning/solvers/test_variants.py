@@ -45,8 +45,8 @@ BY_HAND = {
     "one is dearer to delay": (small([0, 1, 1], [Order("A", 1, 1, late_cost=1), Order("B", 1, 2, late_cost=2)]), 22),
     "one cannot wait": (small([0, 1, 1], [Order("A", 1, 1), Order("B", 1, 2, latest=2)], lateness=1), 22),
     "a window opens between deadlines": (
-        small([2, 2, 2], [Order("A", 1, 3), Order("B", 1, 3, earliest=3)], 2, {"type1": [10, 10, 50]}),
-        50,
+        small([2, 0, 0], [Order("A", 1, 3), Order("B", 1, 3, earliest=3)], costs={"type1": 0}),
+        2,
     ),
     "three light vehicles": (small([3, 9], [Order(name, 1, 1, consolidate=False) for name in "ABC"], 5, DISCOUNT), 12),
 }
@@ -55,7 +55,7 @@ BY_HAND = {
 @pytest.mark.parametrize("name", BY_HAND)
 def test_the_compact_model_pools_only_what_may_be_pooled(name):
     instance, optimum = BY_HAND[name]
-    meet_optima("cpsat", [(instance, {1: optimum})])
+    meet_optima("cpsat", [(instance, {1: optimum, 3: optimum})])
 
 
 def test_the_theorems_as_constraints_keep_the_optima():

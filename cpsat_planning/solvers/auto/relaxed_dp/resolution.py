@@ -114,7 +114,7 @@ class Resolution:
         wanted = replace(self, grain=1).knapsack_entries(search)
         grain = max(exact, math.ceil(wanted / search.caps.cut("most_knapsack_entries", min(wanted, most_entries))))
         is_fine = grain == exact or grain * tuning_of(search).grains_an_order * len(orders) <= search.instance.demand
-        # guard: split-orders-are-not-packed-whole, mixed-vehicles-are-not-packed-whole
+        # guard: split-orders-are-not-packed-whole
         return grain if is_fine and not search.policy.splits and search.fleet_policy is search.policy else 0
 
 

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -6,9 +7,11 @@ import pytest
 
 from cpsat_planning import solve
 from cpsat_planning.solvers.auto.relaxed_dp import lagrangian
+from cpsat_planning.solvers.auto.relaxed_dp.item_dual import ItemDual
 from cpsat_planning.solvers.presolve.domains import find_domains
 from experiments import generate
 from tests.support.enumeration import plans
+from tests.support.instances import orders, small
 from tests.support.relaxations import drowned, feasible, improved, relax, shaken, started
 
 
@@ -88,3 +91,16 @@ def test_folding_large_fleets_changes_no_value(tracks_held):
         assert folded.evaluate(multipliers).value == pytest.approx(plain.evaluate(multipliers).value)
         fewer += folded.arcs.spans.max() < plain.arcs.spans.max()
     assert fewer > 20
+
+
+def test_a_part_load_that_may_be_split_is_not_packed_whole():
+    """Two vehicles take 2 units each, for 20. On one, the order would pay 200 for its stock."""
+    dual = started(small([2, 2], orders((4, 2)), 5, {"holding": 100}), 2)
+    assert relax(dual, True).evaluate(replace(dual.multipliers, items=np.array([100.0]))).bound == 20
+
+
+def test_tolls_never_make_a_stock_that_is_rounded_down_the_dearer():
+    """The only plan holds 3 units for a period, and costs 13."""
+    usual = started(small([3, 0], orders((3, 2)), 3, max_early=0), 1)
+    dual = ItemDual(usual.search, replace(usual.linear, capacity_duals=[0.0, 10.0]))
+    assert relax(dual, True, cell=2).evaluate(replace(dual.multipliers, items=np.array([30.0]))).bound == 13

@@ -2,7 +2,7 @@ import random
 from itertools import accumulate
 from types import SimpleNamespace
 
-from cpsat_planning import Policy, solve
+from cpsat_planning import Order, Policy, solve
 from cpsat_planning.solvers.auto.relaxed_dp import linear
 from cpsat_planning.solvers.auto.relaxed_dp.linear import LinearBound, linear_bound
 from cpsat_planning.solvers.auto.relaxed_dp.reduced_costs import ReducedCost
@@ -10,8 +10,8 @@ from cpsat_planning.solvers.presolve.domains import find_domains
 from cpsat_planning.solvers.runtime.caps import Caps
 from cpsat_planning.solvers.runtime.options import parse_options
 from cpsat_planning.solvers.runtime.search import Search
-from tests.support.instances import example, orders
-from tests.support.relaxations import feasible
+from tests.support.instances import example, orders, small
+from tests.support.relaxations import feasible, linear_bound_on_all_plans
 
 
 def answer_with_duals(monkeypatch, duals):
@@ -62,3 +62,8 @@ def test_a_dual_of_the_wrong_sign_is_ignored(monkeypatch):
     instance, policy = example(type2_availability=50), Policy(1)
     answer_with_duals(monkeypatch, lambda rows: [1e7] + [0.0] * (rows - 1))
     assert linear_bound(Search(instance, policy, parse_options(60, workers=1)), 60).bound == 0
+
+
+def test_a_backlog_is_charged_as_the_units_that_are_cheapest_to_delay():
+    instance = small([1, 1], [Order("A", 1, 1, late_cost=1), Order("B", 1, 1, late_cost=9)])
+    assert linear_bound_on_all_plans(instance, Policy(1)).bound == 21

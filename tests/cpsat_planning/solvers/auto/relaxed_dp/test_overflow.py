@@ -1,6 +1,7 @@
 """Tables that stop short of some plans, with one state that stands in for those."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.overflow import PricedPeriods
 from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution
 from cpsat_planning.solvers.presolve.domains import find_domains
 from experiments import generate
+from tests.support.instances import orders, small
 from tests.support.relaxations import feasible, improved, relax, shaken, started
 
 
@@ -51,3 +53,10 @@ def test_tables_that_reach_far_enough_lose_nothing():
     with_it, without = bounds(dual, dual.multipliers, None, 1500, 5)
     assert np.isclose(with_it, without)
     assert bounds(dual, dual.multipliers, None, 20, 5)[0] < with_it
+
+
+def test_a_stock_that_returns_from_beyond_the_tables_pays_no_toll():
+    """The only plan costs 65. Its stock is beyond the first period's table, where it would have earned the toll."""
+    dual = started(small([5, 0, 0], orders((5, 3)), 5, {"holding": [10, 1, 1]}, max_early=0), 1)
+    multipliers = replace(dual.multipliers, items=np.array([20.0]), tolls=np.array([0.0, 10.0, 0.0]))
+    assert 0 < bounds(dual, multipliers, (0.0, 0.0), 10, 1)[0] <= relax(dual, True).evaluate(multipliers).value == 65
