@@ -28,6 +28,7 @@ from tests.support.removals import (
 _NOTICED_BY = {
     "runtime/test_search.py": {
         "test_a_bad_plan_is_refused": {"offered-plan-is-checked": condition(False)},
+        "test_a_bad_plan_is_not_preferred_to_one_of_the_same_cost": {"preferred-plan-is-checked": condition(False)},
         "test_an_own_methods_false_bound_is_an_error": {"bound-above-cost-is-an-error": condition(False)},
         "test_a_solver_that_fails_loses_its_earlier_bounds": {
             "discredited-bounds-are-unused": without_operand("and", 1),
@@ -89,6 +90,9 @@ _NOTICED_BY = {
             "own-vehicles-are-not-shared": without_operand("and", 1),
             "window-limits-running-total": condition(False),
             "least-loads-need-shared-vehicles": condition("policy.shares_vehicles"),
+        },
+        "test_an_order_that_pays_for_a_change_is_exchanged_with_no_other": {
+            "committed-order-is-its-own-chain": condition(False)
         },
         "test_scaling_keeps_a_key_that_does_not_share_the_others_divisor": {
             "unit-divides-variant-keys": argument(-1, None),

@@ -8,6 +8,7 @@ import pytest
 
 from cpsat_planning import InputError, Instance, Order, Shipment, check, compare, complete_plan, solve, state_graph
 from cpsat_planning.io.results import parse_result, result_document
+from cpsat_planning.problem.chains import chains_of
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.presolve.common_divisors import scale_down
 from experiments import generate
@@ -56,6 +57,12 @@ BY_HAND = {
 def test_the_compact_model_pools_only_what_may_be_pooled(name):
     instance, optimum = BY_HAND[name]
     meet_optima("cpsat", [(instance, {1: optimum, 3: optimum})])
+
+
+def test_an_order_that_pays_for_a_change_is_exchanged_with_no_other():
+    first, second, third = small([3, 0, 0], [Order("A", 1, 1), Order("B", 1, 2), Order("C", 1, 3)]).terms
+    committed = second._replace(planned=((1, 1),))
+    assert chains_of([first, committed, third]) == [[first, third], [committed]]
 
 
 def test_the_theorems_as_constraints_keep_the_optima():

@@ -56,6 +56,13 @@ def test_the_user_keeps_the_plan_and_is_warned_of_a_false_bound_of_our_own(monke
     assert outcome["status"] == "wrong" and outcome["checked"]
 
 
+def test_a_bad_plan_is_not_preferred_to_one_of_the_same_cost():
+    search = new_search()
+    search.offer(GOOD)
+    with pytest.raises(SolverError, match="checker rejects"):
+        search.prefer(Plan(GOOD.periods, GOOD.shipments[1:]))
+
+
 def test_an_own_methods_false_bound_is_an_error():
     search = new_search()
     search.raise_bound(search.offer(GOOD) + 1, BoundSource.OWN)
