@@ -19,13 +19,16 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROO
 
 
 def follow_the_tutorial(command):
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```(sh|python|toml)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL)
     for language, code in blocks:
         if language == "python":
             exec(code, {})
+        if code.startswith("orders = ["):
+            Path("week2.toml").write_text(Path("week2.toml").read_text().replace("orders = [\n", code))
         for line in code.splitlines() if language == "sh" else ():
             assert command(*shlex.split(line, comments=True)[1:])[0] == 0, line
     assert all(Path(name).exists() for name in ("plan.xlsx", "policies.html", "vehicles.png", "runs/tour/report.html"))
+    assert json.loads(Path("plan2.json").read_text())["replanning"]["new_orders"] == ["A-111"]
 
 
 @pytest.mark.slow
