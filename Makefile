@@ -41,10 +41,12 @@ notebooks: install
 
 # Both runs are timed: leave the machine alone meanwhile.
 results: install
-	rm -rf results/reproduce results/benchmark
+	rm -rf results/reproduce results/benchmark results/library
 	$(BIN)/cpsat-planning reproduce --full --out results/reproduce
 	$(BIN)/cpsat-planning run benchmark --out results/benchmark
 	$(BIN)/cpsat-planning plot results/benchmark
+	$(BIN)/cpsat-planning bundle results/benchmark --out results/library
+	$(BIN)/cpsat-planning verify results/library
 
 wheel: install
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .

@@ -8,10 +8,12 @@ from typer import Exit, Option, Typer
 from cpsat_planning.cli import app as library
 from cpsat_planning.cli.helping import Command, Group
 from experiments import commands
+from experiments.bundles.commands import bundle, enter, verify
 from reductions.cli import app as reduce_app
 
 app = Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (commands.reproduce, commands.run, commands.merge, commands.plot, commands.diff, commands.generate):
+_sweeps = commands.reproduce, commands.run, commands.merge, commands.plot, commands.diff, commands.generate
+for command in (*_sweeps, bundle, verify, enter):
     app.command(cls=Command, rich_help_panel="Research")(command)
 app.add_typer(reduce_app, name="reduce", rich_help_panel="Research")
 library.mount(app)

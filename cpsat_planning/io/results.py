@@ -170,11 +170,21 @@ def parse_rule_names(document: dict[str, Any]) -> tuple[str, ...]:
 def _rows(plan: dict[str, Any], part: str, fields: tuple[str, ...]) -> list[list[Any]]:
     rows = []
     with located(part):
-        for number, written in enumerate(as_list(plan[part]), start=1):
+        is_by_period = part == "shipments" and isinstance(plan[part], dict)
+        for number, written in enumerate(_shipment_rows(plan[part]) if is_by_period else as_list(plan[part]), start=1):
             with located(f"entry {number}"):
                 entry = _named(written, fields) if isinstance(written, list) else written
                 keyed(entry, fields, entry if isinstance(entry, dict) else ())
                 rows.append([parse_id(entry[name]) if name == "order" else _amount(entry, name) for name in fields])
+    return rows
+
+
+def _shipment_rows(by_period: dict[str, Any]) -> list[list[Any]]:
+    rows = []
+    for period, quantities in by_period.items():
+        if not (period.isdecimal() and len(period) < 10 and isinstance(quantities, dict)):
+            raise InputError(f'{quote(period)} is not a period with its orders; write it as "3": {{"A": 20}}')
+        rows += [[order, int(period), quantity] for order, quantity in quantities.items()]
     return rows
 
 

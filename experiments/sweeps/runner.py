@@ -37,10 +37,15 @@ class Outcome:
 
 
 def default_jobs(experiment: Experiment) -> int:
+    runs = experiment.runs
+    return jobs_that_fit(max(run.options.workers for run in runs), max(run.memory_limit_mb for run in runs))
+
+
+def jobs_that_fit(threads: int, memory_limit_mb: float) -> int:
     """Under a control group's memory limit, runs that each keep to their own must not be killed for their sum."""
-    jobs = available_cores() // max(run.options.workers for run in experiment.runs)
+    jobs = available_cores() // threads
     if limit := memory_limit():
-        jobs = min(jobs, int(limit / 1e6 / max(run.memory_limit_mb for run in experiment.runs)))
+        jobs = min(jobs, int(limit / 1e6 / memory_limit_mb))
     return max(1, jobs)
 
 

@@ -1,6 +1,9 @@
 import json
 from pathlib import Path
 
+from experiments.sweeps.execution import make_record
+from experiments.sweeps.solving import solve
+
 QUICK = 'problems = [1, 2]\nmethods = ["cpsat", "dp"]\n[generate]\norders = [2, 3]\nperiods = 3\n'
 # The heuristic cannot prove these, so each run lasts as long as its limit.
 SLOW = f'problems = 4\nmethods = "heuristic"\ntime_limit = 0.3\nseeds = {[*range(8)]}\ngenerate.cost_shape = "concave"'
@@ -15,3 +18,8 @@ def rewrite(folder, change):
     records = lines(folder)
     change(records)
     (Path(folder) / "runs.jsonl").write_text("".join(json.dumps(record) + "\n" for record in records))
+
+
+def run_in_process(runs, jobs):
+    """In place of `run_locally`, whose children take seconds to start. Each run logs its key."""
+    yield from ((run, make_record(run, solve(run) | {"log": f"log of {run.key}"})) for run in runs)

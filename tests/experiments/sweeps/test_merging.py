@@ -7,12 +7,10 @@ import pytest
 from experiments import load_result, load_runs
 from experiments.sweeps import runner
 from experiments.sweeps.config import load_config, parse_config
-from experiments.sweeps.execution import make_record
 from experiments.sweeps.shards import Shard
-from experiments.sweeps.solving import solve
 from tests.support.instances import ROOT
 from tests.support.processes import start
-from tests.support.sweeps import lines, rewrite
+from tests.support.sweeps import lines, rewrite, run_in_process
 
 # Both patterns draw the same instance, so each of the six runs stands for two cells.
 STUDY = """
@@ -28,14 +26,11 @@ figures = [{ x = "problem", y = "cost" }]
 def shards(command, config, monkeypatch):
     """Runs shards of a config into folders of the given names, without the child processes."""
 
-    def in_process(runs, jobs):
-        yield from ((run, make_record(run, solve(run) | {"log": f"log of {run.key}"})) for run in runs)
-
     def run(text=STUDY, **folders):
         for name, shard in folders.items():
             assert command("run", config(text), "--out", name, *(["--shard", shard] if shard else []))[0] == 0
 
-    monkeypatch.setattr(runner, "run_locally", in_process)
+    monkeypatch.setattr(runner, "run_locally", run_in_process)
     return run
 
 
