@@ -21,6 +21,10 @@ class Calendar:
     def last_day_of(self, period: int) -> date:
         return self.first_day(period + 1) - timedelta(days=1)
 
+    def last_due_day_of(self, period: int) -> date:
+        """The last due date that has this period as its deadline."""
+        return self.last_day_of(period) + timedelta(days=self.transit_days)
+
     @property
     def last_day(self) -> date:
         return self.last_day_of(self.periods)

@@ -157,8 +157,9 @@ def _extra_capacity(instance: Instance, makeable: Sequence[int]) -> Iterator[Ext
 
 
 def _postponements(instance: Instance, deadlines: Mapping[str, int | None]) -> tuple[Postponement, ...]:
+    calendar, terms = instance.calendar, instance.terms_by_id
     return tuple(
-        Postponement(name, period, _last_day(instance, period), period - instance.terms_by_id[name].latest)
+        Postponement(name, period, calendar.last_due_day_of(period) if calendar else None, period - terms[name].latest)
         if period
         else Postponement(name, None, None)
         for name, period in deadlines.items()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
@@ -58,10 +58,8 @@ def _due_dates(instance: Instance) -> dict[str, list[date]]:
     """As a column, if there is a calendar: the date that was given, or else the last that the deadline allows."""
     if (calendar := instance.calendar) is None:
         return {}
-    stated, transit = instance.book.due_dates if instance.book else {}, timedelta(days=calendar.transit_days)
-    return {
-        "due": [stated.get(order.id) or calendar.last_day_of(order.deadline) + transit for order in instance.orders]
-    }
+    stated = instance.book.due_dates if instance.book else {}
+    return {"due": [stated.get(order.id) or calendar.last_due_day_of(order.deadline) for order in instance.orders]}
 
 
 def with_order_details(instance: Instance, table: Table) -> Table:

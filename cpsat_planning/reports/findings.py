@@ -27,7 +27,7 @@ def remarks(result: Result) -> list[str]:
 def plan_remarks(result: Result) -> list[str]:
     instance, plan = result.instance, result.plan
     dates = [_earliness(instance, plan), *_lateness(instance, plan), *tight_warnings(instance, plan)] if plan else []
-    return [*dates, *variant_remarks(instance, result.rules), *replanning_remarks(result), *result.notes]
+    return [*replanning_remarks(result), *dates, *variant_remarks(instance, result.rules), *result.notes]
 
 
 def _earliness(instance: Instance, plan: Plan) -> str:
@@ -63,7 +63,7 @@ def tight_warnings(instance: Instance, plan: Plan) -> list[str]:
         f"Warning: {subject} due early in a period whose production {'they need' if several else 'it needs'}. "
         f"{'At worst, order' if several else 'Order'} {quote(worst.order)} must leave by {worst.leave_by}, "
         f"but at an even pace it is not made until {worst.ready}. "
-        "Give such an order an earlier deadline, or allow for it in `transit_days`."
+        "To be safe, make such an order due at the end of the period before."
     ]
 
 

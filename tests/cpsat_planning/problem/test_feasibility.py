@@ -71,3 +71,9 @@ def test_a_short_delay_of_several_orders_is_offered_before_a_long_one():
     assert fewest.startswith("Or postpone 1 order, the fewest that will do, but by up to 4 periods")
     assert "`costs.lateness`" in lateness and "`latest`" in lateness and "`periods`" not in lateness
     assert "needs more `periods`" in str(find_shortfall(example(production_capacity=1)))
+
+
+def test_a_postponements_day_is_a_due_date_with_the_days_in_transit():
+    instance = example(production_capacity=[5, 5, 9, 9], start="2027-03-01", period_days=7, transit_days=9)
+    (move,) = find_shortfall(instance).postponements
+    assert instance.calendar.period_of_due(move.day) == move.period == 3
