@@ -85,7 +85,7 @@ def _timing_document(result: Result) -> dict[str, Any]:
 
 
 def _replanning_document(replanning: Replanning) -> dict[str, Any]:
-    document = asdict(replanning) | {"change_cost": float(replanning.change_cost)}
+    document: dict[str, Any] = asdict(replanning) | {"change_cost": float(replanning.change_cost)}
     for change in document["changes"]:
         for key in ("before", "after"):
             change[key] = [{"period": period, "quantity": quantity} for period, quantity in change[key]]

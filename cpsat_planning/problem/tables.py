@@ -120,7 +120,8 @@ def _window_columns(instance: Instance) -> dict[str, Callable[[ShippingTerms], i
 
 def late_orders_table(instance: Instance, plan: Plan) -> Table:
     late = late_orders(instance, plan)
-    columns, rows = list(LateOrder._fields), [(*order[:-1], float(order.lateness_cost)) for order in late]
+    columns = list(LateOrder._fields)
+    rows: list[Sequence[Any]] = [(*order[:-1], float(order.lateness_cost)) for order in late]
     if calendar := instance.calendar:
         columns.append("ships_from")
         rows = [(*row, calendar.first_day(order.ships)) for row, order in zip(rows, late, strict=True)]
