@@ -44,7 +44,7 @@ _WHAT_TO_SEE = {
     "hardness": "A line that keeps climbing on this logarithmic axis shows time that grows exponentially with m.",
     "methods": "Better is lower and further right in a cactus plot, higher in a profile, and further left in gaps.",
     "quality": "Higher and further left is better. A curve ends below 100% if the method found no plan in some runs.",
-    "effects": "Right of 0, the change raises the measure. Main effects come first, and interactions below the dots.",
+    "effects": "Right of 0, the change raises the measure. Any interactions are below the dotted line.",
     "progress": "A method has proved the optimum where its falling cost meets its rising bound.",
     "premiums": "A dot is one instance, and the further right it lies, the more the policy costs over Problem 1.",
 }

@@ -181,7 +181,8 @@ class _Faults:
         self.full += seeds * math.prod(len(set(levels)) for levels in zip(*design.cells, strict=True))
         self.observed += observed
         estimated, place = {row.factors for row in panel.effects}, f" in {panel.title}" * bool(panel.title)
-        self.unmatched |= {" × ".join(term) + place: None for term in terms_of(design) if term not in estimated}
+        lost = [" × ".join(term) for term in terms_of(design) if term not in estimated]
+        self.unmatched |= dict.fromkeys(term + place for term in (lost if estimated else ["any effect"]))
         self.aliased |= dict.fromkeys(design.aliased)
 
     def told(self, y: str) -> Iterator[str]:
@@ -191,7 +192,7 @@ class _Faults:
                 "combinations of settings and seed. An effect compares only runs that agree in all else."
             )
         if self.unmatched:
-            yield f"No such runs exist for {_some(list(self.unmatched))}, so there is no estimate."
+            yield f"No runs can be compared for {_some(list(self.unmatched))}, so there is no estimate."
         if self.aliased:
             yield f"The effects include those of {_some(list(self.aliased))}, which varied only with other settings."
         if self.constant:

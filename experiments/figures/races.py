@@ -10,7 +10,6 @@ from cpsat_planning.plots.style import axes, literal
 from experiments.figures.headings import set_heading
 from experiments.figures.styles import HANDLE_LENGTH, Styles
 from experiments.figures.summaries import SHIFT_SECONDS, by_method, case_of, gap_of, grouped, is_solved
-from experiments.sweeps.labels import method_label
 from experiments.sweeps.measures import lacks_bound
 from experiments.sweeps.store import Record
 
@@ -21,21 +20,26 @@ def has_race(records: Sequence[Record]) -> bool:
 
 
 def race_figure(records: Sequence[Record], title: str, styles: Styles) -> Figure:
-    """A method that gives plans and never a bound is not in this race."""
-    outsiders = [method for method, runs in by_method(records).items() if not has_race(runs)]
-    records = [record for record in records if method_label(record) not in outsiders]
-    plots = [plot_cactus] if any(map(is_solved, records)) else []
-    plots += [plot_profile] if plots and len(by_method(records)) > 1 else []
-    plots += [] if all(map(is_solved, records)) else [plot_gaps]
+    """A method that proves no case has no time to show, and one that gives no bound has no gap either."""
+    methods = by_method(records)
+    unbounded = [method for method, runs in methods.items() if not has_race(runs)]
+    provers = [method for method, runs in methods.items() if any(map(is_solved, runs))]
+    timed = [run for method in provers for run in methods[method]]
+    bounded = [run for method, runs in methods.items() if method not in unbounded for run in runs]
+    plots = [(plot_cactus, timed)] if provers else []
+    plots += [(plot_profile, timed)] if len(provers) > 1 else []
+    plots += [] if all(map(is_solved, bounded)) else [(plot_gaps, bounded)]
     figure = Figure(figsize=(max(6, 4.1 * len(plots)), 4.3), layout="constrained")
-    for ax, plot in zip(figure.subplots(1, len(plots), squeeze=False)[0], plots, strict=True):
-        plot(records, styles, ax)
+    for ax, (plot, runs) in zip(figure.subplots(1, len(plots), squeeze=False)[0], plots, strict=True):
+        plot(runs, styles, ax)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if handles:
         figure.legend(
             handles, labels, loc="outside lower center", ncols=1 + len(plots), frameon=False, handlelength=HANDLE_LENGTH
         )
-    set_heading(figure, title, [f"Left out, for giving no bounds: {', '.join(outsiders)}."] if outsiders else [])
+    untimed = [method for method in methods if provers and method not in (*provers, *unbounded)]
+    absent = {"Left out, for giving no bounds": unbounded, "Among the gaps alone, for proving no case": untimed}
+    set_heading(figure, title, [f"{reason}: {', '.join(names)}." for reason, names in absent.items() if names])
     return figure
 
 

@@ -90,8 +90,9 @@ _EXPLANATIONS = {
         "and than the best bound, that any run found for its case."
     ),
     "Savings": (
-        "What the reference method's plan saves against another method's, as a share of the other's cost. Low and high "
-        "are the ends of the mean's 95% interval over the seeds. At least and at most say where proofs could move it."
+        "What the reference method's plan saves against another method's, as a share of the other's cost, in the "
+        "runs where both have a plan. Low and high are the ends of the mean's 95% interval over the seeds. At least "
+        "and at most say where proofs could move it."
     ),
     "Premiums": (
         "How much more than Problem 1 each policy costs. Each cell of the design counts as an instance, even if "
@@ -138,6 +139,7 @@ def write_report(folder: Path) -> list[Path]:
     explained = []
     for name, analysis in analyses.items():
         parts, notes = list(map(for_print, analysis.printed())), [_FACTORIAL, *analysis.notes]
+        notes += ["At least and at most say where proofs could move each estimate."] * ("at least" in parts[0].columns)
         files |= {f"tables/{name}.csv": csv_text(analysis.data()), f"tables/{name}.tex": latex_text(parts, notes)}
         explained += [(part, "" if place else printable(" ".join(notes))) for place, part in enumerate(parts)]
     explained += [_explained(table) for table in tables if table.rows]
