@@ -18,6 +18,7 @@ FILE_NAME = "best-known.csv"
 COLUMNS = ("instance", "problem", "cost", "lower_bound", "proved_by")
 _SEPARATORS = ",;\t|"
 _NUMBER = re.compile(r"[+-]?[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]+)?|inf", re.IGNORECASE)
+_GROUPED = re.compile(r"[0-9]{1,3}([.,'\s][0-9]{3})+([.,][0-9]+)?")
 
 
 class Row(NamedTuple):
@@ -103,7 +104,9 @@ def _row_faults(row: Row, case: Case) -> Iterator[str]:
         ("cost", row.cost, case.cost, priced),
         ("lower_bound", row.lower_bound, case.lower_bound, f"{case.bound_by} gave {figure(case.lower_bound)}"),
     ):
-        if cell and _number(cell) is None:
+        if _number(cell) != value and _GROUPED.fullmatch(cell):
+            yield f"{name} is {quote(cell)}, but {truth}; if that groups thousands, save it without the marks"
+        elif cell and _number(cell) is None:
             yield f"{name} is {quote(cell)}, which is not a plain number, and {truth}"
         elif _number(cell) != value:
             yield f"{name} is {quote(cell)}, but {truth}"
@@ -113,5 +116,5 @@ def _row_faults(row: Row, case: Case) -> Iterator[str]:
 
 
 def _number(cell: str) -> float | None:
-    """A comma is a decimal mark. One that groups thousands gives a figure that is reported as false."""
+    """A comma is a decimal mark."""
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None

@@ -19,7 +19,7 @@ from cpsat_planning.problem.checker import check, list_violations
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import merge_shipments
 from cpsat_planning.problem.policy import parse_policy
-from cpsat_planning.problem.validation import as_list, exact_number, keyed
+from cpsat_planning.problem.validation import as_list, exact_number, keyed, whole_number
 from experiments.bundles.cases import NO_PLAN, BestPlan, Case, Proof, figure
 from experiments.sweeps.lists import as_table, as_text
 from experiments.sweeps.runs import fingerprint_of
@@ -166,8 +166,8 @@ def _parse_finding(written: object) -> tuple[float, tuple[str, ...]]:
 
 def _read(bundle: Path, name: str) -> dict[str, Any]:
     document = read_document(inside(bundle, name))
-    if keyed(document, ("format",), document)["format"] != FORMAT:
-        raise NewerFormat(
-            f"format {quote(document['format'])} is not one that this release reads; upgrade cpsat-planning"
-        )
+    stated = keyed(document, ("format",), document)["format"]
+    with located("format"):
+        if whole_number(stated, least=FORMAT) > FORMAT:
+            raise NewerFormat(f"{stated} is not one that this release reads; upgrade cpsat-planning")
     return document

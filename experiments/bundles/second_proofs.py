@@ -20,7 +20,8 @@ MEMORY_LIMIT_MB = 4000
 # Each of these builds on the one before, so they count as one.
 _RELAXATIONS = frozenset({BoundSource.LINEAR_RELAXATION, BoundSource.LAGRANGIAN_RELAXATION, BoundSource.LABEL_SEARCH})
 _OWN_ENGINES = dict.fromkeys(("dp", "algorithm1", "algorithm1-pruned"), frozenset({BoundSource.RECURSION}))
-_OWN_ENGINES |= dict.fromkeys(("auto", "heuristic"), _RELAXATIONS)  # they narrow what auto's general solvers get
+# These run auto's steps, in which the relaxations narrow what a general solver is given.
+_OWN_ENGINES |= dict.fromkeys(("auto", "heuristic", "hierarchical", "myopic"), _RELAXATIONS)
 
 
 @dataclass

@@ -10,7 +10,7 @@ from pydantic import Field
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.documents import read_document, to_json
 from cpsat_planning.io.files import write_atomically
-from cpsat_planning.problem.validation import as_list
+from cpsat_planning.problem.validation import as_list, whole_number
 from experiments.schema import Settings
 from experiments.sweeps.config import Experiment
 from experiments.sweeps.lists import MOST_RUNS
@@ -64,7 +64,7 @@ def read_notes(folder: Path) -> list[ShardNote]:
     with located(path):
         try:
             document = read_document(path)
-            if document["format"] == FORMAT:
+            if whole_number(document["format"]) == FORMAT:
                 return [ShardNote.parse(each) for each in as_list(document["shards"])]
         except (InputError, KeyError):
             raise InputError("the file is damaged; delete it, and the same `run --shard` writes it again") from None

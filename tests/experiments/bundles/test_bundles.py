@@ -110,6 +110,8 @@ FAULTS = {
     "but its plan costs": lambda: set_cell("cost", "1"),
     "which is not a plain number": lambda: set_cell("cost", "=1+1"),
     "lower_bound is '1', but dp (recursion) gave": lambda: set_cell("lower_bound", "1"),
+    "if that groups thousands": lambda: set_cell("cost", "1,234"),
+    "format: 'one' is not a number": lambda: edit(PLAN, lambda plan: plan.update(format="one")),
     "proved_by is 'scip'": lambda: set_cell("proved_by", "scip"),
     "no instance '../runs/view.json'": lambda: set_cell("instance", "../runs/view.json"),
     "is on line 2 too": lambda: set_cell("problem", "5"),
