@@ -12,7 +12,7 @@ from reductions.three_partition.decider import decide
 from reductions.three_partition.gaps import reduce_with_gap
 from reductions.three_partition.generators import all_instances, no_instance, yes_instance
 from reductions.three_partition.problem import ThreePartition
-from reductions.two_partition import TwoPartition
+from reductions.three_partition.two_partition import TwoPartition
 from reductions.verification import verify
 
 __all__ = [

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 from experiments.claims import hardness
 from experiments.claims.claim import Claim, Statement
 from experiments.claims.constructions import MAP, examine_construction, examine_mistakes
-from reductions import TwoPartition, no_instance, reduce_with_gap
+from reductions import ThreePartition, TwoPartition, no_instance, reduce_with_gap
 from reductions.three_partition.controls import wrong_gaps
 from reductions.three_partition.gaps import Restriction
 
@@ -17,7 +17,7 @@ _METHOD = "an independent decider against CP-SAT, which is asked for any plan wi
 def examine_gaps(most_items: int, largest: int, seeds: int) -> Iterator[Claim]:
     lists = combinations_with_replacement(range(1, largest + 1), most_items)
     halves = [TwoPartition(sizes) for sizes in lists if sum(sizes) % 2 == 0]
-    sources = [*halves, *hardness.sources({}, (2, 3), seeds)]
+    sources: list[ThreePartition | TwoPartition] = [*halves, *hardness.sources({}, (2, 3), seeds)]
     sample = f"Partition with {most_items} items of sizes up to {largest}, and 3-Partition with 2 and 3 triples"
     statement = "Unless P = NP, Problems 2, 3, 4 and 6 have no approximation ratio, even with two periods."
     yield examine_construction(

@@ -12,7 +12,7 @@ from cpsat_planning.problem.policy import Policy, parse_policy
 from reductions.construction import Construction, Decision
 from reductions.three_partition.decider import decide
 from reductions.three_partition.problem import Partition, ThreePartition
-from reductions.two_partition import TwoPartition
+from reductions.three_partition.two_partition import TwoPartition
 
 THEOREM_OF_PROBLEM = {2: 6, 3: 7, 4: 8, 6: 11}
 

@@ -13,7 +13,7 @@ from cpsat_planning.problem.validation import exact_number
 from reductions.construction import blaming_overflow_on
 from reductions.three_partition.constructions import Reduction, orders_for
 from reductions.three_partition.problem import ThreePartition
-from reductions.two_partition import TwoPartition
+from reductions.three_partition.two_partition import TwoPartition
 
 
 class Restriction(StrEnum):

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import NullFormatter
 
 from cpsat_planning.plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from experiments.figures.evidence.column import column_figure
@@ -67,7 +68,7 @@ def size_figure(larger_vehicles: Sequence[Record], more_loads: Sequence[Record])
     plot_medians(more_loads, lambda run: int(run["size"]["demand"]) // capacity(run), by_method, lower)
     title = f"More loads, the same vehicles (K = {capacity(more_loads[0])})"
     lower.set(title=title, xlabel="D/K (loads ordered)", xscale="log")
-    handles = [Line2D([], [], color=c, marker=m, linestyle=d, label=name) for name, (c, m, d) in _METHODS.items()]
+    handles = [upper.plot([], [], d, color=c, marker=m, label=name)[0] for name, (c, m, d) in _METHODS.items()]
     figure.legend(handles=[*handles, _censored_handle()], loc="outside lower center", ncols=4, handlelength=1.6)
     seeds, first = len({run["seed"] for run in more_loads}), more_loads[0]
     return figure, (
@@ -109,6 +110,7 @@ def plot_medians(
     ax.annotate("limit", (0, limit), (2, 2), ax.get_yaxis_transform(), "offset points", color=GREY)
     ax.set(yscale="log", ylabel="Median time (s)")
     ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_formatter(NullFormatter())
     return ax
 
 
