@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
@@ -17,9 +17,10 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.loading import load_vehicles
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, released_per_period, shipped_per_period
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.replanning import Change
 from cpsat_planning.problem.timing import LateOrder, TightOrder, late_orders, tight_orders
 from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
-from cpsat_planning.problem.variants.variant import ShippingTerms
+from cpsat_planning.problem.variants.variant import Parts, ShippingTerms
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -57,10 +58,8 @@ def _due_dates(instance: Instance) -> dict[str, list[date]]:
     """As a column, if there is a calendar: the date that was given, or else the last that the deadline allows."""
     if (calendar := instance.calendar) is None:
         return {}
-    stated, transit = instance.book.due_dates if instance.book else {}, timedelta(days=calendar.transit_days)
-    return {
-        "due": [stated.get(order.id) or calendar.last_day_of(order.deadline) + transit for order in instance.orders]
-    }
+    stated = instance.book.due_dates if instance.book else {}
+    return {"due": [stated.get(order.id) or calendar.last_due_day_of(order.deadline) for order in instance.orders]}
 
 
 def with_order_details(instance: Instance, table: Table) -> Table:
@@ -121,7 +120,8 @@ def _window_columns(instance: Instance) -> dict[str, Callable[[ShippingTerms], i
 
 def late_orders_table(instance: Instance, plan: Plan) -> Table:
     late = late_orders(instance, plan)
-    columns, rows = list(LateOrder._fields), [(*order[:-1], float(order.lateness_cost)) for order in late]
+    columns = list(LateOrder._fields)
+    rows: list[Sequence[Any]] = [(*order[:-1], float(order.lateness_cost)) for order in late]
     if calendar := instance.calendar:
         columns.append("ships_from")
         rows = [(*row, calendar.first_day(order.ships)) for row, order in zip(rows, late, strict=True)]
@@ -162,6 +162,17 @@ def orders_table(instance: Instance, plan: Plan) -> Table:
         for name, size, due in instance.orders
     ]
     return with_order_details(instance, Table("Orders", list(columns), list(zip(*columns.values(), strict=True))))
+
+
+def changes_table(instance: Instance, changes: Sequence[Change]) -> Table:
+    """With a calendar a part is named by its period's first day, since the periods have new numbers."""
+
+    def in_words(parts: Parts) -> str:
+        calendar = instance.calendar
+        return ", ".join(f"{calendar.first_day(t) if calendar else f'period {t}'} ({units})" for t, units in parts)
+
+    rows = [(c.order, in_words(c.before), in_words(c.after), c.was_forced, c.reason) for c in changes]
+    return with_order_details(instance, Table("Changes", ("order", "before", "after", "forced", "reason"), rows))
 
 
 def conflict_table(instance: Instance, conflict: Conflict) -> Table:
