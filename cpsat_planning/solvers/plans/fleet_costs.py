@@ -13,34 +13,72 @@ from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from cpsat_planning.problem.instance import Instance
+from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.paper.state_tables import tabulate
 
 Changes: TypeAlias = tuple[tuple[int, int], ...]  # by rising period, from 0: how many more vehicles it sends
 _Table: TypeAlias = NDArray[np.float64]  # costs have at most 15 digits, so these are exact
 
 
-def most_held(instance: Instance, vehicles: int) -> list[int]:
-    """Into each period and out of the last, if no more than this many vehicles are sent in all."""
-    return [0, *(min(total, vehicles) for total in accumulate(instance.type2_arrivals[:-1])), 0]
+_MOST_ENTRIES = 2_000_000  # in one period's step, and a tenth of those in all tables
+
+
+def exact_fleet(instance: Instance, plan: Plan) -> "FleetCosts | None":
+    """For the plan's vehicles, and for any that later shipments of its units take. None if the tables are too large."""
+    vehicles = [row.type1 + row.type2 for row in plan.periods]
+    most = sum(vehicles) + instance.periods  # a period may gain a part load
+    held = [0, *(min(total, most) for total in accumulate(instance.type2_arrivals[:-1])), 0]
+    uses = min(max(vehicles), max(held) + max(instance.type2_arrivals)) + 1
+    is_small = (max(held) + 1) * max(uses, instance.periods / 10) <= _MOST_ENTRIES
+    return FleetCosts(instance, vehicles, held) if is_small else None
+
+
+class FixedFleet:
+    """Far quicker, and never too low: each period keeps its Type II vehicles, as far as it still needs them."""
+
+    def __init__(self, instance: Instance, plan: Plan) -> None:
+        self._costs, self._type2 = instance.whole_costs, [row.type2 for row in plan.periods]
+        self.vehicles = [row.type1 + row.type2 for row in plan.periods]
+
+    def change_in_cost(self, earlier: Changes, last: int, more: int) -> int:
+        return sum(self._cost(t, extra) - self._cost(t, 0) for t, extra in (*earlier, (last, more)) if extra)
+
+    def apply(self, changes: Changes) -> None:
+        for t, more in changes:
+            self.vehicles[t] += more
+            self._type2[t] = min(self._type2[t], self.vehicles[t])
+
+    def type2_use(self) -> list[int]:
+        return self._type2
+
+    def _cost(self, t: int, more: int) -> int:
+        used = min(self._type2[t], sent := self.vehicles[t] + more)
+        return self._costs.type1[t].units(sent - used) + self._costs.type2[t].units(used)
 
 
 class FleetCosts:
-    """`most_vehicles` limits all the vehicles that will ever be asked about."""
+    """`most_held` limits the vehicles held into each period, and out of the last."""
 
-    def __init__(self, instance: Instance, vehicles: Sequence[int], most_vehicles: int) -> None:
-        self._instance, self.vehicles, self._held = instance, list(vehicles), most_held(instance, most_vehicles)
+    def __init__(self, instance: Instance, vehicles: Sequence[int], most_held: Sequence[int]) -> None:
+        self._instance, self.vehicles, self._held = instance, list(vehicles), most_held
         self._waiting = [
             tabulate(cost, most) + 0.0 for cost, most in zip(instance.whole_costs.waiting, self._held[1:], strict=True)
         ]
         self._before, self._after = {0: np.zeros(1)}, {instance.periods: np.zeros(1)}
         self._hires: dict[tuple[int, int], _Table] = {}
         self._least: float | None = None
+        self._known: dict[tuple[Changes, int, int], int] = {}
         self._forget(0, instance.periods - 1)
 
     def change_in_cost(self, earlier: Changes, last: int, more: int) -> int:
         """If the `earlier` periods change, and period `last`, which comes after them, sends `more`."""
         if not (earlier or more):
             return 0
+        if (key := (earlier, last, more)) not in self._known:
+            self._known[key] = self._work_out(earlier, last, more)
+        return self._known[key]
+
+    def _work_out(self, earlier: Changes, last: int, more: int) -> int:
         if (last, more) not in self._met:
             self._met[last, more] = self._step_back(last, self.vehicles[last] + more, self._from(last + 1))
         if self._least is None:
@@ -66,7 +104,7 @@ class FleetCosts:
     def _forget(self, first: int, last: int) -> None:
         self._before = {t: table for t, table in self._before.items() if t <= first}
         self._after = {t: table for t, table in self._after.items() if t > last}
-        self._least = None
+        self._least, self._known = None, {}
         self._met: dict[tuple[int, int], _Table] = {}
         self._tried: dict[Changes, list[_Table]] = {}
 

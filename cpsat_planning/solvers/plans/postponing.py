@@ -1,25 +1,25 @@
 """Moves shipments later for as long as the cost does not rise, so that no order ships early for nothing.
 
 A move takes one part of an order, or all its parts before some period, to a period up to its deadline. It is priced
-with the cheapest production and vehicles for the shipments that result.
+with the cheapest production and vehicles for the shipments that result. A first round, which finds most moves, keeps
+the Type II vehicles where they are.
 """
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, cycle
 
 from cpsat_planning.problem.checker import check, price
 from cpsat_planning.problem.completion import least_carried, plan_without_waste
 from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period, vehicles_needed
+from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.variants.change_charges import parts_by_order
 from cpsat_planning.problem.variants.variant import ShippingTerms
-from cpsat_planning.solvers.plans.fleet_costs import Changes, FleetCosts, most_held
+from cpsat_planning.solvers.plans.fleet_costs import Changes, FixedFleet, FleetCosts, exact_fleet
 
 POSTPONING = "postponing"
-_MOST_ENTRIES = 2_000_000  # in one period's step of the fleet's recursion
-_SECONDS, _SECONDS_AN_ORDER, _MOST_SHARE = 0.05, 3e-4, 0.05
+_SECONDS, _SECONDS_AN_ORDER, _MOST_SHARE = 0.1, 8e-4, 0.08
 
 
 def seconds_to_postpone(instance: Instance, time_limit: float) -> float:
@@ -29,22 +29,29 @@ def seconds_to_postpone(instance: Instance, time_limit: float) -> float:
 
 def postpone(instance: Instance, policy: Policy, plan: Plan, is_time_up: Callable[[], bool]) -> tuple[Plan, bool]:
     """A plan that costs no more, and whether every move was tried on it."""
-    ledger, has_moved = _Ledger(instance, policy, plan), True
-    while has_moved:
-        has_moved = False
-        early = (terms for terms in instance.terms if ledger.is_early(terms))
-        for terms in sorted(early, key=lambda terms: -min(ledger.parts[terms.order.id])):
-            if is_time_up():
-                return ledger.plan(), False
-            has_moved |= any(ledger.move_if_free(terms, sources, target) for sources, target in ledger.moves(terms))
-    return ledger.plan(), ledger.has_tried_all
+    quick = _Ledger(instance, policy, plan, FixedFleet(instance, _lean(instance, policy, plan)))
+    if not quick.make_free_moves(is_time_up):
+        return quick.plan(), False
+    if not any(map(quick.is_early, instance.terms)):
+        return quick.plan(), True
+    plan = quick.plan()
+    if (fleet := exact_fleet(instance, _lean(instance, policy, plan))) is None:
+        return plan, False
+    exact = _Ledger(instance, policy, plan, fleet)
+    exact.hire_anew()
+    is_complete = exact.make_free_moves(is_time_up)
+    return exact.plan(), is_complete
+
+
+def _lean(instance: Instance, policy: Policy, plan: Plan) -> Plan:
+    return plan_without_waste(instance, policy, plan.shipments, [row.type2 for row in plan.periods])
 
 
 class _Ledger:
     """A plan's shipments, with what they take in each period. Periods count from 0."""
 
-    def __init__(self, instance: Instance, policy: Policy, plan: Plan) -> None:
-        self._instance, self._policy, self._original = instance, policy, plan
+    def __init__(self, instance: Instance, policy: Policy, plan: Plan, fleet: FixedFleet | FleetCosts) -> None:
+        self._instance, self._policy, self._fleet = instance, policy, fleet
         self._plan: Plan | None = plan
         self.parts = {
             order: {t - 1: units for t, units in own} for order, own in parts_by_order(plan.shipments).items()
@@ -54,17 +61,26 @@ class _Ledger:
         self._shared = shipped_per_period(
             instance, (s for s in plan.shipments if self._shares(instance.terms_by_id[s.order]))
         )
-        self._vehicles = vehicles_needed(instance, policy, plan.shipments)
-        # Merging parts adds no vehicle of an order's own, and at most one part load to a period.
-        most = sum(self._vehicles) + instance.periods
-        widest = max(most_held(instance, most)) + 1
-        is_small = widest * (min(max(self._vehicles), widest + max(instance.type2_arrivals)) + 1) <= _MOST_ENTRIES
-        self._fleet = (
-            FleetCosts(instance, self._vehicles, most)
-            if is_small and widest * instance.periods <= 10 * _MOST_ENTRIES
-            else None
-        )
-        self.has_tried_all = True
+
+    def make_free_moves(self, is_time_up: Callable[[], bool]) -> bool:
+        """Returns whether none is left. It goes round the early orders until a whole round has moved none."""
+        early = [terms for terms in self._instance.terms if self.is_early(terms)]
+        early.sort(key=lambda terms: -min(self.parts[terms.order.id]))
+        unmoved = 0
+        for terms in cycle(early):
+            if unmoved == len(early):
+                break
+            if is_time_up():
+                return False
+            unmoved = 0 if any(self.move_if_free(terms, *move) for move in self.moves(terms)) else unmoved + 1
+        return True
+
+    def hire_anew(self) -> None:
+        """Moves are priced against the fleet's own choice of vehicles, so the plan takes that where it is cheaper."""
+        before, self._plan = self.plan(), None
+        is_cheaper = sum(price(self._instance, self.plan())) < sum(price(self._instance, before))
+        if not is_cheaper or (self._instance.rules and not self._keeps_own_rules(before)):
+            self._plan = before
 
     def is_early(self, terms: ShippingTerms) -> bool:
         """An order that ships as it was planned before is left alone."""
@@ -85,10 +101,14 @@ class _Ledger:
         moved[target], fleet = -sum(moved.values()), instance.vehicles_for
         loads = {t: self._shared[t] if shares else parts.get(t, 0) for t in moved}
         changes = tuple((t, fleet(loads[t] + units) - fleet(loads[t])) for t, units in moved.items())
-        if instance.dispatch_capacity and self._vehicles[target] + changes[-1][1] > instance.dispatch_capacity[target]:
+        if (
+            instance.dispatch_capacity
+            and self._fleet.vehicles[target] + changes[-1][1] > instance.dispatch_capacity[target]
+        ):
             return False
         holding, needed = self._holding_change(moved)
-        if holding == math.inf or holding + self._fleet_change(changes) > 0:
+        earlier = tuple(change for change in changes[:-1] if change[1])
+        if holding == math.inf or holding + self._fleet.change_in_cost(earlier, *changes[-1]) > 0:
             return False
         before = self.plan() if instance.rules else None
         undone = {t: self._needed[t] for t in needed}
@@ -104,8 +124,7 @@ class _Ledger:
     def plan(self) -> Plan:
         if self._plan is None:
             shipments = (Shipment(order, t + 1, units) for order, own in self.parts.items() for t, units in own.items())
-            type2 = self._fleet.type2_use() if self._fleet else [row.type2 for row in self._original.periods]
-            self._plan = plan_without_waste(self._instance, self._policy, shipments, type2)
+            self._plan = plan_without_waste(self._instance, self._policy, shipments, self._fleet.type2_use())
         return self._plan
 
     def _shares(self, terms: ShippingTerms) -> bool:
@@ -120,7 +139,7 @@ class _Ledger:
         instance, first, t = self._instance, min(moved), max(moved)
         costs, supply, storage = instance.whole_costs.holding, instance.unit_supply, instance.storage_capacity
         change, delayed, carried, needed = 0, 0, self._needed[t], {}
-        while t and (t > first or carried != self._needed[t] or t == first):
+        while t and (t >= first or carried != self._needed[t]):
             carried = max(0, carried + self._shipped[t] + moved.get(t, 0) - supply[t])
             delayed, t = delayed + moved.get(t, 0), t - 1
             left, needed[t] = instance.opening_stock - self._gone[t], carried
@@ -131,25 +150,17 @@ class _Ledger:
                 change += costs[t].units(new) - costs[t].units(old)
         return change, needed
 
-    def _fleet_change(self, changes: Changes) -> float:
-        earlier, (last, more) = tuple(change for change in changes[:-1] if change[1]), changes[-1]
-        if self._fleet:
-            return self._fleet.change_in_cost(earlier, last, more)
-        self.has_tried_all &= not (earlier or more)
-        return math.inf if earlier or more else 0
-
     def _apply(
         self, terms: ShippingTerms, moved: Mapping[int, int], changes: Changes, needed: Mapping[int, int]
     ) -> None:
         parts, self._plan = self.parts[terms.order.id], None
-        for (t, units), (_, more) in zip(moved.items(), changes, strict=True):
+        for t, units in moved.items():
             if left := parts.pop(t, 0) + units:
                 parts[t] = left
-            self._shipped[t], self._vehicles[t] = self._shipped[t] + units, self._vehicles[t] + more
+            self._shipped[t] += units
             self._shared[t] += units * self._shares(terms)
         for t in range(min(moved), max(moved)):
             self._gone[t] = self._shipped[t] + (self._gone[t - 1] if t else 0)
         for t, stock in needed.items():
             self._needed[t] = stock
-        if self._fleet:
-            self._fleet.apply(changes)
+        self._fleet.apply(changes)

@@ -123,7 +123,13 @@ def _conflict_of(found: Result, held: Frozen, frozen: int) -> Conflict | None:
     caveat = f"The shipments of the first {frozen} period{'s' * (frozen > 1)} are frozen; freeze fewer."
     if short := found.shortfall:
         cause = f"{short.due} units must ship by period {short.period}, and production_capacity gives {short.capacity}."
-        return Conflict(held.users_orders(short.orders), caveat=f"{cause} {caveat}")
+        orders, excess = [], short.excess
+        for name in sorted(short.orders, key=lambda name: held.instance.terms_by_id[name].order.size):
+            if (size := held.instance.terms_by_id[name].order.size) < excess:
+                excess -= size  # the rest are too much without it
+            else:
+                orders.append(name)
+        return Conflict(held.users_orders(orders), is_minimal=True, caveat=f"{cause} {caveat}")
     conflict = found.conflict
     return conflict and replace(conflict, orders=held.users_orders(conflict.orders), caveat=caveat if frozen else "")
 

@@ -32,9 +32,11 @@ class SearchNeighbourhoods(Task):
 
     def run(self, work: float) -> None:
         search, end = self.search, self.search.own_work + work
-        while not (search.done or self.is_finished) and search.own_work < end - self.tuning.neighbourhood_work / 2:
+        while not (search.done or self.is_finished):
             is_solved = self._improve(self._draw_periods())
             self._span = max(_LEAST_SPAN, min(search.instance.periods, self._span + (1 if is_solved else -1)))
+            if search.own_work > end - self.tuning.neighbourhood_work / 2:
+                return
 
     def _draw_periods(self) -> set[int]:
         """One run of periods. An own rule may tie distant periods together, so then there may be two."""

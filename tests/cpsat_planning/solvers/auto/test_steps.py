@@ -45,6 +45,8 @@ def capped(instance, most):
     return instance.with_rules((rule,))
 
 
+EARLY_FLEET = generate(1, orders=16, periods=12, type2_pattern="first", type2_supply=1.2)
+
 # The instance, the problem, the work limit, and what the step does there
 CASES = {
     "polynomial": (generate(orders=200, periods=30, full_loads=True, cost_shape="stationary"), 5, 0.02, proves),
@@ -63,8 +65,8 @@ CASES = {
     "dive": (concave(60, 10), 4, 0.3, saves_a_percent),
     "papers-problem": (replace(lumpy_book(1, 10**5, periods=25), dispatch_capacity=1000), 1, 0.6, proves),
     "without-rules": (capped(concave(40, 10), 10**4), 3, 0.2, halves_the_gap),
-    "any-plan": (capped(concave(16, 8, type2_pattern="first", type2_supply=1.5), 46), 3, 0.15, finds_a_plan),
-    "neighbourhoods": (capped(concave(16, 12, type2_pattern="first", type2_supply=1.5), 60), 4, 0.4, saves_a_percent),
+    "any-plan": (capped(EARLY_FLEET, 55), 3, 0.3, finds_a_plan),
+    "neighbourhoods": (capped(EARLY_FLEET, 55), 3, 0.9, saves_a_percent),
     "item-models": (generate(orders=24, periods=6), 2, 0.3, proves),
     "scip": (generate(orders=2000, periods=12, cost_shape="fixed"), 1, 0.4, proves),
     "highs": (generate(orders=70, periods=5), 4, 1.0, proves),
@@ -94,7 +96,7 @@ def test_auto_is_clearly_worse_without_the_step(monkeypatch, step):
     if step.cold:
         monkeypatch.setattr(compiling, "load_for", never_compiled)
     result, without = (
-        solve(instance, problem, time_limit=600, workers=1, work_limit=work, parameters={"skip": skip})
+        solve(instance, problem, time_limit=120, workers=1, work_limit=work, parameters={"skip": skip})
         for skip in ([], [step.name])
     )
     assert is_better(result, without)
@@ -103,3 +105,9 @@ def test_auto_is_clearly_worse_without_the_step(monkeypatch, step):
 def test_a_cold_step_does_not_run_once_the_kernels_are_compiled():
     instance, problem, work, _ = CASES["dive"]
     assert "dive" not in [step.name for step in solve(instance, problem, workers=1, work_limit=work / 10).steps]
+
+
+def test_a_short_last_turn_of_neighbourhoods_still_reaches_the_work_limit():
+    others = {"skip": [step.name for step in STEPS if step.name != "neighbourhoods"]}
+    instance = replace(generate(orders=30, periods=20), max_early=2)
+    assert solve(instance, 3, workers=1, work_limit=0.04, parameters=others).stopped_by == "work"

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 from cpsat_planning import InputError, Instance, Order, Policy, Rule, check, compare, complete_plan, solve
-from cpsat_planning.solvers.plans import postponing
+from cpsat_planning.solvers.plans import fleet_costs, postponing
 from cpsat_planning.solvers.plans.construction import ship_when_made
 from experiments import generate
 from tests.support.instances import ROOT, manual_example
@@ -92,6 +92,6 @@ def test_an_own_rule_stops_a_move():
 def test_it_says_when_time_or_memory_cut_it_short(monkeypatch):
     instance, early = indifferent()
     assert postponing.postpone(instance, Policy(4), early, lambda: True) == (early, False)
-    monkeypatch.setattr(postponing, "_MOST_ENTRIES", 0)
-    result = solve(instance, 4, start=early)
-    assert periods_of(result) == [1, 1, 1] and "might still ship later" in result.notes[0]
+    monkeypatch.setattr(fleet_costs, "_MOST_ENTRIES", 0)
+    result = solve(manual_example(), 3)
+    assert result.cost == 154 and "might still ship later" in result.notes[0]
