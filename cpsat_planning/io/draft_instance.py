@@ -96,7 +96,7 @@ def draft_instance(table: Path, reading: Reading, settings: Mapping[str, object]
         last=calendar.last_day_of(middle) if calendar else middle,
         holding=Decimal(f"{max(50 / typical, 1e-6):.1g}"),
         lateness=_LATENESS if needs_rate else "",
-        columns=to_toml({"id": "", **instance.book.headers}),
+        columns=to_toml({"id": ""} | {key: name for key, name in instance.book.headers.items() if key in COLUMN_KEYS}),
         table=to_toml(rules) + "".join(f"# {key} = {text}\n" for key, text in _EXAMPLES.items() if key not in rules),
     )
     return Draft(text, instance)

@@ -15,6 +15,7 @@ from typing import TypeAlias
 
 from cpsat_planning import limits
 from cpsat_planning.errors import InputError, InputWarning, quote
+from cpsat_planning.io.code_pages import latin_code_page
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -86,8 +87,9 @@ def _guess_code_page(data: bytes, remedy: str, sense: Callable[[str], int] | Non
     if b"\0" in data:
         raise InputError("this is not a text file")
     sample = b" ".join(word for word in re.split(rb"[,;\t\r\n]", data[:1_000_000]) if not word.isascii())[:20_000]
-    name = "cp1252"
-    if _GARBLED.search(sample.decode(name, "replace")):
+    latin = latin_code_page(sample)
+    name = latin or "cp1252"
+    if not latin and _GARBLED.search(sample.decode(name, "replace")):
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

@@ -11,8 +11,10 @@ from cpsat_planning.io.tabular.headers import named_positions
 from cpsat_planning.io.tabular.lines import Line
 from cpsat_planning.io.tabular.remarks import first_of
 from cpsat_planning.io.tabular.settings import Reading, setting
+from cpsat_planning.io.tabular.shipped_lines import about_shipped
 from cpsat_planning.io.tabular.sizes import unit_in
 from cpsat_planning.io.tabular.vocabulary import fold, fold_header
+from cpsat_planning.problem.calendar import Calendar
 
 _MOST_STATUSES = 50
 """A column with more distinct values than this is free text, whatever words it holds."""
@@ -25,9 +27,11 @@ _PURPOSES = {
 }
 
 
-def cautions(header: Sequence[str], columns: Columns, lines: Sequence[Line], reading: Reading) -> Iterator[str]:
+def cautions(
+    header: Sequence[str], columns: Columns, lines: Sequence[Line], reading: Reading, calendar: Calendar | None
+) -> Iterator[str]:
     rules = reading.rules
-    if len(units := Counter(filter(None, (unit_in(line.cells[columns.size]).lower() for line in lines)))) > 1:
+    if len(units := _units(Counter([line.cells[columns.size] for line in lines]))) > 1:
         yield f"The sizes in {quote(header[columns.size])} are added up, though their units differ: {_tally(units)}."
     chosen, skipped = (
         {at for name in rule for at in named_positions(header, name)} for rule in (rules.only, rules.skip)
@@ -39,10 +43,17 @@ def cautions(header: Sequence[str], columns: Columns, lines: Sequence[Line], rea
             yield f"The column {quote(name)} is ignored: a number in {quote(header[columns.deadline])} has no year."
         if at not in columns and at not in chosen:
             values = Counter(map(as_text, [line.cells[at] for line in lines]))
-            if caution := _about(name, values, is_filtered=at in skipped) or _unnamed_key(
-                name, values, reading.columns
-            ):
+            caution = _about(name, values, is_filtered=at in skipped) or _unnamed_key(name, values, reading.columns)
+            if caution := caution or about_shipped(name, values, calendar):
                 yield caution
+
+
+def _units(sizes: Counter[object]) -> Counter[str]:
+    units = Counter[str]()
+    for size, count in sizes.items():
+        if unit := unit_in(size):
+            units[unit.lower()] += count
+    return units
 
 
 def _about(name: str, values: Counter[str], is_filtered: bool) -> str | None:
@@ -57,14 +68,15 @@ def _about(name: str, values: Counter[str], is_filtered: bool) -> str | None:
         marked = _tally(Counter({value: values[value] for value in unwanted}))
         remedy = setting("skip", {name: unwanted[:10]})
         return f"{column} marks lines that are planned all the same: {marked}. To leave them out, put {remedy}."
-    if is_filtered or len({fold(value) for value in (values if is_status else filled)}) < 2:
+    is_telling = is_status or vocabulary.UNIT_OF_MEASURE.fullmatch(header) or vocabulary.SITE.fullmatch(header)
+    if is_filtered or not is_telling or len({fold(value) for value in (values if is_status else filled)}) < 2:
         return None
     remedy = f"To keep only some, put {setting('only', {name: [max(filled, key=values.__getitem__)]})}."
     if vocabulary.UNIT_OF_MEASURE.fullmatch(header):
         return f"{column} shows different units, yet the sizes are added up as if in one: {_tally(values)}. {remedy}"
     if vocabulary.SITE.fullmatch(header):
         return f"{column} names several sites, which are planned as one factory: {_tally(values)}. {remedy}"
-    return f"{column} has several values, and all are planned: {_tally(values)}. {remedy}" if is_status else None
+    return f"{column} has several values, and all are planned: {_tally(values)}. {remedy}"
 
 
 def _unnamed_key(name: str, values: Collection[str], named: Collection[str]) -> str | None:

@@ -29,6 +29,7 @@ class Cells:
     merged: Sequence[Span] = ()
     hidden_rows: frozenset[int] | None = frozenset()
     """By their numbers. None if the format does not tell."""
+    shows_months: bool = False
 
 
 def tidy(rows: Iterable[Sequence[Any]]) -> list[list[Any]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 
 from cpsat_planning.errors import InputError, quote
-from cpsat_planning.io.tabular.months import is_weekday, month_numbers
+from cpsat_planning.io.tabular.months import is_month, is_weekday, month_numbers
 from cpsat_planning.io.tabular.vocabulary import unaccented
 from cpsat_planning.problem.calendar import Calendar
 
@@ -31,7 +31,13 @@ def _split(text: str) -> tuple[str, ...] | None:
 
 
 def looks_like_date(text: str) -> bool:
-    return _split(text) is not None
+    """`Oak panel 12` and `HAL-12-3` have the shape of one, but name no day."""
+    parts = _split(text)
+    if parts is None or len(words := [part for part in parts if part.isalpha()]) > 1:
+        return False
+    orders = [own] if (own := _own_order(parts)) else ["dmy", "mdy", "ymd"]
+    days = (_build(parts, order, 2000, dict.fromkeys(words, 1)) for order in orders)
+    return any(day and day.year >= 1899 for day in days) and all(is_month(w, is_first=w == parts[0]) for w in words)
 
 
 def _own_order(parts: tuple[str, ...]) -> str | None:
@@ -63,15 +69,17 @@ class DateColumn:
     def __init__(self, cells: Iterable[object], order: str | None, calendar: Calendar | None) -> None:
         self._near = calendar.start.year if calendar else 2000
         texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-        self._parts = {text: parts for text in texts if (parts := _split(text))}
+        self._parts = {text: parts for text in texts if (parts := _split(text)) and not "".join(parts[:2]).isalpha()}
         self._stated = order
+        self.open_texts = {text: parts for text, parts in self._parts.items() if not _own_order(parts)}
+        """Those whose spelling does not show whether the day or the month comes first."""
         self._months = month_numbers({part for parts in self._parts.values() for part in parts if part.isalpha()})
         self._order = order or self._infer_order(calendar)
 
     @property
     def known_order(self) -> str | None:
         """None if it was not stated, and no date depends on it."""
-        open_parts = [parts for parts in self._parts.values() if not _own_order(parts)]
+        open_parts = self.open_texts.values()
         is_shown = any(self._order == "ymd" or parts[0].lstrip("0") != parts[1].lstrip("0") for parts in open_parts)
         return self._order if self._stated or is_shown else None
 
@@ -87,7 +95,7 @@ class DateColumn:
         raise InputError(f"{quote(cell)} is not a date{like_others}; correct it")
 
     def _infer_order(self, calendar: Calendar | None) -> str:
-        open_texts = [text for text, parts in self._parts.items() if not _own_order(parts)]
+        open_texts = list(self.open_texts)
         readings = {
             order: [_build(self._parts[text], order, self._near, self._months) for text in open_texts]
             for order in ("dmy", "mdy", "ymd")

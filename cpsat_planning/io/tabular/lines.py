@@ -10,6 +10,7 @@ from cpsat_planning.errors import InputError
 from cpsat_planning.io.tabular import vocabulary
 from cpsat_planning.io.tabular.cells import as_text, cell_at, has_digit
 from cpsat_planning.io.tabular.columns import Columns
+from cpsat_planning.io.tabular.notes import note_rows
 from cpsat_planning.io.tabular.remarks import Faults, first_of, rows_named, warn
 from cpsat_planning.io.tabular.sizes import SizeColumn
 from cpsat_planning.io.tabular.vocabulary import MENTIONS_TOTAL, TOTAL, simplify
@@ -53,7 +54,11 @@ class LineFinder:
     def find(self, titles: Sequence[Row], heading: Sequence[Row], body: Sequence[Row]) -> list[Line]:
         self.passed_over += [f"row {n} (above the header)" for n, row in titles if len(set(row) - {""}) > 2]
         furniture = {_without_digits(row) for _, row in (*titles, *heading) if not self._holds_an_order(row)}
+        notes = note_rows([row for _, row in body], self.columns)
         for index, (number, row) in enumerate(body):
+            if index in notes:
+                self.passed_over.append(f"row {number} ({self._why_furniture(row, furniture) or notes[index]})")
+                continue
             if self.separator and self._is_broken(number, row):
                 continue
             cells = row + [""] * (len(self.header) - len(row))
@@ -64,7 +69,9 @@ class LineFinder:
             elif reason := self._why_furniture(row, furniture):
                 self.passed_over.append(f"row {number} ({reason})")
             else:
-                self._take_irregular(number, cells, body[index + 1][1] if index + 1 < len(body) else None)
+                below = body[index + 1][1] if index + 1 < len(body) else None
+                is_last = below is None or (index + 1 in notes and not self._why_furniture(below, furniture))
+                self._take_irregular(number, cells, None if is_last else below)
         self._drop_leading_totals()
         for number in self.bare_repeats if self.has_bare_lines else ():
             self.faults.add(number, None, _TOTAL_OR_LINE)
@@ -237,7 +244,7 @@ class LineFinder:
         if len(row) > len(self.header):
             remedy = f"put quotation marks around any value that holds {self.separator!r}"
             self.faults.add(number, None, f"{len(row)} cells under {len(self.header)} headers; {remedy}")
-        elif any("\n" in cell and self._holds_a_row(cell) for cell in row):
+        elif "\n" in "".join(row) and any(map(self._holds_a_row, row)):
             self.faults.add(number, None, "a quoted cell swallows the rows below; remove the stray quotation mark")
         else:
             return False

@@ -29,6 +29,13 @@ def month_numbers(words: Collection[str]) -> dict[str, int]:
     return {word: _ENGLISH_MONTHS[word] for word in words if word in _ENGLISH_MONTHS} | best
 
 
+def is_month(word: str, is_first: bool = False) -> bool:
+    """Only English puts the month before the day."""
+    if word in _ENGLISH_MONTHS or is_first:
+        return word in _ENGLISH_MONTHS
+    return any(word in _months(language) for language in _LANGUAGES.split())
+
+
 def is_weekday(word: str) -> bool:
     return word[:3] in ("mon", "tue", "wed", "thu", "fri", "sat", "sun") or word in _weekdays()
 

@@ -9,7 +9,7 @@ from cpsat_planning.errors import InputError, quote
 MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _SPACERS = "[ \u00a0\u202f\u2009'’_]"
 _EITHER = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}")
-_SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?[eE]\+?(\d{1,2})")
+SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?[eE]\+?(\d{1,2})")
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -56,7 +56,7 @@ class NumberColumn:
             return cell
         if cell.isdecimal() and len(cell) < 40:
             return int(cell)
-        if found := _SCIENTIFIC.fullmatch(cell):
+        if found := SCIENTIFIC.fullmatch(cell):
             if len(found[2] or "") < int(found[3]):
                 raise InputError(f"{quote(cell)} may have lost digits to rounding; write the number in full")
             return Decimal(cell.replace(",", "."))

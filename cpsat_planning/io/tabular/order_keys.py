@@ -92,8 +92,8 @@ class KeyColumns:
             # A table writes all its dates one way, and the deadlines may have shown which.
             reading = replace(table.reading, date_order=table.deadlines.date_order)
             with located(f"column {quote(header)}"):
-                column = DeadlineColumn(header, cells, self._numbers(cells), self._calendar, reading)
-                column.settle_week_numbers(cells)
+                column = DeadlineColumn(header, cells, self._numbers(cells), self._calendar, reading, key)
+                column.settle_numbers(cells)
             read = partial(self._read_period, column, key)
         elif vocabulary.OPPOSITES[key].fullmatch(vocabulary.fold_header(header)):
             warn(f"A yes in {quote(header)} is read as `{key} = true`, though that header suggests the opposite.")

@@ -9,11 +9,13 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
+from cpsat_planning import limits
 from cpsat_planning.errors import InputError, located, quote
 from cpsat_planning.io.files import PathLike
 from cpsat_planning.io.tabular import vocabulary
 from cpsat_planning.io.tabular.cautions import cautions
 from cpsat_planning.io.tabular.cells import as_text, has_digit
+from cpsat_planning.io.tabular.ids import question_customers
 from cpsat_planning.io.tabular.lines import Line
 from cpsat_planning.io.tabular.order_keys import KeyColumns
 from cpsat_planning.io.tabular.remarks import first_of, rows_named, warn
@@ -56,7 +58,7 @@ def read_orders(source: "PathLike | DataFrame", periods: int, calendar: Calendar
             if days := [due for due in table.readable_deadlines() if isinstance(due, date)]:
                 cause += f". Its deadlines run from {min(days)} to {max(days)}"
             raise InputError(f"the table has a header but no orders; {cause}")
-        for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading):
+        for caution in cautions(table.header, table.columns, [demand.line for demand in demands], reading, calendar):
             warn(caution)
         return _book(table, _by_order(table, demands), key_columns)
 
@@ -78,16 +80,19 @@ class _Demands:
         self.table, self.columns, self.periods, self.calendar = table, table.columns, periods, calendar
         self.touched: dict[str, list[int]] = {key: [] for key in _REMEDIES}
         self.empty_lines: list[str] = []
+        self.factor = table.reading.rules.size_factor or 1
+        self._periods: dict[date | int, int] = {}
 
     def read(self) -> list[_Demand]:
         demands = [demand for line in self.table.lines if (demand := self._demand(line))]
         self.table.faults.refuse_any()
-        self.table.deadlines.mention_split_weeks()
+        self.table.deadlines.mention_readings()
         if self.calendar and self.calendar.transit_days and any(isinstance(each.due, int) for each in demands):
             header = quote(self.table.header[self.columns.deadline])
             warn(f"`transit_days` is taken off dates only, and not off the period numbers in {header}.")
         for key, rows in self.touched.items():
-            if (choice := getattr(self.table.reading.rules, key)) != "refuse":
+            if rows:
+                choice = getattr(self.table.reading.rules, key)
                 warn(f'`{key} = "{choice}"` {_EFFECTS[choice].format(rows_named(rows))}.')
         if self.empty_lines:
             warn(f"A size of 0 or less leaves nothing to ship, so these are left out: {first_of(self.empty_lines)}.")
@@ -100,7 +105,7 @@ class _Demands:
             self.empty_lines.append(f"row {line.row} ({name}{float(amount):.15g})")
             return None
         due = self._due(line)
-        period = None if due is None else self._period(line, due)
+        period = None if due is None else self._periods.get(due) or self._period(line, due)
         if due is not None and period is None:
             return None
         order, size = self._id(line), None if amount is None else self._size(line, amount)
@@ -124,9 +129,11 @@ class _Demands:
         except InputError as error:
             self._report(line, at, error)
             return None
-        return amount
+        return amount * self.factor
 
     def _size(self, line: Line, amount: int | Decimal) -> int | None:
+        if type(amount) is int and amount <= limits.QUANTITY:
+            return amount
         if amount != int(amount) and not self._is_settled(
             "round_sizes", line, self.columns.size, f"{amount} is fractional"
         ):
@@ -142,7 +149,7 @@ class _Demands:
             due = self.table.deadlines.read(require_value(line.cells[self.columns.deadline], "deadline"))
             if self.calendar is None and isinstance(due, date):
                 remedy = "add `start` and `period_days` to the instance, or give periods"
-                header = self.table.header[self.columns.deadline]
+                header = self.table.header_of(line, self.columns.deadline)
                 self.table.faults.add_settled_by(remedy, line.row, header, f"{due} is a date")
                 return None
         except InputError as error:
@@ -159,6 +166,7 @@ class _Demands:
             assert calendar is not None
             period = calendar.count_to_due(due)
         if 1 <= period <= self.periods:
+            self._periods[due] = period
             return period
         horizon = f"{calendar.start} to {calendar.last_day}" if calendar else f"periods 1 to {self.periods}"
         key = "overdue" if period < 1 else "beyond"
@@ -169,13 +177,13 @@ class _Demands:
     def _is_settled(self, key: str, line: Line, at: int, fault: str) -> bool:
         """Counts the line for this key of `[table]`, or reports the fault if the key is not set."""
         if getattr(self.table.reading.rules, key) == "refuse":
-            self.table.faults.add_settled_by(_REMEDIES[key], line.row, self.table.header[at], fault)
+            self.table.faults.add_settled_by(_REMEDIES[key], line.row, self.table.header_of(line, at), fault)
             return False
         self.touched[key].append(line.row)
         return True
 
     def _report(self, line: Line, at: int, error: InputError) -> None:
-        self.table.faults.add(line.row, self.table.header[at], str(error))
+        self.table.faults.add(line.row, self.table.header_of(line, at), str(error))
 
 
 def _by_order(table: OrderTable, demands: Sequence[_Demand]) -> dict[str, list[_Demand]]:
@@ -198,7 +206,10 @@ def _by_order(table: OrderTable, demands: Sequence[_Demand]) -> dict[str, list[_
                 pass
             orders[numbered] = by_period[period]
         divided.append(f"{quote(name)} (up to {quote(numbered)})")
-    if joined := [demand.line.row for lines in orders.values() if len(lines) > 1 for demand in lines]:
+    several = [[demand.line for demand in lines] for lines in orders.values() if len(lines) > 1]
+    if table.columns.id is not None:
+        question_customers(several, table.header, table.columns.id, is_named="id" in table.reading.columns)
+    if joined := [line.row for lines in several for line in lines]:
         warn(f"Lines with one id that are due in one period are added up to one order: {rows_named(sorted(joined))}.")
     if divided:
         warn(f"An id that is due in several periods makes a numbered order for each: {first_of(divided, most=5)}.")
@@ -237,7 +248,7 @@ def _book(table: OrderTable, by_order: dict[str, list[_Demand]], key_columns: Ke
         for at, title in enumerate(header)
         if title and at not in spent
     ]
-    used = {key: header[at] for key, at in (columns._asdict() | key_columns.positions).items() if at is not None}
+    used = table.used_headers | {key: header[at] for key, at in key_columns.positions.items()}
     return OrderBook(orders, used, table.sheet, due_dates, [detail for detail in details if any(detail[1])])
 
 

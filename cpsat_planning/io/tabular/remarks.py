@@ -19,9 +19,10 @@ def first_of(entries: Sequence[object], separator: str = ", ", most: int = _SHOW
 
 def rows_named(numbers: Sequence[int]) -> str:
     """How many rows, and the first few of them."""
+    numbers = list(dict.fromkeys(numbers))  # a wide table's row has several lines
     if len(numbers) == 1:
         return f"1 row (row {numbers[0]})"
-    return f"{len(numbers):,} rows" + (f" (rows {first_of(numbers, most=8)})" if numbers else "")
+    return f"{len(numbers):,} rows (rows {first_of(numbers, most=8)})"
 
 
 class Faults:

@@ -27,13 +27,24 @@ def by_values(lines: list[Line], header: Sequence[str], rules: Rules) -> list[Li
                 if key == "only" and not listed & present:
                     _refuse_absent(values, name, {as_text(line.cells[at]) for line in everything})
             absent = [quote(value) for value in values if comparable(value) not in present]
+            count = len(lines)
             lines = _without(
                 lines,
                 lambda line: (comparable(line.cells[at]) in listed) == (key == "skip"),  # noqa: B023
                 f"`{key}` on {quote(name)}",
                 f" No row has {first_of(absent, ' or ')}." if absent else "",
             )
+            if absent and len(lines) == count:
+                _mention_misspelling(key, name, values, present)
     return lines
+
+
+def _mention_misspelling(key: str, name: str, values: Sequence[str], present: Collection[str]) -> None:
+    """A filter may well have nothing to do this week, but it may also be mistyped."""
+    for value in values if len(present) <= 1_000 else ():
+        word = comparable(value)[:100]
+        if word not in present and (near := difflib.get_close_matches(word, present, n=1, cutoff=0.8)):
+            warn(f"`{key}` on {quote(name)}: no row has {quote(value)}, though some have {quote(near[0])}.")
 
 
 def _refuse_absent(values: Sequence[str], name: str, present: Collection[str]) -> NoReturn:
@@ -56,10 +67,8 @@ def by_visibility(lines: list[Line], hidden_rows: Collection[int] | None, rules:
     return lines
 
 
-def by_repetition(lines: list[Line], id_at: int | None, rules: Rules, faults: Faults) -> list[Line]:
+def by_repetition(lines: list[Line], rules: Rules, faults: Faults) -> list[Line]:
     """A row that equals an earlier one in every cell may be a second line, or may have been pasted twice."""
-    if id_at is None or len({line.cells[id_at] for line in lines}) == len(lines):
-        return lines
     first_rows: dict[tuple[str, ...], int] = {}
     repeats = {
         line.row: first
@@ -69,7 +78,7 @@ def by_repetition(lines: list[Line], id_at: int | None, rules: Rules, faults: Fa
     }
     if rules.duplicates == "skip":
         return _without(lines, lambda line: line.row in repeats, '`duplicates = "skip"`')
-    if rules.duplicates == "keep":
+    if rules.duplicates == "keep" and repeats:
         warn(f'`duplicates = "keep"` keeps {rows_named(list(repeats))}.')
         return lines
     for row, first in repeats.items():
@@ -85,5 +94,6 @@ def _without(lines: list[Line], is_dropped: Callable[[Line], bool], cause: str, 
             dropped.append(line.row)
         else:
             kept.append(line)
-    warn(f"{cause} leaves out {rows_named(dropped)}.{remark}")
+    if dropped:
+        warn(f"{cause} leaves out {rows_named(dropped)}.{remark}")
     return kept

@@ -7,7 +7,7 @@ from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote, suggest
 from cpsat_planning.io.tabular.cells import as_text
-from cpsat_planning.problem.validation import is_list, keyed
+from cpsat_planning.problem.validation import is_list, keyed, whole_number
 
 OPTIONAL_KEYS = ("earliest", "latest", "late_cost", "split", "consolidate")
 """An order's keys that a column fills only if it is named, since a table may have such a column for other ends."""
@@ -19,8 +19,11 @@ _CHOICES = {
     "duplicates": ("refuse", "keep", "skip"),
     "hidden": ("keep", "skip"),
     "weeks": ("calendar", "periods"),
+    "months": ("calendar", "periods"),
+    "deadline_unit": ("periods", "days", "weeks", "months"),
+    "day_and_month": ("swap", "keep"),
 }
-TABLE_KEYS = (*_CHOICES, "skip", "only")
+TABLE_KEYS = (*_CHOICES, "size_factor", "skip", "only")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class Rules:
     duplicates: str = "refuse"
     hidden: str | None = None
     weeks: str | None = None
+    months: str | None = None
+    deadline_unit: str | None = None
+    day_and_month: str | None = None
+    size_factor: int | None = None
     skip: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     only: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
@@ -67,7 +74,10 @@ def parse_rules(written: object) -> Rules:
             with located(key):
                 if key in _CHOICES and value not in _CHOICES[key]:
                     raise InputError(f"unknown value {quote(value)}; {suggest(value, _CHOICES[key])}")
-                rules[key] = value if key in _CHOICES else _values_by_header(value)
+                if key == "size_factor":
+                    rules[key] = whole_number(value, least=1)
+                else:
+                    rules[key] = value if key in _CHOICES else _values_by_header(value)
     return Rules(**rules)
 
 

@@ -43,6 +43,12 @@ class SizeColumn:
         return sign * exact_number(self._numbers.read(text))
 
 
+def looks_like_size(cell: object) -> bool:
+    if not isinstance(cell, str):
+        return True
+    return numbers.is_number(_without_sign_and_unit(cell.strip())[0]) or bool(numbers.SCIENTIFIC.fullmatch(cell))
+
+
 def unit_in(cell: object) -> str:
     """The `kg` of `120 kg`."""
     return found[2] if isinstance(cell, str) and cell[-1:] > "9" and (found := _WITH_UNIT.fullmatch(cell)) else ""

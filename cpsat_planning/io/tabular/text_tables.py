@@ -20,24 +20,29 @@ _WORD = re.compile(r"\S+")
 def text_cells(text: str, named: Mapping[str, str]) -> Cells:
     if stated := re.match(r'"?sep=(.)"?[ ,;\t]*\n', text, re.IGNORECASE):
         return _delimited(text[stated.end() - 1 :], stated[1])
-    start = text[:100_000]
+    start = text[:100_000].replace('="', '"')
     scores = {mark: _header_score(start, mark, named) for mark in _SEPARATORS}
     separator = max(_SEPARATORS, key=lambda mark: (scores[mark], start[:2000].count(mark)))
     if scores[separator] < USABLE:
         lines = _RULE.sub("", text).replace("\f", "").split("\n")
         header = find_header([_PHRASE.findall(line[:10_000]) for line in lines[:SEARCHED_ROWS]], named)
         if header.score > scores[separator] and len(header.names) > 1:
-            return Cells(tidy(_aligned(lines, header.last)))
+            below = [*text.replace("\f", "").split("\n", header.last + 2), ""][header.last + 1]
+            return Cells(tidy(_aligned(lines, header.last, below)))
     return _delimited(text, separator)
 
 
 def known_headers(start: str, named: Mapping[str, str]) -> int:
     """The score of the best header at the start of a delimited text."""
-    return max(_header_score(start.replace("\r", "\n"), mark, named) for mark in _SEPARATORS)
+    return max((_header_score(start.replace("\r", "\n"), m, named) for m in _SEPARATORS if m in start), default=0)
 
 
 def _delimited(text: str, separator: str) -> Cells:
     mark = re.escape(separator)
+    if '="' in text:  # ="007" and "=""007""" keep a spreadsheet from changing a value
+        guarded = '="([^"\n]*+)"|"=""([^"\n]*+)"""'
+        cell = f'(?<![^\n{mark}]) *+(?:(?:{guarded})(?= *+(?:[\n{mark}]|\\Z))|"[^"]*+(?:""[^"]*+)*+")'
+        text = re.sub(cell, lambda found: f'"{found[found.lastindex]}"' if found.lastindex else found[0], text)
     if re.search(f'" +[\n{mark}]', text):  # padding after a closing quote, which strict reading would refuse
         text = re.sub(f'((?:^|[\n{mark}]) *+"[^"]*+(?:""[^"]*+)*+") *+', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
@@ -57,9 +62,12 @@ def _header_score(start: str, separator: str, named: Mapping[str, str]) -> int:
         return 0
 
 
-def _aligned(lines: Sequence[str], header_at: int) -> Iterator[list[str]]:
+def _aligned(lines: Sequence[str], header_at: int, below: str) -> Iterator[list[str]]:
     """Two or more spaces part the cells, and each cell belongs to the header that it lies under or nearest to."""
     spans = [found.span() for found in _PHRASE.finditer(lines[header_at])]
+    underlined = [found.span() for found in _WORD.finditer(below)] if _RULE.fullmatch(below) else []
+    if len(underlined) == len(spans):  # a rule under each header shows how wide its column is
+        spans = underlined
     titles = {line.strip() for line in lines[:header_at]}
 
     def overlaps(piece: re.Match[str]) -> list[int]:

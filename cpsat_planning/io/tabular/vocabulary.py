@@ -17,11 +17,12 @@ def _any(words: str) -> str:
 
 _NO = _any("id no nr n num nbr number nummer numero numer numarasi cislo ref reference code")
 _OF = "(?:de|di|do|da|du|del|dela|d)?"
-_FOREIGN_ORDER = _any(
-    "(?:verkoop|kund)?order auftrags? kundenauftrags? bestell(?:ung)? (?:bonde)?commande cde bc pedido orden ordine "
-    "encomenda ordre bestelling opdracht zamowieni[ea] zleceni[ea] objednavk[ay] siparis tilaus rendeles comanda "
-    "заказа?"
+_FOREIGN_SALE = _any(
+    "(?:verkoop|kund)?order auftrags? kundenauftrags? commande cde pedido orden ordine encomenda ordre opdracht "
+    "zamowieni[ea] zleceni[ea] objednavk[ay] siparis tilaus rendeles comanda заказа?"
 )
+_FOREIGN_PURCHASE = _any("bestell(?:ung)? bondecommande bc bestelling")
+_FOREIGN_ORDER = f"(?:{_FOREIGN_SALE}|{_FOREIGN_PURCHASE})"
 _QUANTITY = _any(
     "qty quantity quantities qnty menge anzahl stuckzahl quantite qte cantidad cant quantita qta quantidade qtde? "
     "aantal hoeveelheid antal antall kvantitet mangde ilosc mnozstvi miktari? adet maara mennyiseg cantitate "
@@ -68,12 +69,14 @@ _CALENDAR_WEEK = _any("kw cw calendarweek isoweek kalenderwoche")
 # Within a field, earlier patterns win. Two headers that match the same pattern are rivals.
 _FIELDS = {
     "id": (
-        "id",
         "order(?:id|no|number|nr|num|nbr|ref|reference|code|name)",
         "orders?",
-        "po|ponumber|pono|purchaseorder|salesorder",
-        f"(?:so|salesorder|salesdoc|salesdocument|customerorder|workorder|po|purchaseorder){_NO}?"
-        f"|(?:{_NO}|номер)?{_OF}{_FOREIGN_ORDER}{_NO}?|verkaufsbeleg",
+        "salesorder",
+        f"(?:so|salesorder|salesdoc|salesdocument){_NO}?|(?:{_NO}|номер)?{_OF}{_FOREIGN_SALE}{_NO}?|verkaufsbeleg",
+        f"customerorder{_NO}?|{_NO}?{_OF}{_FOREIGN_PURCHASE}{_NO}?",
+        "id",  # may number the rows
+        "po|ponumber|pono|purchaseorder",  # is the customer's own, and two customers may use the same
+        f"(?:workorder|po|purchaseorder){_NO}?",
         f"reference|ref|job{_NO}?|(?:document|doc|beleg|sales){_NO}|{_NO}piece|vbeln",
         "no|number|num",
         "name",
@@ -118,17 +121,33 @@ NOT_A_DEADLINE = re.compile(
 CURRENCY = re.compile("currency(?:code)?|curr|ccy|wahrung|devise|moneda|valuta")
 WEAK_ID = re.compile("name|reference|ref|no|number")
 """These may name a customer or an article."""
+MINOR_ID = re.compile(f"name|reference|ref|no|number|num|(?:job|workorder){_NO}?")
+"""Beside a better column, these are not worth a warning."""
+ROW_OR_PURCHASE_ID = re.compile("id|po|ponumber|pono|purchaseorder")
+PLACEHOLDER = re.compile(
+    r"[(<\[]?(?:null|nil|none|nan|nat|n[./]?a\.?|n/?d|tb[acd]|unknown|blank|empty|missing|pending|verbal|\\n"
+    r"|k\.? ?a\.?|ohne|keine|leer|vide|aucun|s/n|brak|[-–—?.]+|xx+)[)>\]]?",
+    re.IGNORECASE,
+)
+EXAMPLE = re.compile(
+    r"\(?(?:e\.g\.|z\. ?b\.|p\. ?e[xj]\.|(?:example|beispiel|exemple|ejemplo|esempio|voorbeeld)"
+    r"(?: row)? ?(?:[:)>]|$))",
+    re.IGNORECASE,
+)
 CUSTOMER = re.compile(f"(?:customer|client|cliente|kunde|kunden|klant|klient|soldto|soldtoparty)(?:name|{_NO})?")
 OF_ONE_LINE = re.compile("(?:line|item|pos).*")
 YEAR = re.compile("(?:due|delivery|fiscal|liefer)?(?:year|yr|jahr|annee|ano|anno|jaar|rok)")
 WEEK = re.compile(f".*(?:week|wk|woche|semaine|semana|settimana).*|.*{_CALENDAR_WEEK}")
 CALENDAR_WEEK = re.compile(f".*{_CALENDAR_WEEK}")
 ITEM = re.compile(f"(?:line|item|product|article|artikel|material|part|sku|pos|position){_NO}?")
+CODE = re.compile(".*(?:code|version|dimensions?)")
 UNIT_OF_MEASURE = re.compile(
     "(?:sales|order|base|stock|qty|quantity)?(?:uom|um|unit|unitofmeasure|unitofmeasurement)(?:code)?|su|bun|me|vme|vrkme|meins"
     "|(?:mengen)?einheit|unite(?:demesure)?|unidade?(?:demedida)?|unita(?:dimisura)?|udm|eenheid|enhet|jm|birim"
 )
-STATUS = re.compile(".*(?:status|statut|statu).*|(?:order|line)state|etat|estado|stato|durum")
+STATUS = re.compile(
+    ".*(?:status|statut|statu).*|(?:order|line)state|measure|metric|keyfigure|kennzahl|scenario|etat|estado|stato|durum"
+)
 STOP_FLAG = re.compile(
     "(?:is|line|order)?(?:cancell?ed|deleted|closed|completed?|void|voided|rejected|blocked|(?:on|credit)?hold)"
     "(?:flag|at|on)?|reasonforrejection|rejectionreason|deletion(?:flag|indicator)|deliveryblock|storno|storniert"
@@ -176,8 +195,74 @@ NOT_WANTED = re.compile(
 )
 NO = re.compile("|no|n|false|0|nein|non|falsch|faux|nee|none|-")
 
+# These are matched against a header's single words.
+TIME_UNITS = {
+    "hour": "hours?|hrs?|stunden?|heures?|horas?",
+    "day": "days?|dd|tag|tagen?|jours?|dias?|giorn[oi]|dag|dagen|dagar|dzien|dni|gun|день|дни",
+    "week": "weeks?|wks?|wochen?|kw|cw|semaines?|semanas?|settiman[ae]|weken|vecka|uge|tydzien|tyden|hafta|неделя",
+    "month": "months?|mths?|mm|monate?n?|mois|mes|meses?|mesi|maand|maanden|manad|maned|miesiac|mesic|ay|месяц",
+    "quarter": "quarters?|qtr|quartale?|trimestres?",
+    "year": "years?|yrs?|yy|yyyy|jahre?|annee|anos?|anno|jaar|rok|yil|год",
+}
+BEFORE_TIME_UNIT = "due|deadline|delivery|ship|liefer|versand|bedarfs|plan|lever(?:ings|ans)?|calendar|kalender|year"
+DURATION = re.compile("days|weeks|months|hours|tage|wochen|monate|jours|dias|giorni|dagen")
+FILLER = re.compile(f"|in|of|the|{_OF}|la|{_NO}|name|calendar|kalender|year|iso")
+OF_A_PERIOD = re.compile("end|ending|start|starting|commencing|beginning|plan|planning|period|date")
+BARE_TIME = re.compile(
+    "(?:plan|planning|time)?(?:period[eo]?|bucket)(?:end|ending|start)?|date|t|zeitraum|okres|obdobi"
+)
+DEMAND_WORD = re.compile(
+    "demand[ae]?|forecasts?|fcst|requirements?|bedarf|prognos[ei]|prognoza|previsions?|previsione|previsao|pronostico"
+    "|besoins?|domanda|fabbisogno|vraag|popyt|zapotrzebowanie|poptavka|talep|спрос|прогноз"
+)
+SIZE_WORD = re.compile(
+    f".*(?:qty|menge|quantity|bedarf)|qty.*|{_COUNT}|quant|qnt|stk|stuck|unidades|{DEMAND_WORD.pattern}"
+)
+SOMETHING_ELSE = re.compile(
+    ".*(?:stock|hand$|avail|inventory|lager|bestand|price|preis|prix|precio|prezzo|cost|value|wert|amount|revenue"
+    f"|receiv|cancel|return|reject|scrap|error|accuracy|fiscal|pay|invoic).*|(?:qty)?{_SHIPPED}(?:qty|menge)?"
+    "|min|minimum|mindest.*|max|maximum|moq|pack|lead|transit|past|overdue|late|last|previous|since|age|uom|usd|eur|gbp"
+)
+OPEN_WORD = re.compile(_OPEN)
+NOT_A_SIZE = re.compile(
+    f"{_NO}|.*(?:year|jahr|code|nummer|number)|key|zip|plz|phone|tel|fax|line|pos|position|item|sku|ean|gtin|upc|priority"
+    "|prio|status|rank|discount|tax|vat|rate|percent|plant|site|lat|latitude|lon|longitude|version|customer|account"
+)
+BACKLOG = re.compile(f"past|overdue|backlog|backorder|arrear|ruckstand|retard|atras|{_QUANTITY}")
+SCALES = {
+    10**6: re.compile(r"\b(?:millions?|millionen|millones|milioni|mio|mln|mn|млн|m ?(?:pcs|units))\b|000[ ,.']?000"),
+    1000: re.compile(
+        r"(?<![\w.,/-])000(?!\d)|(?:[x×*(\[]|\b(?:in|en)) ?1[ .,']?000(?!\d)|\b1[.,]?000'?s\b|[(\[](?:k|mil|miles)[)\]]"
+        r"|\b(?:thousands?|thsd|tausend\w*|tsd|tstk?|milliers?|en miles|migliaia|milhares|duizend\w*|tys|тыс)\b"
+        r"|\b(?:in|qty|quantity) k\b|\bk ?(?:pcs|units)\b"
+    ),
+    100: re.compile(r"['’]00\b|[x×] ?100(?![\d.,])|\b(?:hundreds?|100s)\b"),
+    12: re.compile(r"\b(?:dozens?|doz|dz|dutzend|douzaines?|docenas?)\b"),
+}
+
+OF_SHIPPING = re.compile(
+    "ship|deliv|d[ei]spatch|fulfil|sent|track|waybill|awb|invoice|goodsissue|actual|^pod|liefer|versand|versendet|warenausg"
+    "|livr|exped|entreg|envi[oa]|consegn|sped|evas|lever|verzond|wysl|wysyl|dostaw|dostarcz|odeslan|sevk|отгру"
+)
+OTHER_TERM = re.compile(
+    f"{_QUANTITY}|units|pcs|before|after|earliest|ready|release|fruhest|expected|planned|^tobe|^not|^un"
+)
+HAS_SHIPPED = re.compile(
+    f"{_SHIPPED}|^sent|sent(?:on|at|date)?$|actual|^pod|^ist|versandt|versendet|(?:livre|expedie)e?(?:le)?$|reelle|real$"
+    "|effettiv|entregado|enviado|consegnato|spedito|verzonden|wyslano|dostarczono|odeslano|fulfill?mentdate|отгружен"
+)
+PROOF_OF_SHIPPING = re.compile(
+    f"(?:tracking|(?:air)?waybill|awb|pod|invoice|deliverynote|dispatchnote|lieferschein|{_NO}?bondelivraison){_NO}?"
+)
+TICK = re.compile("yes|y|true|x|1|ja|j|wahr|oui|vrai|si|sim|tak|ano|evet|да|✓|✔")
+NO_DATE = re.compile(
+    f"{PLACEHOLDER.pattern}|0[0.:/ -]*|(?:0001-01-01|1899-12-3[01]|1900-01-0[01]|1753-01-01|9999-12-31|31.12.9999"
+    r"|0?1.0?1.(?:1900|0001))(?:[ T][0:.]*)?|open|not.*",
+    re.IGNORECASE,
+)
+
 _TOTAL = _any(
-    "totals? sum result summe gesamt gesamtsumme zwischensumme ergebnis gesamtergebnis totaal totale totali "
+    "totals? sum result summe gesamt gesamtsumme zwischensumme ergebnis gesamtergebnis insgesamt totaal totale totali "
     "toplam somme suma summa razem celkem yhteensä összesen итого übertrag (?:carried|brought).forward"
 )
 TOTAL = re.compile(

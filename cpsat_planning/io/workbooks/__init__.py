@@ -1,1 +1,1 @@
-"""Reads the sheets of xlsx, xls, xlsb and ods files, and knows the marks and escapes in those that we write."""
+"""Reads the sheets of workbooks and web pages, and knows the marks and escapes in the workbooks that we write."""

@@ -37,6 +37,8 @@ class Markup:
     shown: dict[Place, str] = field(default_factory=dict)
     uncalculated: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    shows_months: bool = False
+    """Whether some cells have a format such as `mmm-yy`, which shows a date as its month."""
 
 
 def xlsx_titles(archive: ZipFile) -> list[str]:
@@ -54,12 +56,14 @@ def xlsx_markup(archive: ZipFile, title: str) -> Markup:
     entry = next(sheet for sheet in book.iterfind(".//{*}sheet") if sheet.get("name") == title)
     xml = _member(archive, parts[next(value for key, value in entry.items() if key.endswith("}id"))][1])
     styles = [_member(archive, path) for kind, path in parts.values() if kind == "styles"]
-    widths = _padded_widths(fromstring(styles[0])) if styles else {}
+    formats = _formats(fromstring(styles[0])) if styles else []
+    widths = {str(index): len(code) for index, code in enumerate(formats) if re.fullmatch("00+", code)}
+    markup = Markup(shows_months=any(map(_shows_month, formats)))
     if not widths and not any(re.search(sign, xml) for sign in _XLSX_SIGNS):
-        return Markup()
+        return markup
     # Some programs write 0 for every formula, and ask the spreadsheet to calculate when it opens the file.
     is_stale = any(each.get("fullCalcOnLoad") in _TRUE for each in book.iterfind("{*}calcPr"))
-    markup, hidden, number = Markup(), set(), 0
+    hidden, number = set(), 0
     for row in _elements(xml, "row"):
         number, column = int(row.get("r", number + 1)), -1
         if row.get("hidden") in _TRUE:
@@ -135,11 +139,16 @@ def _related(archive: ZipFile, path: str) -> dict[str, tuple[str, str]]:
     }
 
 
-def _padded_widths(styles: Element) -> dict[str, int]:
-    """The number of digits of each cell style that has a format such as 00000."""
+def _formats(styles: Element) -> list[str]:
+    """The number format of each cell style. Of the built-in ones, only that for months matters here."""
     codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/{*}numFmt")}
-    formats = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(index): len(code) for index, code in enumerate(formats) if re.fullmatch("00+", code)}
+    codes.setdefault("17", "mmm-yy")
+    return [codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+
+
+def _shows_month(code: str) -> bool:
+    letters = re.sub(r'\[.*?\]|".*?"', "", code[:200]).lower()
+    return ("mmm" in letters or ("m" in letters and "y" in letters)) and "d" not in letters
 
 
 def _column_index(reference: str) -> int:

@@ -26,6 +26,8 @@ class Sheet(NamedTuple):
     merged: list[tuple[Place, Place]]
     rows: list[list[Any]]
     excess: str
+    markup: Markup | None = None
+    """None if it is still to be read from the workbook."""
 
 
 def is_workbook(data: bytes) -> bool:
@@ -64,9 +66,12 @@ def read_sheets(data: bytes, wanted: str | None = None) -> list[Sheet]:
     if "failure" in answer or not answer["titles"]:
         raise _unreadable(answer.get("failure", "it has no sheet"))
     if not answer["sheets"]:
-        titles = ", ".join(map(quote, answer["titles"]))
-        raise InputError(f"there is no sheet {quote(wanted)}; give --sheet one of {titles}")
-    return list(map(Sheet._make, answer["sheets"]))
+        raise no_such_sheet(wanted, answer["titles"])
+    return [Sheet(*fields) for fields in answer["sheets"]]
+
+
+def no_such_sheet(wanted: object, titles: list[str]) -> InputError:
+    return InputError(f"there is no sheet {quote(wanted)}; give --sheet one of {', '.join(map(quote, titles))}")
 
 
 def read_markup(data: bytes, title: str) -> Markup:

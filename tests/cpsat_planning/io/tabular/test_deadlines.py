@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from cpsat_planning import InputError
@@ -33,7 +35,7 @@ def test_months_and_weeks(read, day):
         ("2027-W53", "not a week of that year"),
         ("after 17 March 2027", "neither a period nor a date"),
         ("202711", 'if it is a week, put weeks = "calendar"'),
-        ("04/2027", "neither a period nor a date"),
+        ("14/2027", "neither a period nor a date"),
     ],
 )
 def test_unreadable_deadlines(read, day, words):
@@ -61,3 +63,94 @@ def test_a_week_of_several_periods_ends_on_its_friday(read):
 def test_a_column_of_years(read):
     assert read("Order,Qty,Year,Week\nA,5,2027,11\nB,5,2028,11", table={"beyond": "skip"}).orders == [("A", 5, 3)]
     assert "'Year' is ignored" in read("Order,Qty,Year,Period\nA,5,2027,11").said
+
+
+@pytest.mark.parametrize(
+    "month",
+    [
+        "Mar 2027",
+        "Mar-27",
+        "März 2027",
+        "03/2027",
+        "3.2027",
+        "2027M03",
+        "marzo de 2027",
+        "2027 Mar",
+        "March",
+        "Q1 2027",
+    ],
+)
+def test_a_month_stands_for_its_last_day(read, month):
+    assert read(f"Order;Qty;Due\nA;5;{month}").instance.book.due_dates == {"A": date(2027, 3, 31)}
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "period"),
+    [
+        ("Year,Month,Day", "2027,3,17", 3),
+        ("Tag,Monat,Jahr", "17,März,2027", 3),
+        ("due_year,due_month,due_day", "27,03,17", 3),
+        ("Order Year,Order Month,Delivery Year,Delivery Month", "2026,1,2027,4", 9),
+        ("Año,Mes", "2027,abril", 9),
+        ("Year,Month,Date", "2027,3,17", 3),
+        ("Month,Day", "3,17", 3),
+        ("Year,Month,Due", "2026,1,2027-03-17", 3),
+        ("YearMonth", "202704", 9),
+        ("Month", "2027-04", 9),
+    ],
+)
+def test_the_parts_of_a_date_in_columns_of_their_own(read, header, cells, period):
+    found = read(f"Order,Qty,{header}\nA,5,{cells}")
+    assert (found.demands, found.said) == ([(5, period)], "")
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("Qty,Due\n5,Mar-17\n6,Apr-05", "a day without its year"),
+        ("Qty,Due\n5,2027-03-17\n6,2027-03-18\n7,Out", "'Out' is neither"),
+        ("Qty,Year,Month,Day\n5,2027,2,30", "not a date"),
+        ("Qty,Year,Month,Day\n5,2027,3,17\n5,,3,17", "year empty"),
+    ],
+)
+def test_what_is_no_month_is_refused(read, table, words):
+    with pytest.raises(InputError, match=words):
+        read(table)
+
+
+def test_settings_for_months(read):
+    assert read("Qty,Month\n5,4", table={"months": "calendar"}).demands == [(5, 9)]
+    table = "Qty,Due\n5,Mar 2027\n6,Apr 2027"
+    assert 'months = "periods"' in read(table, period_days=30).said
+    assert read(table, period_days=30, table={"months": "periods"}).demands == [(5, 1), (6, 2)]
+    assert read("Qty,Due,From\n5,May 2027,Apr 2027", columns={"earliest": "From"}).instance.orders[0].earliest == 5
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("17/03/2027", "2027-05-04", "14/04/2027", "2027-03-06"),
+        ("3/17/27", "04-May-27", "4/14/27", "06-Mar-27"),
+        ("17.03.2027 08:00", "46511", "14.04.2027 08:00", "46452"),
+    ],
+)
+def test_dates_that_a_spreadsheet_has_half_converted(read, days):
+    table = "Qty;Due\n" + "\n".join(f"5;{day}" for day in days)
+    with pytest.raises(InputError, match=r"swapped day and month.*day_and_month"):
+        read(table)
+    for choice, periods in (("swap", [3, 6, 7, 14]), ("keep", [3, 10, 7, 1])):
+        assert [period for _, period in read(table, table={"day_and_month": choice}).demands] == periods
+
+
+@pytest.mark.parametrize(
+    "days", [("17/03/2027", "2027-05-04", "2027-05-25"), ("17/03/2027", "2027-05-04", "06/04/2027"), ("2027-05-04",)]
+)
+def test_a_sound_mixture_is_not_swapped_even_if_the_setting_is_left_on(read, days):
+    for rules in ({}, {"day_and_month": "swap"}):
+        found = read("Order,Qty,Due\n" + "\n".join(f"{n},5,{day}" for n, day in enumerate(days)), table=rules)
+        assert date(2027, 5, 4) in found.instance.book.due_dates.values() and found.said == ""
+
+
+def test_dates_that_fit_the_horizon_only_as_they_stand_are_kept(read):
+    found = read("Order,Qty,Due\nA,5,17/03/2027\nB,5,2027-03-10")
+    assert found.demands == [(5, 3), (5, 2)] and "day_and_month" in found.said

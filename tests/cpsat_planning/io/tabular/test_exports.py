@@ -28,3 +28,22 @@ def test_an_export_that_cannot_be_read_is_refused_by_name(read, name):
     with pytest.raises(InputError) as error:
         read(EXPORTS / name)
     assert all(word in str(error.value) for word in EXPECTED[name]["names"])
+
+
+MORE = EXPORTS.with_name("exports-2")
+MORE_EXPECTED = json.loads((MORE / "expected.json").read_text())
+
+
+@pytest.mark.parametrize("name", sorted(MORE_EXPECTED))
+def test_a_harder_export_is_read_rightly_or_its_doubt_is_named(read, name):
+    expected = MORE_EXPECTED[name]
+    if name in ("half-converted-dates.xlsx", "due-in-days.csv"):
+        with pytest.raises(InputError) as error:
+            read(MORE / name)
+        said = str(error.value)
+    else:
+        found = read(MORE / name)
+        said = found.said
+        assert "orders" not in expected or found.demands == list(map(tuple, expected["orders"]))
+        assert "ids" not in expected or [order[0] for order in found.orders] == expected["ids"]
+    assert all(word in said for word in expected.get("names", ()))

@@ -63,3 +63,52 @@ def test_the_setting_in_a_warning_settles_it(read, column, kept, other):
 
 def test_columns_that_raise_no_doubt_raise_no_warning(read):
     assert read("Order,Qty,Due,Status,UoM,Release Date,Deleted\nA,1,3,Open,PCS,,N\nB,1,3,open,pcs,,").said == ""
+
+
+@pytest.mark.parametrize(
+    ("column", "gone", "still_open"),
+    [
+        ("ShippedDate", "2027-02-16 00:00:00.000", "NULL"),
+        ("Actual GI Date", "16.02.2027", "00.00.0000"),
+        ("Geliefert am", "16.02.2027", ""),
+        ("Expédié le", "16/02/2027", "-"),
+        ("Fecha de entrega real", "16/02/2027", ""),
+        ("dispatched_at", "2027-02-16T08:00:00Z", ""),
+        ("Ship Date", "2/16/2027", ""),
+        ("Shipped", "1", "0"),
+        ("Is Delivered?", "TRUE", "FALSE"),
+        ("Tracking No", "1Z999", ""),
+        ("Date sent", "46434", ""),
+        ("Data wysyłki", "2027-02-16", ""),
+    ],
+)
+def test_a_column_that_shows_what_has_shipped(read, column, gone, still_open):
+    table = f"Order;Qty;Due;{column}\nA;1;3;{gone}\nB;2;3;{still_open}\nC;3;3;{gone}"
+    found = read(table, columns={"deadline": "Due"})
+    assert f"'{column}' suggests that 2 of 3 lines have shipped" in found.said
+    settled = read(table, table=tomllib.loads(re.search(r"put (.*) under \[table\]", found.said)[1]))
+    assert settled.orders == [("B", 2, 3)] and "shipped already" not in settled.said
+
+
+@pytest.mark.parametrize(
+    ("column", "one", "other"),
+    [
+        ("Shipped Via", "DHL", ""),
+        ("Ship Date", "2027-03-16", ""),
+        ("Shipped Date", "", "NULL"),
+        ("Order Date", "2027-02-16", ""),
+        ("Delivered To", "Dock 4", ""),
+        ("Shipped", "N", "N"),
+        ("Delivery note", "ring twice", ""),
+    ],
+)
+def test_a_column_that_does_not(read, column, one, other):
+    assert "shipped already" not in read(f"Order;Qty;Due;{column}\nA;1;3;{one}\nB;2;3;{other}").said
+
+
+def test_a_setting_that_touches_nothing_says_nothing_unless_it_looks_mistyped(read):
+    table = "Order,Qty,Due,Plant\nA,1,3,North\nB,2,4,North"
+    assert (
+        read(table, table=RULES | {"only": {"Plant": "North"}, "skip": {"Plant": "West"}, "hidden": "skip"}).said == ""
+    )
+    assert "though some have 'north'" in read(table, table={"skip": {"Plant": "Nort"}}).said
