@@ -130,7 +130,7 @@ def _attempt(search: Search, method: Method, best: float | None) -> tuple[Result
     instance = search.scaling.original
     is_limited = bool(instance.storage_capacity or instance.dispatch_capacity or instance.rules)
     must_end = not is_limited and (best is None or method.constructs or (search.remaining and not parameters))
-    must_end &= best is None or method.name != "rolling"  # which may see an order too late
+    must_end = must_end and (best is None or method.name != "rolling")  # which may see an order too late
     silence = ["it gave no answer, and not for lack of time"] if must_end and result.status is Status.UNKNOWN else []
     # The product survives a contradiction, but one inside the limits of trust shows that the limits are wrong.
     contradictions = search.faults.contradictions.values()
