@@ -93,7 +93,9 @@ class _Choice:
     def guessed(self, field: str) -> list[int]:
         """Those whose headers only hint at the field, and whose cells bear that out."""
         fits = looks_like_deadline if field == "deadline" else looks_like_size
-        found = [at for at in self.free if guess(self.header[at]) == field and self._mostly(at, fits)]
+        found = [
+            at for at in self.free if guess(self.header[at]) == field and (self._mostly(at, fits) or not self.rows)
+        ]
         parts = {at: part for at in found if (part := date_part(self.header[at]))}
         units = list(vocabulary.TIME_UNITS)
         # A month is only a part of the date, if its day stands beside it.

@@ -12,7 +12,7 @@ from cpsat_planning.io.tabular.headers import USABLE, find_header
 from cpsat_planning.io.tabular.vocabulary import PAGE_TEXT
 
 _SEPARATORS = ",;\t|│"
-_RULE = re.compile(r"^(?=.*[-=_─═]{3})[-=_+|:* \t\f\u2500-\u257f]+$", re.MULTILINE)
+_RULE = re.compile(r"^(?=.*[-=_─═]{3})[-=_+|:* \t\f\u2500-\u257f]+$|^```\w*$", re.MULTILINE)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD = re.compile(r"\S+")
 

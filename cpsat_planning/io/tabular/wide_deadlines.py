@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -34,16 +34,24 @@ def heading_deadlines(
     texts = {at: heading.text for at, heading in headings.items()}
     years = _years_above(headings, above)
     weeks = {at: week for at in texts if (week := parse_week(texts[at], False)) and not week["year"]}
-    if weeks.keys() == texts.keys() and not years and _FIRST_WEEK.fullmatch(texts[min(texts)]):
-        return "Week", {at: week["week"] for at, week in weeks.items()}
+    numbers, rules = {at: int(week["week"]) for at, week in weeks.items()}, reading.rules
+    if weeks.keys() == texts.keys() and not (years or rules.weeks) and _FIRST_WEEK.fullmatch(texts[min(texts)]):
+        return "Week", {at: str(number) for at, number in numbers.items()}
+    if weeks and not years and calendar and rules.weeks != "periods":
+        years = _years_of(numbers, "week", calendar)
     texts |= {at: f"{years[at]}-W{week['week']}" for at, week in weeks.items() if at in years}
     if counted := [heading for heading in headings.values() if heading.kind in ("number", "numbered")]:
         words = [counted[0].word, *labels, *map(as_text, above)]
         unit = next((part.unit for word in words if (part := date_part(word)) and part.unit != "year"), None)
         name = next((word for word in words if word.lower() in ("kw", "cw", "period")), unit or "")
-        if years.keys() == texts.keys() and unit in ("week", "month"):
+        are_weeks = name.lower() in ("kw", "cw") or (rules.weeks == "calendar" and unit != "month")
+        is_short = all(text.isdecimal() and len(text) < 3 for text in texts.values())
+        if calendar and not years and is_short and (are_weeks or rules.months == "calendar"):
+            unit = "week" if are_weeks else "month"
+            years = _years_of({at: int(text) for at, text in texts.items()}, unit, calendar)
+        if is_short and years.keys() == texts.keys() and unit in ("week", "month"):
             return name, {at: f"{years[at]}-{'W' * (unit == 'week')}{int(text):02}" for at, text in texts.items()}
-        may_be_a_week = 1 < int(counted[0].text) <= 53
+        may_be_a_week = is_short and int(counted[0].text) > 1
         return name.capitalize() or ("Week" if may_be_a_week else "Period"), texts
     return "Due", texts | _with_years(headings, years, calendar, reading)
 
@@ -83,6 +91,13 @@ def _with_years(
             raise InputError(f"the heading {text} has no year; add `start` and `period_days` to the instance")
         years = dict(zip(known, _running_years(list(known.values()), calendar), strict=True))
     return {at: f"{years[at]}-{day.month:02}" + f"-{day.day:02}" * (at in days) for at, day in known.items()}
+
+
+def _years_of(numbers: Mapping[int, int], unit: str, calendar: Calendar) -> dict[int, int]:
+    """Of calendar weeks or months. Taken alone, the last of a year's could pass for overdue."""
+    length = 7 if unit == "week" else 30.5
+    days = [date(_LEAP_YEAR, 1, 1) + timedelta(min(max(length * (n - 0.5), 0), 365)) for n in numbers.values()]
+    return dict(zip(numbers, _running_years(days, calendar), strict=True))
 
 
 def _running_years(days: Sequence[date], calendar: Calendar) -> list[int]:

@@ -85,6 +85,12 @@ def test_months_without_a_year_run_forward(read):
     assert found.demands == [(1, 1), (2, 1), (3, 5), (4, 9), (5, 14)]
 
 
+@pytest.mark.parametrize(("word", "rules"), [("KW ", {}), ("W", {"weeks": "calendar"}), ("", {"weeks": "calendar"})])
+def test_a_years_last_weeks_are_not_overdue(read, word, rules):
+    table = "Item," + ",".join(f"{word}{week}" for week in range(1, 53)) + "\nA,1" + "," * 10 + "2" + "," * 41 + "3"
+    assert read(table, table={"overdue": "first-period", "beyond": "skip"} | rules).demands == [(1, 1), (2, 3)]
+
+
 @pytest.mark.parametrize(
     ("table", "words"),
     [
