@@ -39,14 +39,18 @@ notebooks: install
 	$(BIN)/pip install --quiet --editable ".[notebooks]"
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter execute --inplace examples/*.ipynb
 
-# Both runs are timed: leave the machine alone meanwhile.
+# The first two runs are timed: leave the machine alone meanwhile.
 results: install
-	rm -rf results/reproduce results/benchmark results/library
+	rm -rf results/reproduce results/benchmark results/library results/policies results/integration
 	$(BIN)/cpsat-planning reproduce --full --out results/reproduce
 	$(BIN)/cpsat-planning run benchmark --out results/benchmark
 	$(BIN)/cpsat-planning plot results/benchmark
 	$(BIN)/cpsat-planning bundle results/benchmark --out results/library
 	$(BIN)/cpsat-planning verify results/library
+	$(BIN)/cpsat-planning run policies --out results/policies
+	$(BIN)/cpsat-planning plot results/policies
+	$(BIN)/cpsat-planning run integration --out results/integration
+	$(BIN)/cpsat-planning plot results/integration
 
 wheel: install
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir dist .
