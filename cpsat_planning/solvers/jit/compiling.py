@@ -74,11 +74,6 @@ def start(groups: Iterable[str]) -> list[str]:
     return [group for group in groups if not is_compiled(group) and not load(group, wait=False)]
 
 
-def is_under_way(group: str) -> bool:
-    """Whether a child process has been asked to compile the group."""
-    return (folders().current, group) in _compilers
-
-
 def load_for(search: Search, group: str, wait: bool = True) -> bool:
     if not is_compiled(group):
         search.note(_COMPILING if folders().current else _NOWHERE)

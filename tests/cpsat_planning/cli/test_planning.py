@@ -75,6 +75,7 @@ def test_init_overwrites_nothing(command):
     assert Path("orders.csv").read_text() == "mine" and not Path("instance.toml").exists()
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_plan(tmp_path):
     save_instance(generate(orders=300, periods=30, cost_shape="concave"), tmp_path / "a.json")
     screen, terminal = pty.openpty()

@@ -95,6 +95,7 @@ def test_so_does_cpsats_own_deterministic_limit():
     assert short[1]["stopped_by"] == "finished" and short == long
 
 
+@pytest.mark.slow
 def test_another_process_with_other_hashes_gives_the_same_answer(tmp_path):
     save_instance(MEDIUM, tmp_path / "instance.json")
     hashes = {"PYTHONHASHSEED": "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"}

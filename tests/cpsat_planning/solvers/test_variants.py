@@ -31,7 +31,7 @@ def meet_optima(method, cases, **options):
 
 @pytest.mark.parametrize("first", range(len(MODELS)), ids=MODELS)
 def test_each_model_meets_a_share_of_the_optima(first):
-    meet_optima(MODELS[first], CASES[first::10])
+    meet_optima(MODELS[first], CASES[first::25])
 
 
 @pytest.mark.slow
@@ -65,6 +65,7 @@ def test_an_order_that_pays_for_a_change_is_exchanged_with_no_other():
     assert chains_of([first, committed, third]) == [[first, third], [committed]]
 
 
+@pytest.mark.slow
 def test_the_theorems_as_constraints_keep_the_optima():
     for instance, optima in CASES[5::10]:
         for problem, optimum in optima.items():

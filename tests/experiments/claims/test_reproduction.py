@@ -31,6 +31,7 @@ def shrink_the_quick_effort(monkeypatch, tmp_path, config, cases):
 
 
 @pytest.mark.usefixtures("blank_figures")
+@pytest.mark.slow
 def test_a_slice_of_reproduce_refutes_no_theorem_and_writes_its_report(command, monkeypatch, tmp_path):
     shrink_the_quick_effort(monkeypatch, tmp_path, TINY.replace('["cpsat", "dp"]', '["dp"]'), 1)
     code, out, _ = command("reproduce", "--out", "out", "--json")

@@ -43,6 +43,7 @@ def test_runs_without_a_value_are_counted_and_not_averaged():
     assert (point.mean, point.runs, point.missing, point.unproved) == (101.5, 3, 1, 1)
 
 
+@pytest.mark.slow
 def test_the_starter_experiment_draws_its_figure_with_its_data(command):
     assert command("init")[0] == command("init", "--experiment")[0] == 0
     text = Path("experiment.toml").read_text().replace("[0, 1, 2]", "[0]").replace("[0, 30, 90, 200]", "[0, 90]")
@@ -68,6 +69,7 @@ def test_parameters_that_give_the_same_instance_share_a_run_and_are_both_drawn(c
 
 
 @pytest.mark.usefixtures("blank_figures")
+@pytest.mark.slow
 def test_an_edited_instance_is_not_averaged_with_its_old_version(command, config):
     text = "problems = 1\nmethods = 'cpsat'\ninstances = 'site.json'\nfigures = [{ x = 'problem', y = 'cost' }]"
     for seed in (0, 1):

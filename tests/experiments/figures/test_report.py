@@ -43,6 +43,7 @@ def test_a_crash_with_no_time_can_be_plotted(config):
 
 
 @pytest.mark.usefixtures("blank_figures")
+@pytest.mark.slow
 def test_a_report_keeps_time_limits_apart(command):
     Path("limits.toml").write_text("problems = 1\nmethods = 'cpsat'\ntime_limit = [5, 9]\ngenerate = { orders = 3 }")
     assert command("run", "limits.toml")[0] == command("plot", "runs/limits")[0] == 0

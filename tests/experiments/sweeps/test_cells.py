@@ -59,6 +59,7 @@ def forget_names():
     Path("out/view.json").write_text(json.dumps(view))
 
 
+@pytest.mark.slow
 def test_two_files_of_one_name_are_drawn_apart_with_or_without_their_names(command):
     def drawn():
         assert command("plot", "out")[0] == 0

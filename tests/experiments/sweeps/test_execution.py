@@ -14,6 +14,7 @@ from tests.support.processes import start, wait_until
 from tests.support.sweeps import QUICK, SLOW, lines
 
 
+@pytest.mark.slow
 def test_failures_are_outcomes(command, config, monkeypatch):
     monkeypatch.setattr(execution, "kill_after", lambda limit: 0.3 if limit == 600 else 600)
     text = """problems = 1
@@ -30,6 +31,7 @@ def test_failures_are_outcomes(command, config, monkeypatch):
     assert code == 1 and [run["status"] for run in json.loads(out)["failures"]] == ["memory", "timeout", "refused"]
 
 
+@pytest.mark.slow
 def test_a_run_that_a_suspension_spoilt_is_repeated(config, tmp_path):
     two_runs = SLOW.replace(str([*range(8)]), "[0, 1]").replace("0.3", "0.8")
     sweep = start("run", config(two_runs), "--out", tmp_path / "out", "--jobs", 1)

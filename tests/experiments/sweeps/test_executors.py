@@ -12,6 +12,7 @@ from tests.support.processes import start, wait_until
 from tests.support.sweeps import SLOW, lines
 
 
+@pytest.mark.slow
 def test_a_cluster_says_that_it_waits_for_workers_and_survives_the_loss_of_one(config, tmp_path):
     def dask(*arguments):
         flags = (

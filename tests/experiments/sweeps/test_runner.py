@@ -64,6 +64,7 @@ def test_a_memory_limit_on_the_whole_job_caps_the_runs_at_once(config, monkeypat
 
 
 @pytest.mark.parametrize("stop", [slow(signal.SIGINT), signal.SIGKILL])
+@pytest.mark.slow
 def test_two_sweeps_finish_a_stopped_one_without_loss_or_repeats(config, tmp_path, stop):
     (tmp_path / "experiments").mkdir()
     (tmp_path / "experiments" / "__init__.py").write_text("raise SystemExit('the wrong package')")

@@ -4,6 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
+import pytest
+
 from experiments import load_result, load_runs
 from experiments.sweeps.config import load_config
 from experiments.sweeps.execution import execute
@@ -51,6 +53,7 @@ STATUSES = {
 CASE = "problems = 1\ngenerate = { orders = 5, periods = 4, deadline_tightness = 0 }\n"
 
 
+@pytest.mark.slow
 def test_each_kind_of_misbehaviour_is_recorded_and_the_sweep_goes_on(command, config):
     Path("mine.py").write_text(SOURCE)
     quick = [f"mine.py:{name}" for name in STATUSES if name != "swells"]
@@ -69,6 +72,7 @@ def test_each_kind_of_misbehaviour_is_recorded_and_the_sweep_goes_on(command, co
     assert "RuntimeError: my &lt;b&gt;bug&lt;/b&gt; (mine.py, line 6, in raises)" in page and "<b>bug" not in page
 
 
+@pytest.mark.slow
 def test_an_edit_repeats_that_methods_runs_alone_and_figures_follow_the_current_version(command, config):
     def run(version, label="mine"):
         Path("mine.py").write_text(f"def f(instance, problem, run):\n    run.counters['version'] = {version}")

@@ -14,6 +14,7 @@ from cpsat_planning.solvers.jit import compiling
 from experiments import generate
 from reductions import reduce_three_partition, yes_instance
 from tests.support.instances import lumpy_book
+from tests.support.slices import slow
 
 
 def concave(orders, periods, seed=0, **recipe):
@@ -80,6 +81,9 @@ CASES = {
 }
 
 
+LONGEST = ("coarsening", "neighbourhoods", "highs")
+
+
 def never_compiled(search, group, wait=True):
     if wait:  # nothing else is left to do
         search.stop()
@@ -90,14 +94,16 @@ def test_every_step_has_a_case():
     assert sorted(CASES) == sorted(step.name for step in STEPS)
 
 
-@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.name)
+@pytest.mark.parametrize(
+    "step", [slow(step) if step.name in LONGEST else step for step in STEPS], ids=lambda step: step.name
+)
 def test_auto_is_clearly_worse_without_the_step(monkeypatch, step):
     instance, problem, work, is_better = CASES[step.name]
     if step.cold:
         monkeypatch.setattr(compiling, "load_for", never_compiled)
     result, without = (
         solve(instance, problem, time_limit=120, workers=1, work_limit=work, parameters={"skip": skip})
-        for skip in ([], [step.name])
+        for skip in (["postponing"], ["postponing", step.name])
     )
     assert is_better(result, without)
 

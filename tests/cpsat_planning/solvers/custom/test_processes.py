@@ -92,6 +92,7 @@ def write_config(method, settings=""):
     return Path("c.toml").absolute()
 
 
+@pytest.mark.slow
 def test_every_start_method_works_in_a_sweep_with_no_copy_of_the_files():
     settings = "parameters = { pool = 'fork spawn', executor = 'fork forkserver' }"
     (run,) = load_config(write_config("mine.py:pools", settings)).runs

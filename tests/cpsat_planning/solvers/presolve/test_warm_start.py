@@ -11,6 +11,7 @@ from tests.support.instances import example, orders
 
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "heuristic", "highs", "scip"])
+@pytest.mark.slow
 def test_a_gap_ends_a_search_that_would_not_end_by_itself(method):
     result = solve(generate(orders=60, periods=12, cost_shape="concave"), 2, method, time_limit=1000, gap=0.3)
     assert result.status == "feasible"

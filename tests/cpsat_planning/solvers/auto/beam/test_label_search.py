@@ -10,9 +10,10 @@ from cpsat_planning.solvers.auto.beam.label_search import search_labels
 from experiments import generate
 from tests.support.instances import ROOT, example, example_costs, orders
 from tests.support.relaxations import all_extensions, drowned, feasible, relax, shaken, started
+from tests.support.slices import slow
 
 
-@pytest.mark.parametrize(("width", "cell"), [(1, 1), (3, 2), (10_000, 1), (10_000, 3)])
+@pytest.mark.parametrize(("width", "cell"), [slow(1, 1), (3, 2), slow(10_000, 1), (10_000, 3)])
 def test_the_label_search_proves_no_more_than_is_true(width, cell):
     chance = random.Random(2)
     for dual, optimum in feasible(120):
@@ -64,7 +65,7 @@ def test_a_period_may_ship_more_running_totals_than_it_may_list_subsets():
     assert search_labels(evaluated, all_extensions(dual, dual.multipliers), 100, 1000)[1] == 10
 
 
-@pytest.mark.parametrize("problem", [1, 3])
+@pytest.mark.parametrize("problem", [1, slow(3)])
 def test_a_seasonal_peak_of_more_units_than_any_buffer_holds_keeps_the_bound_true(problem):
     """Problem 3 is bounded by the split problem that keeps amounts ahead whole."""
     instance = load_instance(ROOT / f"tests/data/false-bounds/peak-problem-{problem}.json")

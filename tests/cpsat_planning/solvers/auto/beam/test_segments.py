@@ -14,6 +14,7 @@ from cpsat_planning.solvers.auto.beam.label_search import search_labels
 from cpsat_planning.solvers.auto.steps import steps_for
 from tests.support.instances import example_costs, lumpy_book, orders
 from tests.support.relaxations import all_extensions, drowned, relax, shaken, started
+from tests.support.slices import slow
 
 
 @cache
@@ -35,7 +36,7 @@ def search_segments(dual, multipliers, cell, width, below):
     return search_labels(evaluated, in_segments(dual.search.instance, dual.items, multipliers.items), width, below)
 
 
-@pytest.mark.parametrize("cell", [1, 4])
+@pytest.mark.parametrize("cell", [slow(1), 4])
 def test_segments_find_and_prove_the_optimum(cell):
     chance = random.Random(cell)
     for dual, optimum in solved_books():

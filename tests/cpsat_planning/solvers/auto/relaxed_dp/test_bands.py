@@ -23,6 +23,7 @@ from experiments import generate
 from tests.support.enumeration import plans
 from tests.support.instances import example, orders
 from tests.support.relaxations import all_extensions, linear_bound_on_all_plans
+from tests.support.slices import slow
 
 
 def concave(seed):
@@ -84,9 +85,10 @@ def proved_by_labels(dual, evaluated, below):
     return search_labels(evaluated, all_extensions(dual, evaluated.multipliers), 1000, below)[1]
 
 
-def test_the_bound_holds_at_any_prices_and_with_any_cells():
+@pytest.mark.parametrize("count", [80, slow(240)])
+def test_the_bound_holds_at_any_prices_and_with_any_cells(count):
     chance, exact = random.Random(1), []
-    for dual, relaxation, optimum in cases(240):
+    for dual, relaxation, optimum in cases(count):
         for prices in (dual.prices, *(shaken(dual.prices, chance) for _ in range(6))):
             assert relaxation.evaluate(prices).bound <= optimum
         exact.append(relaxation.evaluate(dual.prices).bound == optimum)
@@ -114,6 +116,7 @@ def test_narrowed_domains_keep_the_stock_of_an_optimal_plan_and_drop_some_states
     assert narrowed > 50
 
 
+@pytest.mark.slow
 def test_the_overflow_state_stands_in_for_the_plans_beyond_the_tables():
     chance, false_without = random.Random(3), 0
     for dual, relaxation, optimum in cases(160):

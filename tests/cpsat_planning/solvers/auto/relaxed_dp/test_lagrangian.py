@@ -13,10 +13,12 @@ from experiments import generate
 from tests.support.enumeration import plans
 from tests.support.instances import orders, small
 from tests.support.relaxations import drowned, feasible, improved, relax, shaken, started
+from tests.support.slices import slow
 
 
 @pytest.mark.parametrize(
-    ("tracks_held", "cell", "grain"), [(True, 1, 0), (True, 1, 1), (True, 3, 2), (False, 1, 1), (False, 2, 0)]
+    ("tracks_held", "cell", "grain"),
+    [(True, 1, 0), slow(True, 1, 1), (True, 3, 2), slow(False, 1, 1), slow(False, 2, 0)],
 )
 def test_the_lagrangian_bound_holds_at_any_multipliers(tracks_held, cell, grain):
     chance, exact, cases = random.Random(1), 0, list(feasible(70))
@@ -38,7 +40,7 @@ def amounts_of_an_optimum(instance, policy):
     return np.array([row.charged for row in solve(instance, policy, "cpsat", workers=1).plan.periods]).T
 
 
-@pytest.mark.parametrize(("tracks_held", "cell"), [(True, 1), (True, 2), (False, 1)])
+@pytest.mark.parametrize(("tracks_held", "cell"), [slow(True, 1), (True, 2), (False, 1)])
 def test_narrowed_domains_keep_every_plan_that_is_cheap_enough(tracks_held, cell):
     narrowed = 0
     for dual, optimum in feasible(70):

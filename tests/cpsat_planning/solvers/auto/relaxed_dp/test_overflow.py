@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from cpsat_planning.solvers.auto.relaxed_dp.lagrangian import Relaxation
 from cpsat_planning.solvers.auto.relaxed_dp.overflow import PricedPeriods
@@ -23,6 +24,7 @@ def bounds(dual, multipliers, prices, penalty, cell):
     return relaxation.evaluate(multipliers, overflow=overflow).value, relaxation.evaluate(multipliers).value
 
 
+@pytest.mark.slow
 def test_the_bound_holds_wherever_the_tables_stop_and_at_any_prices():
     chance, false_without = random.Random(2), 0
     for dual, optimum in feasible(120):
