@@ -40,7 +40,7 @@ def _outcome(result: Result, replanning: Replanning) -> list[str]:
     known, forced = len(instance.orders) - len(replanning.new_orders), sum(change.was_forced for change in changes)
     changed = f"{len(changes):,} of {counted(known, 'known order')} changed, and {forced:,} of those had to."
     lines = [changed if changes else "No known order changed."]
-    if overdue := [quote(change.order) for change in changes if change.before[-1][0] < 1]:
+    if overdue := [quote(change.order) for change in changes if change.before[0][0] < 1]:
         lines.append(
             f"Warning: {counted(len(overdue), 'order')} should have left by now, and will ship again: {some(overdue)}. "
             "Take any that did leave out of the orders."

@@ -19,6 +19,8 @@ from cpsat_planning.solvers.runtime.search import Search
 
 _DEFAULT_LOOKAHEAD = 4
 _SHARE = 0.9  # of the limits. The rest is for what happens between the solves
+_TOO_LATE = "The orders in sight can no longer be met; a longer `lookahead`, or soft deadlines, may help."
+_IMPOSSIBLE = "The orders in sight cannot be met from the start; solve the instance with auto to see why."
 
 prepare = scheduler.prepare
 
@@ -36,11 +38,9 @@ def run(search: Search) -> None:
     while True:
         gone, seen = len(rows), tuple(order for order in left.orders if order.deadline <= lookahead)
         solves_left = max(1, last_deadline - gone - lookahead + 1)
-        if (plan := _plan_for(search, replace(left, orders=seen), _SHARE / solves_left)) is None:
-            search.note(
-                f"With a lookahead of {lookahead}, no plan was found from period {gone + 1} on: the orders came into "
-                "sight too late. Raise `lookahead`, or allow late orders with costs.lateness."
-            )
+        if isinstance(plan := _plan_for(search, replace(left, orders=seen), _SHARE / solves_left), bool):
+            cause = _TOO_LATE if plan and gone else _IMPOSSIBLE if plan else "Allow more time or work."
+            search.note(f"With a lookahead of {lookahead}, no plan was found from period {gone + 1} on. {cause}")
             return
         done = left.periods if solves_left == 1 else 1
         rows += [row._replace(period=gone + row.period) for row in plan.periods[:done]]
@@ -51,12 +51,13 @@ def run(search: Search) -> None:
         left = remainder(left, plan, done)
 
 
-def _plan_for(search: Search, instance: Instance, share: float) -> Plan | None:
+def _plan_for(search: Search, instance: Instance, share: float) -> Plan | bool:
+    """Without a plan, whether it is proved that there is none."""
     if find_shortfall(instance):
-        return None
+        return True
     with search.part(instance, search.policy, share) as part:
         construct(part)
         scheduler.run(part)
     search.counters["solves"] += 1
     search.counters["unproved_solves"] += not part.proved
-    return part.plan
+    return part.plan or part.is_refuted

@@ -1,36 +1,53 @@
 """Shipments that keep an instance's commitments as far as production allows."""
 
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import accumulate
+from operator import attrgetter
 
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.variants.variant import ShippingTerms
 
+_QUANTITY = attrgetter("quantity")
+
+
+@dataclass(eq=False)
+class _Part:
+    terms: ShippingTerms
+    quantity: int
+    period: int  # from 0
+    has_moved: bool
+
 
 def ship_as_planned(instance: Instance, policy: Policy) -> list[Shipment]:
     """The other orders ship at their deadlines. Where production falls behind, a few wait for the next period."""
-    leaving: list[list[tuple[ShippingTerms, int]]] = [[] for _ in range(instance.periods + 1)]
+    leaving: list[list[_Part]] = [[] for _ in range(instance.periods + 1)]
     for terms in instance.terms:
         for period, quantity in terms.planned or [(max(terms.earliest, terms.order.deadline), terms.order.size)]:
-            leaving[period - 1].append((terms, quantity))
-    moved, gone = {terms.order.id for terms in instance.terms if not terms.planned}, 0
+            leaving[period - 1].append(_Part(terms, quantity, period - 1, has_moved=not terms.planned))
+    gone, movable = 0, list[_Part]()
     for t, made in enumerate(accumulate(instance.unit_supply)):
-        gone += sum(quantity for _, quantity in leaving[t])
-        while (excess := gone - made) > 0:
-            movable = [(u, part) for u in range(t + 1) for part in leaving[u] if part[0].latest > t + 1]
-            # Best one that is not made late, then one that has changed anyway, then the least that is enough.
-            u, (terms, quantity) = min(
-                movable,
-                key=lambda each: (
-                    each[1][0].late_cost(t + 2) > 0,
-                    each[1][0].order.id not in moved,
-                    max(0, excess - each[1][1]),
-                    each[1][1],
-                ),
-            )
-            leaving[u].remove((terms, quantity))
-            leaving[t + 1].append((terms, quantity))
-            moved.add(terms.order.id)
-            gone -= quantity
-    return [Shipment(terms.order.id, t + 1, units) for t, parts in enumerate(leaving) for terms, units in parts]
+        gone += sum(part.quantity for part in leaving[t])
+        movable = [part for part in (*movable, *leaving[t]) if part.period <= t and part.terms.latest > t + 1]
+        for part in _to_delay(movable, gone - made, t + 1):
+            part.period, part.has_moved, gone = t + 1, True, gone - part.quantity
+            leaving[t + 1].append(part)
+        movable = [part for part in movable if part.period <= t]
+    parts = dict.fromkeys(part for own in leaving for part in own)
+    return [Shipment(part.terms.order.id, part.period + 1, part.quantity) for part in parts]
+
+
+def _to_delay(movable: Sequence[_Part], excess: int, until: int) -> list[_Part]:
+    """Best those that are not made late, then those that have moved anyway. Among them, the least that is enough."""
+    kinds, chosen = defaultdict[tuple[bool, bool], list[_Part]](list), []
+    for part in sorted(movable, key=_QUANTITY) if excess > 0 else ():
+        kinds[part.terms.late_cost(until + 1) > 0, not part.has_moved].append(part)
+    for parts in map(kinds.__getitem__, sorted(kinds)):
+        while parts and excess > 0:
+            chosen.append(parts.pop(min(len(parts) - 1, bisect_left(parts, excess, key=_QUANTITY))))
+            excess -= chosen[-1].quantity
+    return chosen

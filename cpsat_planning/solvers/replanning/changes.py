@@ -10,7 +10,7 @@ from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.replanning import Change
 from cpsat_planning.problem.variants.change_charges import parts_by_order
 from cpsat_planning.problem.variants.variant import Parts
-from cpsat_planning.solvers.replanning.previous import obstacle, still_to_ship
+from cpsat_planning.solvers.replanning.previous import obstacle, overdue_units, still_to_ship
 
 
 def changes_of(instance: Instance, policy: Policy, previous: Mapping[str, Parts], plan: Plan) -> Iterator[Change]:
@@ -18,10 +18,14 @@ def changes_of(instance: Instance, policy: Policy, previous: Mapping[str, Parts]
     for terms in instance.terms:
         name = terms.order.id
         if name in previous and (before := still_to_ship(previous[name])) != parts[name]:
-            forced = obstacle(instance, policy, terms, before)
+            is_overdue = bool(before) and overdue_units(previous[name], terms.order.size) > 0
+            forced = "part of it was to ship in a period that has passed" if is_overdue else None
+            forced = forced or obstacle(instance, policy, terms, before)
             forced = forced or _limit_in_the_way(instance, policy, plan, shipped, name, before, parts[name])
             reason = forced or "moving it is part of a cheaper plan"
-            yield Change(name, before or previous[name], parts[name], reason, forced is not None)
+            yield Change(
+                name, previous[name] if is_overdue or not before else before, parts[name], reason, forced is not None
+            )
 
 
 def _limit_in_the_way(

@@ -11,7 +11,7 @@ from cpsat_planning.problem.plan import Plan, merge_shipments
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.variants.change_charges import Commitments
 from cpsat_planning.problem.variants.variant import Parts, ShippingTerms
-from cpsat_planning.solvers.replanning.previous import obstacle, resized, still_to_ship
+from cpsat_planning.solvers.replanning.previous import obstacle, overdue_units, resized, still_to_ship
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,11 @@ def freeze(
     for terms in instance.terms:
         name, parts = terms.order.id, still_to_ship(previous.get(terms.order.id, ()))
         fixed = tuple(part for part in parts if part[0] <= frozen)
-        # A new order may use the frozen periods, and so may one that was to have shipped already.
+        # A new order may use the frozen periods, and so may one that was to have shipped already, in part or whole.
+        is_bound = bool(parts) and not overdue_units(previous[name], terms.order.size)
         rest = terms._replace(
             order=terms.order._replace(size=terms.order.size - sum(quantity for _, quantity in fixed)),
-            earliest=max(terms.earliest, frozen + 1) if parts else terms.earliest,
+            earliest=max(terms.earliest, frozen + 1) if is_bound else terms.earliest,
         )
         if reason := _why_not_frozen(instance, policy, terms, fixed, rest):
             blocked[name] = reason

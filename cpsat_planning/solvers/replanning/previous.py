@@ -37,10 +37,14 @@ def in_todays_periods(instance: Instance, previous: DatedPlan, elapsed: int | No
                 f"previous: its periods of {then.period_days} days from {then.start} do not line up with today's of "
                 f"{now.period_days} days from {now.start}; correct `start`, or say how many periods have passed"
             )
-        elapsed = then.count_to(now.start) - 1
+        if (elapsed := then.count_to(now.start) - 1) < 0:
+            raise InputError(
+                f"previous: that plan starts on {then.start}, after today's instance, which starts on {now.start}; "
+                "correct `start`, or say how many periods have passed"
+            )
     elif elapsed is None:
-        # Without dates, a shorter horizon has lost its first periods if that fits the orders better than its last.
-        shifts = (0, max(0, len(plan.periods) - instance.periods))
+        # Without dates, a shorter horizon has lost its first periods, as by `advance`, unless its last fits better.
+        shifts = (max(0, len(plan.periods) - instance.periods), 0)
         elapsed = max(shifts, key=lambda shift: _orders_that_fit(instance, _shifted(plan, shift)))
     return _shifted(plan, elapsed), elapsed
 
@@ -58,6 +62,12 @@ def _orders_that_fit(instance: Instance, previous: Mapping[str, Parts]) -> int:
 
 def still_to_ship(parts: Parts) -> Parts:
     return tuple(part for part in parts if part[0] >= 1)
+
+
+def overdue_units(parts: Parts, size: int) -> int:
+    """Of an order that has this size today: those that were to have shipped by now."""
+    coming = sum(quantity for _, quantity in still_to_ship(parts))
+    return max(0, min(sum(quantity for _, quantity in parts), size) - coming)
 
 
 def resized(parts: Parts, size: int) -> Parts:

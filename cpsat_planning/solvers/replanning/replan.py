@@ -79,8 +79,13 @@ def replan(
     steady = Search(held.instance, policy, options)
     steady.carry_on_from(search)
     steady.halt[0] = fresh.interrupted
-    _learn_from(steady, fresh, held, frozen)
-    found = run_search(steady, method, on_progress)
+    try:
+        _learn_from(steady, fresh, held, frozen)
+    except KeyboardInterrupt:
+        fresh, steady.halt[0] = replace(fresh, interrupted=True), True
+    found = run_search(steady, replace(method, postpones=not fresh.interrupted), on_progress)
+    if fresh.interrupted:
+        found = replace(found, interrupted=True, stopped_by="interrupt")
     warn_of(search.faults)
     warn_of(steady.faults)
     if found.plan is None:
@@ -144,7 +149,7 @@ def _without_plan(fresh: Result, found: Result, conflict: Conflict | None) -> Re
         seconds=found.seconds,
         lower_bound=bound,
         conflict=conflict,
-        interrupted=fresh.interrupted or found.interrupted,
+        interrupted=found.interrupted,
         work=found.work,
         stopped_by="proof" if conflict else found.stopped_by,
         trace=(Progress(found.seconds, None, bound),),
@@ -168,7 +173,6 @@ def _with_plan(fresh: Result, found: Result, plan: Plan) -> Result:
         breakdown=report.breakdown,
         lower_bound=bound,
         bound_source=source,
-        interrupted=fresh.interrupted or found.interrupted,
         notes=tuple(dict.fromkeys([*fresh.notes, *found.notes])),
         trace=(Progress(found.seconds, report.cost, bound),),
     )

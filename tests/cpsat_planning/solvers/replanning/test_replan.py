@@ -121,8 +121,40 @@ def test_a_plan_of_another_policy_is_kept_where_it_can_be():
         ({"change_cost": 10**15}, "change_cost: .*overflow"),
         ({"previous": 3}, "previous: 3 is not a Result"),
         ({"instance": manual_example(start="2027-03-03", period_days=7)}, "do not line up"),
+        ({"instance": manual_example(start="2027-02-22", period_days=7)}, "after today's instance"),
     ],
 )
 def test_bad_arguments_are_named(weekly, arguments, words):
     with pytest.raises(InputError, match=words):
         replan(**{"instance": weekly.instance, "problem": 3, "previous": weekly} | arguments)
+
+
+def test_without_a_calendar_a_plan_that_fits_both_ways_is_taken_to_have_advanced():
+    instance = manual_example({"waiting": 500}, orders=[Order("A", 10, 4)], type2_availability=[0, 1, 0, 0])
+    first = solve(instance, 3)
+    result = replan(advance(first, 1), 3, first, frozen=1)
+    assert (result.replanning.elapsed, result.cost, parts(result)) == (1, first.cost, {"A": ((1, 10),)})
+
+
+def test_an_overdue_part_may_join_the_frozen_periods():
+    calendar = {"period_days": 7, "production_capacity": 10}
+    first = solve(manual_example(orders=[Order("A", 20, 2)], start="2027-03-01", **calendar), 1)
+    today = manual_example(orders=[Order("A", 20, 1)], start="2027-03-08", opening_stock=10, **calendar)
+    (change,) = replan(today, 1, first, frozen=1).replanning.changes
+    assert (change.before, change.after) == (((0, 10), (1, 10)), ((1, 20),)) and "has passed" in change.reason
+
+
+def test_a_backlog_moves_on_until_it_can_be_made():
+    first = solve(manual_example(), 3)
+    today = manual_example(lateness=1, production_capacity=[0, 0, 15, 15])
+    result = replan(today, 3, first, time_limit=0)
+    assert check(today, 3, result.plan).valid and "A" in result.changed_orders
+
+
+def test_ctrl_c_in_the_fresh_solve_still_gives_a_plan_and_says_so():
+    def press(progress):
+        raise KeyboardInterrupt
+
+    instance = generate(orders=200, periods=30, cost_shape="concave")
+    result = replan(instance, 4, solve(instance, 4, time_limit=0), on_progress=press)
+    assert result.plan and (result.interrupted, result.stopped_by) == (True, "interrupt")
