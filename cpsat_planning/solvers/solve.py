@@ -132,7 +132,9 @@ def ship_no_earlier_than_needed(search: Search, is_hurried: bool = False) -> boo
     end = max(0.0 if is_hurried else search.options.time_limit, search.elapsed + _LEAST_POSTPONING_SECONDS)
     try:
         with search.meter.step(POSTPONING):
-            plan, is_complete = postpone(search.instance, search.policy, search.plan, lambda: search.elapsed > end)
+            plan, is_complete = postpone(
+                search.instance, search.policy, search.plan, lambda: search.elapsed > end, search.most_held
+            )
             if plan is not search.plan:
                 search.prefer(plan)
     except KeyboardInterrupt:

@@ -23,11 +23,13 @@ _Table: TypeAlias = NDArray[np.float64]  # costs have at most 15 digits, so thes
 _MOST_ENTRIES = 2_000_000  # in one period's step, and a tenth of those in all tables
 
 
-def exact_fleet(instance: Instance, plan: Plan) -> "FleetCosts | None":
+def exact_fleet(instance: Instance, plan: Plan, most_held: Sequence[int]) -> "FleetCosts | None":
     """For the plan's vehicles, and for any that later shipments of its units take. None if the tables are too large."""
     vehicles = [row.type1 + row.type2 for row in plan.periods]
     most = sum(vehicles) + instance.periods  # a period may gain a part load
     held = [0, *(min(total, most) for total in accumulate(instance.type2_arrivals[:-1])), 0]
+    for t, (limit, row) in enumerate(zip(most_held, plan.periods, strict=False), start=1):
+        held[t] = min(held[t], max(limit, row.held))
     uses = min(max(vehicles), max(held) + max(instance.type2_arrivals)) + 1
     is_small = (max(held) + 1) * max(uses, instance.periods / 10) <= _MOST_ENTRIES
     return FleetCosts(instance, vehicles, held) if is_small else None

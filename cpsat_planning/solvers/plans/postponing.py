@@ -7,7 +7,7 @@ the Type II vehicles where they are.
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import accumulate, cycle
+from itertools import accumulate, cycle, takewhile
 
 from cpsat_planning.problem.checker import check, price
 from cpsat_planning.problem.completion import least_carried, plan_without_waste
@@ -27,15 +27,20 @@ def seconds_to_postpone(instance: Instance, time_limit: float) -> float:
     return min(_SECONDS + _SECONDS_AN_ORDER * len(instance.orders), _MOST_SHARE * time_limit)
 
 
-def postpone(instance: Instance, policy: Policy, plan: Plan, is_time_up: Callable[[], bool]) -> tuple[Plan, bool]:
-    """A plan that costs no more, and whether every move was tried on it."""
+def postpone(
+    instance: Instance, policy: Policy, plan: Plan, is_time_up: Callable[[], bool], most_held: Sequence[int] = ()
+) -> tuple[Plan, bool]:
+    """A plan that costs no more, and whether every move was tried on it.
+
+    `most_held` speeds it up, if it is known that no such plan holds more vehicles than that in each period.
+    """
     quick = _Ledger(instance, policy, plan, FixedFleet(instance, _lean(instance, policy, plan)))
     if not quick.make_free_moves(is_time_up):
         return quick.plan(), False
     if not any(map(quick.is_early, instance.terms)):
         return quick.plan(), True
     plan = quick.plan()
-    if (fleet := exact_fleet(instance, _lean(instance, policy, plan))) is None:
+    if (fleet := exact_fleet(instance, _lean(instance, policy, plan), most_held)) is None:
         return plan, False
     exact = _Ledger(instance, policy, plan, fleet)
     exact.hire_anew()
@@ -56,6 +61,8 @@ class _Ledger:
         self.parts = {
             order: {t - 1: units for t, units in own} for order, own in parts_by_order(plan.shipments).items()
         }
+        self._dear_moves: set[Changes] = set()
+        self._savings: dict[int, int] = {}
         self._shipped = shipped_per_period(instance, plan.shipments)
         self._gone, self._needed = list(accumulate(self._shipped)), least_carried(self._shipped, instance.unit_supply)
         self._shared = shipped_per_period(
@@ -106,9 +113,12 @@ class _Ledger:
             and self._fleet.vehicles[target] + changes[-1][1] > instance.dispatch_capacity[target]
         ):
             return False
-        holding, needed = self._holding_change(moved)
-        earlier = tuple(change for change in changes[:-1] if change[1])
-        if holding == math.inf or holding + self._fleet.change_in_cost(earlier, *changes[-1]) > 0:
+        if (move := (*moved.items(), *changes)) in self._dear_moves:
+            return False
+        hiring = self._fleet.change_in_cost(tuple(change for change in changes[:-1] if change[1]), *changes[-1])
+        holding, needed = (math.inf, {}) if hiring > self._most_saved(sources[0]) else self._holding_change(moved)
+        if holding + hiring > 0:
+            self._dear_moves.add(move)
             return False
         before = self.plan() if instance.rules else None
         undone = {t: self._needed[t] for t in needed}
@@ -133,6 +143,13 @@ class _Ledger:
     def _keeps_own_rules(self, before: Plan) -> bool:
         instance, plan = self._instance, self.plan()
         return sum(price(instance, plan)) <= sum(price(instance, before)) and check(instance, self._policy, plan).valid
+
+    def _most_saved(self, first: int) -> int:
+        """By a move from this period: the cost of the stock that is built up for it. Later stock can only grow."""
+        if first not in self._savings:
+            costs, run = self._instance.whole_costs.holding, takewhile(self._needed.__getitem__, reversed(range(first)))
+            self._savings[first] = sum(costs[t].units(self._needed[t]) - costs[t].units(0) for t in run)
+        return self._savings[first]
 
     def _holding_change(self, moved: Mapping[int, int]) -> tuple[float, dict[int, int]]:
         """Also the stock that each period would need. It is infinite if storage forbids that."""
@@ -164,3 +181,5 @@ class _Ledger:
         for t, stock in needed.items():
             self._needed[t] = stock
         self._fleet.apply(changes)
+        self._dear_moves.clear()
+        self._savings.clear()

@@ -84,6 +84,7 @@ class Search:
         self.counters: Counter[str] = Counter()
         self.notes: list[str] = []
         self.overrun: str | None = None  # where an own method was when it had to be stopped
+        self.most_held: Sequence[int] = ()  # the least limits that any domains have put on held vehicles
         self.reserve = 0.0  # seconds of the time limit that are kept for what follows the search
         self.halt = bytearray(1)  # compiled kernels poll this byte
         self._outermost: Search | None = None
@@ -286,6 +287,7 @@ class Search:
             narrowed = affordable(self.instance, self.rule_domains[0], self.cost)
         domains = narrowed or find_domains(self.instance, self.policy, self.cost)
         self.observer.on_domains(self, domains)
+        self.most_held = list(map(min, self.most_held or domains.held, domains.held))
         self.spend(
             rates.CALL + 2 * rates.PERIOD * self.instance.periods + rates.SHIPMENT / 4 * len(self.instance.orders)
         )
