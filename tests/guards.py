@@ -289,7 +289,7 @@ _NOTICED_BY = {
             "period-ranks-by-its-own-profits": argument(0, "range(count)")
         },
         "test_some_packing_that_is_kept_is_as_good_as_any_set_of_bulky_items": {
-            "packing-yields-only-to-a-better-one": without_operand("and", 1)
+            "packing-yields-only-to-a-better-one": without_operand("and", 0)
         },
     },
     "auto/relaxed_dp/test_overflow.py": {

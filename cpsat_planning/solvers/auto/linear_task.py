@@ -2,7 +2,7 @@
 
 from cpsat_planning.solvers.auto.relaxed_dp.linear import has_few_items, raise_linear_bound
 from cpsat_planning.solvers.auto.task import Task
-from cpsat_planning.solvers.plans.construction import hire_vehicles, ship_within_limits
+from cpsat_planning.solvers.plans.construction import breaks_only_limits, hire_vehicles, ship_within_limits
 
 
 class RaiseLinearBound(Task):
@@ -28,5 +28,7 @@ class RaiseLinearBound(Task):
             self.is_finished = by_items.is_solved
             if by_items.periods:
                 linear, shipments = by_items, ship_within_limits(instance, policy, by_items.periods)
-                search.consider(hire_vehicles(instance, policy, shipments))
+                plan = hire_vehicles(instance, policy, shipments)
+                if search.consider(plan) is not None or breaks_only_limits(search, plan):
+                    self.findings.draft = plan
         self.findings.linear = linear

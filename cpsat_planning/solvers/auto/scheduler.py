@@ -104,6 +104,7 @@ class _Scheduler:
         with self._changed:
             while not self._search.done:
                 self._make_tasks()
+                self._end_spent_subproblems()
                 if turns := list(self._possible_turns()):
                     _, entry, task, work = min(turns, key=itemgetter(0))
                     entry.is_running = True
@@ -122,6 +123,12 @@ class _Scheduler:
         for entry in self._entries:
             if entry.task is None and not set(entry.step.kernels) & set(self._uncompiled):
                 entry.task = entry.step.load()(entry.findings, f"{entry.name}/{entry.step.name}/{entry.copy}")
+
+    def _end_spent_subproblems(self) -> None:
+        """One that has a plan as cheap as the search's bound can no longer raise that."""
+        for inner in {entry.findings.search for entry in self._entries} - {self._search}:
+            if inner.cost is not None and inner.cost < self._search.bound and not inner.done:
+                inner.stop()
 
     def _possible_turns(self) -> Iterator[tuple[float, _Entry, Task, float]]:
         """Each with its place in the queue and its work. With more workers, a long one holds up the others less."""

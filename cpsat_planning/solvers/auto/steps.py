@@ -102,6 +102,14 @@ STEPS = (
         needs_plan=False,
         for_each_worker=True,
     ),
+    Step(
+        "sequencing",
+        "annealing.sequencing.Resequence",
+        applies=lambda search: search.instance.has_soft_deadlines and not search.policy.splits,
+        does_without=BROKEN_BY_KEYS,
+        kernels=_ANNEALING,
+        share=2,
+    ),
     # The relaxed dynamic program, and the searches that it prunes
     Step(
         "bands",

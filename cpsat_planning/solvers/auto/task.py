@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.auto.tuning import tuning_of
 from cpsat_planning.solvers.presolve.domains import Domains
 from cpsat_planning.solvers.runtime.search import Search
@@ -26,6 +27,12 @@ class Findings:
     """The search of the same instance with splitting allowed."""
     is_mip_trusted: bool | None = None
     """Whether the numbers in the last model for HiGHS or SCIP were small enough for their proofs."""
+    draft: Plan | None = None
+    """A plan for annealing to start from. It need not be the best, and may break a limit."""
+
+    def take_draft(self) -> Plan | None:
+        plan, self.draft = self.draft, None
+        return plan
 
     @property
     def relaxation(self) -> "EvaluatedRelaxation | None":

@@ -76,12 +76,24 @@ def stock_large_orders(
     periods: Sequence[Period],
     instance: Instance,
     counts: Sequence[tuple[int, Mapping[int, Variable]]],
-) -> None:
-    """What a whole order has beyond a period's capacity was in stock before. `counts` is by size and period."""
-    for t in range(len(periods)):
-        for made, stock in windows(model, instance.production_capacity, [p.stock_before for p in periods], t):
-            if terms := {by_period[t]: size - made for size, by_period in counts if size > made and t in by_period}:
-                model.at_most(terms | {stock: -1}, 0)
+) -> list[int]:
+    """Work in progress: I_{u−1} ≥ Σ (S_i − P_u − … − P_t)⁺, over the whole orders i that ship in periods t ≥ u.
+
+    `counts` is by size and period. Returns each row's u, from 0.
+    """
+    firsts = []
+    for first, period in enumerate(periods):
+        supplies = instance.production_capacity[first : first + model.caps.cut("window_span", len(periods) - first)]
+        terms = {
+            by_period[t]: size - made
+            for t, made in enumerate(accumulate(supplies), start=first)
+            for size, by_period in counts
+            if size > made and t in by_period
+        }
+        if terms:
+            model.at_most(terms | {period.stock_before: -1}, 0)
+            firsts.append(first)
+    return firsts
 
 
 def windows(model: LinearModel, supply: Sequence[int], carried_in: Sequence[Variable], t: int) -> Iterator[Window]:

@@ -21,7 +21,7 @@ from cpsat_planning.workers.process_trees import INDEPENDENT
 
 GROUPS = {
     "tables": (".paper.algorithm1_kernel", ".exact.recursion_kernel"),
-    "annealing": (".auto.annealing.annealing_kernel",),
+    "annealing": (".auto.annealing.annealing_kernel", ".auto.annealing.sequence_kernel"),
     "prices": (".auto.relaxed_dp.bundle_kernel", ".auto.relaxed_dp.hiring_kernel"),
     "paths": (".auto.relaxed_dp.narrowing_kernel", ".auto.relaxed_dp.paths_kernel"),
     "labels": (".auto.beam.filling_kernel", ".auto.beam.segments_kernel"),

@@ -1,11 +1,11 @@
-"""Shipments that keep an instance's commitments as far as production allows."""
+"""Shipments that keep an instance's commitments, as far as production or given totals allow."""
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from operator import attrgetter
+from operator import attrgetter, le
 
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Shipment
@@ -51,3 +51,38 @@ def _to_delay(movable: Sequence[_Part], excess: int, until: int) -> list[_Part]:
             chosen.append(parts.pop(min(len(parts) - 1, bisect_left(parts, excess, key=_QUANTITY))))
             excess -= chosen[-1].quantity
     return chosen
+
+
+def keep_within_totals(instance: Instance, totals: Sequence[int]) -> list[Shipment] | None:
+    """Shipments with these totals by period, which split orders freely. None if it finds none within the windows.
+
+    Orders keep their planned parts while the others can still make up the totals. The smallest choose first, so
+    that a few large ones take up the whole difference.
+    """
+    left, due, released = list(totals), [0] * len(totals), [0] * len(totals)
+    shipments, moving = list[Shipment](), list[ShippingTerms]()
+
+    def count(terms: ShippingTerms, sign: int) -> None:
+        for period, quantity in terms.planned:
+            left[period - 1] += sign * quantity
+        due[terms.latest - 1] += sign * terms.order.size
+        released[terms.earliest - 1] += sign * terms.order.size
+
+    for terms in instance.terms:
+        count(terms._replace(planned=()), 1)
+    for terms in sorted(instance.terms, key=lambda terms: terms.order.size):
+        count(terms, -1)
+        gone = list(accumulate(left))
+        fits = all(map(le, accumulate(due), gone)) and all(map(le, gone, accumulate(released)))
+        if terms.planned and min(left) >= 0 and fits:
+            shipments += (Shipment(terms.order.id, *part) for part in terms.planned)
+        else:
+            count(terms, 1)
+            moving.append(terms)
+    for terms in sorted(moving, key=lambda terms: (terms.latest, terms.order.deadline)):
+        wanted = terms.order.size
+        for t in range(terms.earliest - 1, terms.latest):
+            if quantity := min(wanted, left[t]):
+                shipments.append(Shipment(terms.order.id, t + 1, quantity))
+                wanted, left[t] = wanted - quantity, left[t] - quantity
+    return None if any(left) else shipments

@@ -10,6 +10,7 @@ from cpsat_planning.problem.completion import allocate_running_totals, plan_with
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, vehicles_needed
 from cpsat_planning.problem.policy import Policy
+from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
 from cpsat_planning.problem.variants.variant import ShippingTerms
 from cpsat_planning.solvers.plans.as_planned import ship_as_planned
 from cpsat_planning.solvers.runtime.search import Search
@@ -34,6 +35,12 @@ def simple_plans(instance: Instance, policy: Policy) -> Iterator[Plan]:
     makers += [_ship_by_latest_periods] if instance.has_soft_deadlines else []
     makers += [ship_within_limits] if instance.storage_capacity or instance.dispatch_capacity else []
     return (hire_vehicles(instance, policy, make(instance, policy)) for make in makers)
+
+
+def breaks_only_limits(search: Search, plan: Plan) -> int:
+    """How often it breaks those on storage and dispatch, or 0 if it breaks anything else."""
+    rules = [violation.rule for violation in search.judge(plan)]
+    return len(rules) if set(rules) <= {STORAGE.rule, DISPATCH.rule} else 0
 
 
 def ship_at_deadlines(instance: Instance, policy: Policy | None = None) -> list[Shipment]:

@@ -13,13 +13,13 @@ from cpsat_planning.problem.cost import to_decimal
 from cpsat_planning.problem.cost_forms import parse_cost
 from cpsat_planning.problem.feasibility import find_shortfall
 from cpsat_planning.problem.instance import Instance, require_instance
-from cpsat_planning.problem.plan import Plan, merge_shipments
+from cpsat_planning.problem.plan import Plan, merge_shipments, shipped_per_period
 from cpsat_planning.problem.policy import applicable_policy
 from cpsat_planning.problem.replanning import DatedPlan, Replanning
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import exact_number, whole_number
 from cpsat_planning.solvers.methods import METHODS
-from cpsat_planning.solvers.plans.as_planned import ship_as_planned
+from cpsat_planning.solvers.plans.as_planned import keep_within_totals, ship_as_planned
 from cpsat_planning.solvers.plans.cheapest_plan import cheapest_plan
 from cpsat_planning.solvers.replanning.changes import changes_of
 from cpsat_planning.solvers.replanning.freezing import Frozen, freeze
@@ -119,6 +119,10 @@ def _learn_from(steady: Search, fresh: Result, held: Frozen, frozen: int) -> Non
         if fresh.plan and not frozen:
             keys = {name: key for key, name in held.owners.items()}
             steady.offer(Plan(fresh.plan.periods, tuple(s._replace(order=keys[s.order]) for s in fresh.plan.shipments)))
+        if fresh.plan and steady.policy.splits and steady.policy.shares_vehicles:
+            shipments = keep_within_totals(instance, shipped_per_period(instance, fresh.plan.shipments))
+            if shipments is not None:
+                steady.consider(Plan(fresh.plan.periods, merge_shipments(shipments)))
         bound = Decimal(str(fresh.lower_bound)).scaleb(steady.instance.decimals)
         steady.raise_bound(int(bound), BoundSource(fresh.bound_source or BoundSource.TRIVIAL))
 

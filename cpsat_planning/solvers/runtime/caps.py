@@ -70,7 +70,7 @@ class Caps:
     load_window: int = _cap(2)
     """The same for the inequalities on part loads."""
     window_span: int = _cap(12)
-    """Periods over which an inequality counts the vehicles for the orders whose windows lie within them."""
+    """Periods over which an inequality counts the vehicles for the windows within them, or work in progress."""
     most_tiers: int = _cap(3)
     """Discounts of one cost that get inequalities. A long table would add more rows than the model has."""
     few_order_periods: int = _cap(500)

@@ -5,10 +5,9 @@ from functools import cached_property
 from cpsat_planning.problem.checker import price
 from cpsat_planning.problem.feasibility import capacity_decides
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.problem.variants.period_limits import DISPATCH, STORAGE
 from cpsat_planning.solvers.auto.annealing.annealer import Annealer, shortest_run
 from cpsat_planning.solvers.auto.task import Task
-from cpsat_planning.solvers.plans.construction import simple_plans
+from cpsat_planning.solvers.plans.construction import breaks_only_limits, simple_plans
 
 
 class PlanTask(Task):
@@ -31,7 +30,7 @@ class PlanTask(Task):
     def polish(self, plan: Plan | None, work: float) -> None:
         """Anneals the plan, or else the best one, at the lowest temperature, so that its structure survives."""
         plan, self._has_run = plan or self.search.incumbent[0], True
-        self.search.offer(plan)
+        self.search.consider(plan)
         self.annealer.run(plan, work, min(self.tuning.temperatures))
 
 
@@ -40,6 +39,7 @@ class Anneal(PlanTask):
 
     A constructed plan that breaks only limits is worked on until it is mended. That goes on while the search has no
     plan, and otherwise for a few turns.
+    A plan that another step has left gets a turn too, and is then mended in the same way.
     """
 
     _mending_turns = 3
@@ -47,17 +47,19 @@ class Anneal(PlanTask):
     @cached_property
     def _unmended(self) -> list[Plan]:
         """Of those that beat the search's plan, the one that breaks the fewest."""
-        search, limits = self.search, {STORAGE.rule, DISPATCH.rule}
+        search = self.search
         plans = () if capacity_decides(search.instance) else simple_plans(search.instance, search.policy)
-        broken = {
-            plan: rules for plan in plans if (rules := [v.rule for v in search.judge(plan)]) and set(rules) <= limits
-        }
+        broken = {plan: count for plan in plans if (count := breaks_only_limits(search, plan))}
         cheaper = [plan for plan in broken if search.cost is None or sum(price(search.instance, plan)) < search.cost]
-        return sorted(cheaper, key=lambda plan: len(broken[plan]))[:1]
+        return sorted(cheaper, key=broken.__getitem__)[:1]
 
     def run(self, work: float) -> None:
         search, self._has_run = self.search, True
-        if self._unmended and (search.plan is None or self._mending_turns > 0):
+        if (draft := self.findings.take_draft()) is not None:
+            plan = self.annealer.run(draft, work, min(self.tuning.temperatures))
+            if search.judge(plan):
+                self._unmended[:], self._mending_turns = [plan], Anneal._mending_turns
+        elif self._unmended and (search.plan is None or self._mending_turns > 0):
             self._mending_turns -= 1
             plan = self.annealer.run(self._unmended.pop(), work)
             self._unmended.extend([plan] if search.judge(plan) else [])

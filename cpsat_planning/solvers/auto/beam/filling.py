@@ -8,16 +8,9 @@ from cpsat_planning.problem.completion import plan_without_waste
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.solvers.auto.annealing.tasks import PlanTask
-from cpsat_planning.solvers.auto.beam.filling_kernel import (
-    COST,
-    FIELDS,
-    LEFT,
-    RANKS,
-    UNSHIPPED,
-    SortedOrders,
-    fill_period,
-)
+from cpsat_planning.solvers.auto.beam.filling_kernel import FIELDS, UNSHIPPED, SortedOrders, fill_period
 from cpsat_planning.solvers.auto.beam.label_search import periods_backwards
+from cpsat_planning.solvers.auto.beam.pruning_kernel import COST, LEFT
 from cpsat_planning.solvers.auto.relaxed_dp.items import worth_by_order
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.auto.tuning import tuning_of
@@ -48,7 +41,7 @@ class FillVehicles(PlanTask):
 
 def _numbers_a_label(instance: Instance) -> int:
     """How much the arrays of `fill_vehicles` grow with each unit of width."""
-    return _CANDIDATES_A_LABEL * (FIELDS + RANKS) + 2 * (len(instance.orders) + instance.periods)
+    return _CANDIDATES_A_LABEL * (FIELDS + 1) + 2 * (len(instance.orders) + instance.periods)
 
 
 def fill_vehicles(
@@ -83,7 +76,7 @@ def fill_vehicles(
     )
     labels[0, LEFT] = instance.demand
     candidates = _CANDIDATES_A_LABEL * width
-    pool, ranks = np.empty((candidates, FIELDS), np.int64), np.empty((candidates, RANKS))
+    pool, ranks = np.empty((candidates, FIELDS), np.int64), np.empty(candidates)
     buffers = np.empty((2, width, decisions.shape[1]), np.int64)
     for period in periods_backwards(evaluated):
         extended, seed = buffers[period.t % 2], chance.getrandbits(30)

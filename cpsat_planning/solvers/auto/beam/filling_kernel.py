@@ -10,9 +10,8 @@ late ones only if it needs them to reach its target, and then the least late.
 Labels that ship different orders are compared too. One is dropped if another leaves no more units to ship, needs no
 more stock or held vehicles, and has a score no higher. A score is a cost plus the penalties of the orders left open.
 
-    labels[i]        the units LEFT to ship, STOCK, HELD, COST, PARENT and USED, as in `labels_kernel`, and the TARGET
-                     and the VARIANT of the filling that made it
-    ranks[i]         label i's BOUND, its SCORE, and its PRIORITY, which is the bound plus the penalties
+    labels[i]        as in `pruning_kernel`, with its SCORE, and the TARGET and the VARIANT of the filling that made it
+    priorities[i]    label i's bound plus the penalties
     decisions[i, j]  the period in which label i ships order j, or UNSHIPPED; after those, its Type II use by period
 """
 
@@ -29,14 +28,19 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     InstanceArrays,
     cost_at,
 )
-from cpsat_planning.solvers.auto.beam.labels_kernel import (
-    PERIOD,
+from cpsat_planning.solvers.auto.beam.labels_kernel import PERIOD, PeriodLimits, hire_costs, owed_before
+from cpsat_planning.solvers.auto.beam.pruning_kernel import (
+    COST,
+    HELD,
+    KEY,
+    LEFT,
+    MIXER,
+    PARENT,
+    STOCK,
     THINNING_STEPS,
-    PeriodLimits,
-    enter,
-    hire_costs,
-    least_up_to,
-    owed_before,
+    USED,
+    keep_best,
+    strike_outshipped,
 )
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import TABLES, Tables
 from cpsat_planning.solvers.jit.decorators import (
@@ -46,16 +50,14 @@ from cpsat_planning.solvers.jit.decorators import (
     Floats,
     Ints,
     floats,
-    helper,
     inlined,
     ints,
     kernel,
     record,
 )
 
-LEFT, STOCK, HELD, COST, PARENT, USED, TARGET, VARIANT = range(8)
-BOUND, SCORE, PRIORITY = range(3)
-FIELDS, RANKS, UNSHIPPED = 8, 3, -1
+SCORE, TARGET, VARIANT, FIELDS = range(USED + 1, USED + 5)
+UNSHIPPED = -1
 _LARGEST_FIRST, _AS_PLANNED = 0, 1  # the variants that are not random
 
 
@@ -127,7 +129,7 @@ def _fill(
         if variant == _AS_PLANNED:
             is_preferred = book.planned[order] >= t
         else:
-            is_preferred = variant == _LARGEST_FIRST or ((variant + order) * variant * 0x2545F4914F6CDD1D >> 40) & 3 > 0
+            is_preferred = variant == _LARGEST_FIRST or ((variant + order) * variant * MIXER >> 40) & 3 > 0
             is_preferred &= book.deadlines[order] >= oldest
         if is_preferred:
             taken[chosen], chosen, room = order, chosen + 1, room - book.sizes[order]
@@ -140,32 +142,6 @@ def _fill(
     return chosen, target - room
 
 
-@helper
-def _thin(
-    labels: Ints, ranks: Floats, count: int, width: int, tables: Tables, t: int, margin: float
-) -> tuple[int, float]:
-    """Keeps the `width` undominated labels of least priority. Returns how many, and a priority too high to be kept."""
-    tree = np.full((tables.held[t] + 1, tables.cells[t] + 1), np.inf)
-    keys, priorities = np.empty(count), np.empty(count)
-    for i in range(count):
-        keys[i] = labels[i, LEFT] + 1 - 1 / (1 + np.log1p(ranks[i, SCORE]))  # by units left, and then by score
-    for i in np.argsort(keys, kind="mergesort"):
-        held, cell, score = labels[i, HELD], (labels[i, STOCK] + tables.cell - 1) // tables.cell, ranks[i, SCORE]
-        priorities[i] = np.inf
-        if score < least_up_to(tree, held, cell) - margin:
-            priorities[i] = ranks[i, PRIORITY]
-            enter(tree, held, cell, score)
-    limit, kept = priorities[np.argsort(priorities, kind="mergesort")[width]] if count > width else np.inf, 0
-    for i in range(count):
-        if priorities[i] < np.inf and priorities[i] <= limit and kept < width:
-            for field in range(FIELDS):
-                labels[kept, field] = labels[i, field]
-            for field in range(RANKS):
-                ranks[kept, field] = ranks[i, field]
-            kept += 1
-    return kept, limit
-
-
 @kernel(
     INSTANCE_ARRAYS,
     TABLES,
@@ -176,7 +152,7 @@ def _thin(
     INT,
     INT,
     ints(2),
-    floats(2),
+    floats(),
     ints(2),
 )
 def fill_period(
@@ -189,7 +165,7 @@ def fill_period(
     width: int,
     seed: int,
     out: Ints,
-    ranks: Floats,
+    priorities: Floats,
     out_decisions: Ints,
 ) -> tuple[int, int]:
     """Extends labels back over period t, into `out`, which is longer than `width`. Returns how many, and its steps."""
@@ -245,14 +221,16 @@ def fill_period(
                         out[count, LEFT], out[count, STOCK], out[count, HELD] = left - units, before, kept
                         out[count, COST], out[count, PARENT], out[count, USED] = total, parent, used
                         out[count, TARGET], out[count, VARIANT] = target, variant
-                        ranks[count, BOUND], ranks[count, PRIORITY] = bound, bound + penalties
-                        ranks[count, SCORE], count = total + holding + max(0.0, penalties), count + 1
+                        out[count, KEY], out[count, SCORE] = left - units, total + holding + max(0, round(penalties))
+                        priorities[count], count = bound + penalties, count + 1
                         if count == len(out):
-                            count, lowest = _thin(out, ranks, count, width, tables, t, book.margin)
+                            strike_outshipped(out, priorities, count, tables, t, SCORE, book.margin)
+                            count, lowest = keep_best(out, priorities, count, width, SCORE)
                             limit = min(limit, lowest)
                 if units >= min(open_units, target - book.slack):
                     break
-    count, _ = _thin(out, ranks, count, width, tables, t, book.margin)
+    strike_outshipped(out, priorities, count, tables, t, SCORE, book.margin)
+    count, _ = keep_best(out, priorities, count, width, SCORE)
     for i in range(count):
         parent = out[i, PARENT]
         for column in range(decisions.shape[1]):

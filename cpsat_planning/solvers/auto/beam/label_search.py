@@ -11,16 +11,8 @@ from cpsat_planning.problem.completion import plan_without_waste
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.solvers.auto.beam import labels_kernel, segments_kernel
 from cpsat_planning.solvers.auto.beam.extensions import Extensions
-from cpsat_planning.solvers.auto.beam.labels_kernel import (
-    COST,
-    HELD,
-    LEFT,
-    PARENT,
-    USED,
-    ItemList,
-    LabelCaps,
-    PeriodLimits,
-)
+from cpsat_planning.solvers.auto.beam.labels_kernel import ItemList, LabelCaps, PeriodLimits
+from cpsat_planning.solvers.auto.beam.pruning_kernel import COST, HELD, LEFT, PARENT, USED
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.runtime import work as rates
 from cpsat_planning.solvers.runtime.search import whole_bound

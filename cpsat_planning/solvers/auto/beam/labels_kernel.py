@@ -13,9 +13,7 @@ A label is dropped if its bound reaches the cutoff, or if another with the same 
 Where items ship in a fixed order, the other may also have less LEFT, since shipping less never costs a period more,
 unless there is opening stock.
 
-    labels[i]   KEY (what the later periods ship; see `ItemList`), units LEFT to ship, the STOCK and HELD vehicles that
-                they need carried in, their COST, the PARENT label's row, and the Type II vehicles USED
-    bounds[i]   label i's bound
+    labels[i]   as in `pruning_kernel`, with a KEY as in `ItemList`. `bounds[i]` is its bound
     choices[c]  one shipment that period t could make: the new KEY, its units, their room and their lateness
 """
 
@@ -31,6 +29,19 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     WAITING,
     InstanceArrays,
     cost_at,
+)
+from cpsat_planning.solvers.auto.beam.pruning_kernel import (
+    COST,
+    HELD,
+    KEY,
+    LEFT,
+    MIXER,
+    PARENT,
+    STOCK,
+    THINNING_STEPS,
+    USED,
+    keep_best,
+    strike_outshipped,
 )
 from cpsat_planning.solvers.auto.relaxed_dp.fleets_kernel import fleet_costs
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import TABLES, Tables
@@ -51,12 +62,10 @@ from cpsat_planning.solvers.jit.decorators import (
     record,
 )
 
-KEY, LEFT, STOCK, HELD, COST, PARENT, USED = range(7)
-FIELDS = 7
+FIELDS = USED + 1
 TRACED = (KEY,)  # what the plan is read from
 _UNITS, _ROOM, _LATE = 1, 2, 3
-MIXER = 0x2545F4914F6CDD1D
-FLEET_ENTRIES_A_STEP, PARENT_STEPS, THINNING_STEPS = 4, 10, 50  # work, in tries at extending a label
+FLEET_ENTRIES_A_STEP, PARENT_STEPS = 4, 10  # work, in tries at extending a label
 MOST_CHOICES, SEEN_STATES, STATES_A_LABEL, SEGMENT_BLOCKS = range(4)
 
 
@@ -194,33 +203,6 @@ def hire_costs(arrays: InstanceArrays, period: PeriodLimits) -> Ints:
 
 
 @inlined
-def least_up_to(tree: Floats, held: int, cell: int) -> float:
-    """The least value entered at no more held vehicles and stock cells. `tree` is a two-dimensional Fenwick tree."""
-    least = np.inf
-    while held >= 0:
-        column = cell
-        while column >= 0:
-            least, column = min(least, tree[held, column]), (column & column + 1) - 1
-        held = (held & held + 1) - 1
-    return least
-
-
-@inlined
-def enter(tree: Floats, held: int, cell: int, value: float) -> None:
-    """Enters a value for `least_up_to`."""
-    while held < tree.shape[0]:
-        column = cell
-        while column < tree.shape[1]:
-            tree[held, column], column = min(tree[held, column], value), column | column + 1
-        held |= held + 1
-
-
-@inlined
-def bucket_of(key: int, buckets: int) -> int:
-    return (key * MIXER >> 20 & 0xFFFFFFFFFF) % buckets
-
-
-@inlined
 def _is_new(seen: Ints, key: int, stock: int, held: int, cost: int) -> bool:
     """False if `seen`, a hash table that forgets on a collision, has this state at no higher cost. Notes it if not."""
     mixed = ((key * MIXER + stock) * MIXER + held) * MIXER
@@ -233,23 +215,6 @@ def _is_new(seen: Ints, key: int, stock: int, held: int, cost: int) -> bool:
 
 
 @helper
-def _strike_outshipped(labels: Ints, bounds: Floats, count: int, tables: Tables, t: int) -> None:
-    """Gives an infinite bound to each label that one with no more units left dominates.
-
-    A label's stock is rounded down to whole cells, and its rivals' up. Costs are below 2 ** 53, so exact as floats.
-    """
-    tree, lefts = np.full((tables.held[t] + 1, tables.cells[t] + 1), np.inf), np.empty(count)
-    for i in range(count):
-        lefts[i] = labels[i, LEFT]
-    for i in np.argsort(lefts, kind="mergesort"):
-        held, stock, cost = labels[i, HELD], labels[i, STOCK], float(labels[i, COST])
-        if least_up_to(tree, held, stock // tables.cell) <= cost:
-            bounds[i] = np.inf
-        else:
-            enter(tree, held, (stock + tables.cell - 1) // tables.cell, cost)  # guard: rival-stock-rounds-up
-
-
-@helper
 def _thin(
     labels: Ints, bounds: Floats, count: int, width: int, compares_totals: bool, tables: Tables, t: int, caps: LabelCaps
 ) -> tuple[int, float]:
@@ -257,30 +222,8 @@ def _thin(
     if (tables.held[t] + 1) * tables.cells[t] > caps.states_a_label * count:
         caps.reached[STATES_A_LABEL] |= count > 0
     elif compares_totals:
-        _strike_outshipped(labels, bounds, count, tables, t)
-    old, old_bounds = labels[:count].copy(), bounds[:count].copy()
-    buckets = 2 * min(count, width) + 1
-    heads, links, kept = np.full(buckets, -1), np.empty(min(count, width), np.int64), 0
-    for i in np.argsort(old_bounds, kind="mergesort"):
-        if old_bounds[i] == np.inf:
-            break
-        bucket = bucket_of(old[i, KEY], buckets)
-        rival = heads[bucket]
-        while rival >= 0 and not (
-            labels[rival, KEY] == old[i, KEY]
-            and labels[rival, STOCK] <= old[i, STOCK]
-            and labels[rival, HELD] <= old[i, HELD]
-            and labels[rival, COST] <= old[i, COST]
-        ):
-            rival = links[rival]
-        if rival < 0:
-            if kept == width:
-                return kept, old_bounds[i]  # guard: labels-beyond-beam-limit-bound
-            for field in range(FIELDS):
-                labels[kept, field] = old[i, field]
-            bounds[kept], links[kept], heads[bucket] = old_bounds[i], heads[bucket], kept
-            kept += 1
-    return kept, np.inf
+        strike_outshipped(labels, bounds, count, tables, t, COST, 0.0)
+    return keep_best(labels, bounds, count, width, COST)
 
 
 @kernel(

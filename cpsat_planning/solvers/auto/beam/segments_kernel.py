@@ -23,24 +23,26 @@ from cpsat_planning.solvers.auto.arrays_kernel import (
     cost_at,
 )
 from cpsat_planning.solvers.auto.beam.labels_kernel import (
-    COST,
     FLEET_ENTRIES_A_STEP,
-    HELD,
-    KEY,
     LABEL_CAPS,
-    LEFT,
-    MIXER,
-    PARENT,
     PARENT_STEPS,
     PERIOD,
     SEGMENT_BLOCKS,
+    LabelCaps,
+    PeriodLimits,
+    hire_costs,
+)
+from cpsat_planning.solvers.auto.beam.pruning_kernel import (
+    COST,
+    HELD,
+    KEY,
+    LEFT,
+    MIXER,
+    PARENT,
     STOCK,
     THINNING_STEPS,
     USED,
-    LabelCaps,
-    PeriodLimits,
     bucket_of,
-    hire_costs,
 )
 from cpsat_planning.solvers.auto.relaxed_dp.fleets_kernel import fleet_costs
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import TABLES, Tables
@@ -187,7 +189,7 @@ def _bucket(loads: int, held: int, buckets: int) -> int:
 
 
 @helper
-def _thin(segments: Ints, bounds: Floats, count: int, width: int, load: int, halt: Halt) -> tuple[int, float]:
+def _trim(segments: Ints, bounds: Floats, count: int, width: int, load: int, halt: Halt) -> tuple[int, float]:
     """Keeps up to `width` segments, best bound first, less the ends that a nearby one dominates.
 
     Returns how many there are, and the best bound among the rest.
@@ -320,7 +322,7 @@ def extend(
                     out[count, HELD], out[count, PARENT], out[count, USED] = kept, index, used
                     bounds[count], count, steps = least, count + 1, steps + 4 * THINNING_STEPS
                     if count == len(out):
-                        count, least = _thin(out, bounds, count, width, load, halt)
+                        count, least = _trim(out, bounds, count, width, load, halt)
                         dropped = min(dropped, least)
-    count, least = _thin(out, bounds, count, width, load, halt)
+    count, least = _trim(out, bounds, count, width, load, halt)
     return count, min(dropped, least), steps

@@ -150,4 +150,11 @@ def _cheapest_shipping(search: Search, items: Items, linear: LinearBound) -> Flo
 
     if not items.differ_by_period:
         return price(items.deadlines)
-    return np.asarray(reduce(np.minimum, (price(t) + items.shipping_costs(t) for t in range(len(units)))))
+    made = np.cumsum([0, *search.instance.production_capacity])
+
+    def in_progress(t: int) -> Floats | int:
+        duals = () if search.policy.splits else linear.progress_duals.items()  # or else the knapsacks divide all items
+        return sum(dual * np.maximum(0.0, items.loads - made[t + 1] + made[u]) for u, dual in duals if u <= t)
+
+    prices = (price(t) + items.shipping_costs(t) + in_progress(t) for t in range(len(units)))
+    return np.asarray(reduce(np.minimum, prices))

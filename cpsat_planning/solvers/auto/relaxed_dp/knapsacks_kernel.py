@@ -92,6 +92,26 @@ def in_period(
     return profits, own
 
 
+@inlined
+def _copy_packing(rows: Ints, profits: Floats, source: int, target: int) -> None:
+    for field in range(3):
+        rows[target, field] = rows[source, field]
+    profits[target] = profits[source]
+
+
+@inlined
+def _drop_worse(rows: Ints, profits: Floats, start: int, end: int, first_rival: int, rivals_end: int) -> int:
+    """Drops each way from `start` to `end` that one of the rivals is as good as. Returns the new end."""
+    for way in range(end - 1, start - 1, -1):
+        for other in range(first_rival, rivals_end):
+            is_smaller = rows[other, UNITS] <= rows[way, UNITS] and rows[other, ROOM] <= rows[way, ROOM]
+            if is_smaller and profits[other] >= profits[way]:  # guard: packing-yields-only-to-a-better-one
+                end -= 1
+                _copy_packing(rows, profits, end, way)
+                break
+    return end
+
+
 @helper
 def pack_bulky(items: Items, earnings: Floats, limits: Limits, t: int) -> Packings:
     """The largest come first. Once there might be too many ways, the rest are left to be divided."""
@@ -100,8 +120,8 @@ def pack_bulky(items: Items, earnings: Floats, limits: Limits, t: int) -> Packin
     for bit, i in enumerate(limits.bulky):
         if count > limits.most_packings or not items.earliest[i] <= t <= items.latest[i] or earnings[i] <= 0:
             continue
-        counts[i] -= 1
-        for old in range(count):
+        counts[i], without = counts[i] - 1, count
+        for old in range(without):
             if rows[old, UNITS] + items.loads[i] <= limits.shipped[t]:
                 rows[count, UNITS], rows[count, ROOM] = (
                     rows[old, UNITS] + items.loads[i],
@@ -109,17 +129,12 @@ def pack_bulky(items: Items, earnings: Floats, limits: Limits, t: int) -> Packin
                 )
                 rows[count, MEMBERS], profits[count] = rows[old, MEMBERS] | 1 << bit, profits[old] + earnings[i]
                 count += 1
-        for way in range(count - 1, 0, -1):
-            for other in range(count):
-                is_smaller = rows[other, UNITS] <= rows[way, UNITS] and rows[other, ROOM] <= rows[way, ROOM]
-                if (
-                    other != way and is_smaller and profits[other] >= profits[way]
-                ):  # guard: packing-yields-only-to-a-better-one
-                    count -= 1
-                    for field in range(3):
-                        rows[way, field] = rows[count, field]
-                    profits[way] = profits[count]
-                    break
+        # Adding one item to two ways leaves neither worse than the other, so only new and old ways are compared.
+        count = _drop_worse(rows, profits, without, count, 0, without)
+        kept = _drop_worse(rows, profits, 1, without, without, count)
+        for way in range(without, count):
+            _copy_packing(rows, profits, way, kept + way - without)
+        count -= without - kept
     return Packings(rows[:count], profits[:count], counts)
 
 

@@ -76,7 +76,6 @@ class Relaxation(PathRelaxation):
         self._rankings = (
             1 + rates.PERIOD_RANKINGS * open_periods(search) / len(instance.orders) * items.differ_by_period
         )
-        self._pass_work += rates.PACKING * count * self.limits.most_packings * bool(len(bulky))
         search.spend(4 * rates.CALL + rates.PERIOD * horizon)
         self._exchanges = Exchanges(items, arrays.load)
         self._least_rates = [np.array([min(cost.rates) for cost in costs], float) for costs in instance.whole_costs]
@@ -96,7 +95,7 @@ class Relaxation(PathRelaxation):
         least_rates = np.minimum(type1, type2 + surcharges) if thin else np.full(len(type1), -np.inf)
         knapsack = items, multipliers.items, self.limits._replace(tolls=tolls), unit_charges
         ranks = rank_items(*knapsack)
-        list_arcs(*knapsack, ranks, multipliers.credits, least_rates, self.arcs, self.chosen)
+        steps = list_arcs(*knapsack, ranks, multipliers.credits, least_rates, self.arcs, self.chosen)
         value = cheapest_path(
             self.arrays, self.tables, self.arcs, overflow or self.no_overflow, self.path, self.search.halt
         )
@@ -118,6 +117,7 @@ class Relaxation(PathRelaxation):
         unhired = multipliers.unhired(self.path[:, SENT])
         self.search.counters["relaxations"] += 1
         self.search.spend(2 * rates.CALL + self._pass_work + rates.RANKED_ITEM * ranks.size * self._rankings)
+        self.search.spend(rates.PACKING * steps)
         # guard: item-error-grows-with-magnitude
         return Evaluation(value + owed, 1e-6 + 1e-12 * magnitude, np.concatenate([short, overdrawn, unhired]))
 

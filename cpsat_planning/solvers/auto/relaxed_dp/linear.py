@@ -5,7 +5,7 @@ numbers and with the true costs, so it holds whatever the floating-point solver 
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from cpsat_planning.problem.assumptions import PAPERS_MODEL
@@ -14,7 +14,8 @@ from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.relaxed_dp.linear_shipping import (
     alike_items,
-    first_periods,
+    large_orders,
+    median_periods,
     ship_alike_items,
     ship_totals,
 )
@@ -22,7 +23,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.reduced_costs import ReducedCost, mo
 from cpsat_planning.solvers.backends.duality import SCALE, relax_rows
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Variable
 from cpsat_planning.solvers.backends.mathopt import solve_linear
-from cpsat_planning.solvers.formulation.inequalities import Span, hire_for_windows
+from cpsat_planning.solvers.formulation.inequalities import Span, hire_for_windows, stock_large_orders
 from cpsat_planning.solvers.paper import model2
 from cpsat_planning.solvers.presolve.domains import Domains, propagate
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
@@ -38,7 +39,7 @@ class LinearBound:
     `capacity_duals` are of one more unit at hand, and `span_duals` of a vehicle that one of the `spans` needs.
 
     Rough duals can make `bound` negative. It stays so, because the reduced costs are measured from it. There is one
-    of those for each cost component and period. `periods` has when each order starts to ship, if the program knows.
+    of those for each cost component and period. `periods` has when each order ships, if the program knows.
     """
 
     bound: int
@@ -50,6 +51,7 @@ class LinearBound:
     span_duals: Sequence[float]
     reduced_costs: Sequence[Sequence[ReducedCost]]
     periods: Mapping[str, int]
+    progress_duals: Mapping[int, float] = field(default_factory=dict)  # of a large order's unit carried into a period
     is_solved: bool = True  # whether more work would change nothing
 
     def tighten(self, instance: Instance, policy: Policy, domains: Domains, cost_at_most: int, caps: Caps) -> Domains:
@@ -85,6 +87,8 @@ def linear_bound(search: Search, work: float, late_seconds: float = 0.0, by_item
     model2.balance_stock(model, periods)
     model2.fit_loads(model, periods, instance.vehicle_capacity, policy.full_loads)
     first_span, spans = len(model.rows), hire_for_windows(model, periods, instance, policy)
+    first_stocked = len(model.rows)
+    stocked = stock_large_orders(model, periods, instance, large_orders(search, streams)) if streams else []
     charged = [[period.charged[part] for period in periods] for part in range(4)]
     costs |= {a: c for part in zip(charged, instance.whole_costs, strict=True) for a, c in zip(*part, strict=True)}
     rows, variables = len(model.rows), len(model.highs)
@@ -106,7 +110,8 @@ def linear_bound(search: Search, work: float, late_seconds: float = 0.0, by_item
         spans=spans,
         span_duals=[max(0.0, dual) for dual in duals[first_span : first_span + len(spans)]],
         reduced_costs=[[reduced_costs[amount] for amount in amounts] for amounts in charged],
-        periods=first_periods(streams, answer.values) if answer.is_optimal else {},
+        periods=median_periods(streams, answer.values) if answer.is_optimal else {},
+        progress_duals={t: -dual for t, dual in zip(stocked, duals[first_stocked:], strict=True) if dual < 0},
         is_solved=answer.is_optimal or answer.failure is not None,
     )
 

@@ -1,7 +1,8 @@
 """How the linear relaxation ships the orders. Either way begins with two rows a period, for its units and vehicles."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from cpsat_planning.problem.chains import least_fleet
@@ -9,7 +10,7 @@ from cpsat_planning.problem.cost import Cost
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.variants.variant import ShippingTerms
 from cpsat_planning.solvers.backends.linear_model import LinearModel, Variable
-from cpsat_planning.solvers.formulation.item_model import COUNT_TOLERANCE, parts_of
+from cpsat_planning.solvers.formulation.item_model import parts_of
 from cpsat_planning.solvers.formulation.streams import Stream, charge_late_periods
 from cpsat_planning.solvers.paper.model2 import Period
 from cpsat_planning.solvers.runtime.search import Search
@@ -55,13 +56,24 @@ def _backlogs(model: LinearModel, instance: Instance, ahead: Sequence[Variable])
 
 
 def alike_items(search: Search) -> dict[tuple[int, ...], list[tuple[ShippingTerms, int]]]:
-    """Orders with their counts, by an item's load, room, dates and rate. On shared vehicles an item is one unit."""
+    """Orders with their counts, by an item's load, room, dates and rate. On shared vehicles an item is one unit.
+
+    A *large* order is one item anyway. It must ship whole, and takes more than a period to make.
+    """
     alike = defaultdict[tuple[int, ...], list[tuple[ShippingTerms, int]]](list)
+    slowest = min(search.instance.production_capacity)
     for terms in search.instance.terms:
+        is_large = terms.order.size > slowest and not (search.policy.splits and terms.may_split)
         for load, room, count in parts_of(search.instance, search.policy, terms):
-            unit = load if load == room else 1
-            alike[load // unit, room // unit, *terms.dates, terms.late_rate].append((terms, count * unit))
+            unit = load if load == room and not is_large else 1
+            alike[load // unit, room // unit, is_large, *terms.dates, terms.late_rate].append((terms, count * unit))
     return alike
+
+
+def large_orders(search: Search, streams: Sequence[Stream]) -> list[tuple[int, Mapping[int, Variable]]]:
+    """Their sizes and amounts, of the streams from `ship_alike_items`."""
+    pairs = zip(alike_items(search), streams, strict=True)
+    return [(stream.load, stream.amounts) for (_, _, is_large, *_), stream in pairs if is_large]
 
 
 def ship_alike_items(search: Search, model: LinearModel, periods: Sequence[Period]) -> list[Stream]:
@@ -84,11 +96,12 @@ def ship_alike_items(search: Search, model: LinearModel, periods: Sequence[Perio
     return streams
 
 
-def first_periods(streams: Sequence[Stream], values: Sequence[float]) -> dict[str, int]:
-    """For each order's id, the first period in which a solution ships any of it."""
+def median_periods(streams: Sequence[Stream], values: Sequence[float]) -> dict[str, int]:
+    """For each order's id, the first period by which a solution ships half of one of its kinds of item."""
     periods: dict[str, int] = {}
     for stream in streams:
-        totals = (int(total + 1 - COUNT_TOLERANCE) for total in accumulate(values[v] for v in stream.amounts.values()))
-        for name, period, _ in stream.shipments(max(0, after - before) for before, after in pairwise([0, *totals])):
-            periods[name] = min(period, periods.get(name, period))
+        open_periods, totals = list(stream.amounts), list(accumulate(values[v] for v in stream.amounts.values()))
+        for (terms, count), gone in zip(stream.members, accumulate(n for _, n in stream.members), strict=True):
+            period = open_periods[bisect_left(totals, gone - count / 2, hi=len(totals) - 1)] + 1
+            periods[terms.order.id] = min(period, periods.get(terms.order.id, period))
     return periods

@@ -84,11 +84,12 @@ def list_arcs(
     least_rates: Floats,
     arcs: Arcs,
     chosen: Bits,
-) -> None:
+) -> int:
     """Fills `arcs`. Leaves one out if a smaller one earns as much, or a vehicle fewer loses less than it saves.
 
     With least rates of minus infinity, no arc gives way to one on fewer vehicles.
     Each vehicle earns its period's credit. With whole items, `chosen` gets the knapsack's decisions.
+    Returns the steps of work that packing bulky items took.
     """
     best = np.zeros(chosen.shape[1:])
     # With full loads a number of vehicles has one shipment, so nothing need be kept for each shift.
@@ -97,7 +98,7 @@ def list_arcs(
     profits, fewer = np.empty(width), np.empty(width)
     folded, sent = np.empty(width), np.empty((width, 2), np.int64)
     ways, corners = np.empty(width, np.int64), np.empty((len(multipliers) + 1, 3))
-    first = copy = count = 0
+    first = copy = count = steps = 0
     for t in range(len(limits.capacity) - 1, -1, -1):
         earnings, ranked = in_period(items, multipliers, limits, unit_charges, ranks, t)
         packings, lines, curve = (
@@ -115,11 +116,13 @@ def list_arcs(
             ]
         else:
             list_lines(items, earnings, packings.counts, ranked, t, unit_charges, limits.load, corners, lines)
-        arcs.spans[t, 0] = count
+        arcs.spans[t, 0], choices = count, len(packings.profits) - 1
+        steps += 2 * choices * choices
         fewer[:], lowest, smaller = -np.inf, -limits.capacity[t] // limits.cell, -np.inf
         folded[:] = -np.inf
         for vehicles in range(limits.vehicles[t] + 1):
             found = _candidates(limits, t, vehicles, rooms, shifts)
+            steps += found * choices
             if limits.grain:
                 for r in range(found):
                     profits[r] = best[0 if limits.shared else vehicles, rooms[r] // limits.grain]
@@ -148,6 +151,7 @@ def list_arcs(
                 arcs.rows[count, SENT], arcs.rows[count, SHIPPED] = sent[slot, 0], sent[slot, 1]
                 arcs.profits[count], count = folded[slot], count + 1
         arcs.spans[t, 1] = count
+    return steps
 
 
 @kernel(ITEMS, floats(), LIMITS, floats(), ints(2), ints(2), BITS)

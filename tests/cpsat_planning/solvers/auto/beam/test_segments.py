@@ -86,4 +86,4 @@ def test_a_halt_during_thinning_proves_nothing(monkeypatch):
     """Compiled helpers can be called only by kernels, so this one runs as Python."""
     monkeypatch.setattr(segments_kernel, "halted", any)
     segments = np.zeros((1, segments_kernel.FIELDS), np.int64)
-    assert segments_kernel._thin.py_func(segments, np.zeros(1), 1, 1, 1, bytearray([1])) == (0, -math.inf)
+    assert segments_kernel._trim.py_func(segments, np.zeros(1), 1, 1, 1, bytearray([1])) == (0, -math.inf)

@@ -1,0 +1,1 @@
+"""The parts of the benchmark that need more than a config. Run by `make books`."""
