@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install reproduce test test-slow lint crosscheck audit guards notebooks results wheel
+.PHONY: install reproduce test test-slow lint crosscheck audit guards books notebooks results wheel
 
 install: $(VENV)/.installed
 
@@ -33,6 +33,12 @@ audit: install
 # Removes each guard on a bound in turn, and expects a test to fail.
 guards: $(VENV)/.developing
 	$(BIN)/python tests/guards.py
+
+# The benchmark on real order books. SCMS is the path of USAID's delivery history, as CSV. Leave the machine alone meanwhile.
+books: install
+	$(BIN)/python -m experiments.benchmarks write "$(SCMS)" --out runs/book-instances
+	$(BIN)/cpsat-planning run runs/book-instances/books.toml --out runs/books
+	$(BIN)/python -m experiments.benchmarks replan runs/books
 
 # Runs each notebook, and saves its outputs in it.
 notebooks: install

@@ -7,6 +7,7 @@ from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Result, Status
 from cpsat_planning.solvers.methods import METHODS, Method
 from cpsat_planning.solvers.runtime.options import parse_options
+from cpsat_planning.solvers.runtime.related import learn_from
 from cpsat_planning.solvers.runtime.search import Search
 from cpsat_planning.solvers.solve import run_search, warn_of
 
@@ -27,7 +28,7 @@ def ask_threshold(
         return result
     seconds = min(asking.remaining, optimum_share * options.time_limit)
     optimising = Search(instance, asking.policy, replace(options, time_limit=seconds, parameters={}), asking.faults)
-    optimising.learn_from(asking)
+    learn_from(optimising, asking)
     best = run_search(optimising, METHODS["cpsat"])
     warn_of(asking.faults)
     later = (point._replace(seconds=result.seconds + point.seconds) for point in best.trace)

@@ -40,3 +40,5 @@ BROKEN_BY_KEYS = (
 )
 """Those that today's keys of an instance can break. Add a new one only once the steps that name this can do without."""
 PAPERS_MODEL = BROKEN_BY_KEYS | Assumption.NO_OWN_RULES | Assumption.NO_CHANGE_CHARGES
+ANY_VARIANT = PAPERS_MODEL
+"""What the two models do without, since they take every variant's terms and inequalities."""

@@ -43,6 +43,11 @@ def plan_without_waste(instance: Instance, policy: Policy, shipments: Iterable[S
     return Plan(tuple(rows), merged)
 
 
+def without_waste(instance: Instance, policy: Policy, plan: Plan) -> Plan:
+    """For the shipments and the Type II vehicles of a plan, which may be for another policy or a like instance."""
+    return plan_without_waste(instance, policy, plan.shipments, [row.type2 for row in plan.periods])
+
+
 def fill_in_turn(needs: Iterable[tuple[str, int]], totals: Iterable[int]) -> Iterator[Shipment]:
     """Hand each period's total to the orders that need units, first come first served."""
     periods = enumerate(totals, start=1)

@@ -33,7 +33,8 @@ class Replanning:
     """`elapsed` periods of the previous plan have passed.
 
     `fresh_cost` is that of the cheapest plan found, however much it changes. `stability_cost` is what the new plan
-    costs beyond that, without the charge of `change_cost` for each change.
+    costs beyond that, without the charge of `change_cost` for each change. Both are None if there is no plan, or if
+    the fresh solve was interrupted.
     """
 
     change_cost: Decimal

@@ -45,6 +45,8 @@ def _outcome(result: Result, replanning: Replanning) -> list[str]:
             f"Warning: {counted(len(overdue), 'order')} should have left by now, and will ship again: {some(overdue)}. "
             "Take any that did leave out of the orders."
         )
+    if replanning.stability_cost is None:
+        return [*lines, "What stability costs is not known, since planning afresh was interrupted."]
     if not replanning.stability_cost:
         return [*lines, "Stability costs nothing: planning afresh found no cheaper plan."]
     fresh, extra = replanning.fresh_cost, replanning.stability_cost

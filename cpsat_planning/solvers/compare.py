@@ -10,13 +10,14 @@ from cpsat_planning.problem.comparison import Comparison
 from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.policy import Policy, why_inapplicable
 from cpsat_planning.problem.result import Progress, Result, Status
-from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
+from cpsat_planning.problem.variants.own_rules import Rule, add_rules
 from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.methods import METHODS
 from cpsat_planning.solvers.plans.construction import hire_vehicles, ship_at_deadlines
 from cpsat_planning.solvers.presolve.common_divisors import scale_down
 from cpsat_planning.solvers.runtime.bound_sources import SolverFaults
 from cpsat_planning.solvers.runtime.options import Options, parse_options
+from cpsat_planning.solvers.runtime.related import learn_from
 from cpsat_planning.solvers.runtime.search import Search
 from cpsat_planning.solvers.solve import run_search, search_result, ship_no_earlier_than_needed, warn_of
 
@@ -42,7 +43,7 @@ def compare(
     started = time.perf_counter()
     skipped = {p.value: reason for p in Policy if (reason := why_inapplicable(require_instance(instance), p))}
     turns = [policy for policy in _TURNS if policy not in skipped]
-    ruled = instance.with_rules((*instance.rules, *parse_rules(rules)))
+    ruled = add_rules(instance, rules)
     scaling, faults = scale_down(ruled), SolverFaults()
     searches: dict[Policy, Search] = {}
     results: dict[Policy, Result] = {}
@@ -55,12 +56,12 @@ def compare(
         # guard: compared-policies-share-faults
         search = start_search(scaling, policy, replace(options, time_limit=share, work_limit=work), faults)
         for other in searches.values():
-            search.learn_from(other)
+            learn_from(search, other)
         results[policy] = run_search(search, METHODS["auto"], on_progress and partial(on_progress, policy.value))
         if results[policy].status is not Status.INFEASIBLE:
             searches[policy] = search
     for learner, other in permutations(searches.values(), 2):
-        learner.learn_from(other)
+        learn_from(learner, other)
     for policy, search in searches.items():
         if search.plan and search.scaling.original_cost(search.incumbent[1]) != results[policy].cost:
             ship_no_earlier_than_needed(search)

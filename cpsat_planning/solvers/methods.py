@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cpsat_planning.errors import InputError, located, quote, suggest
-from cpsat_planning.problem.assumptions import BROKEN_BY_KEYS, NOTHING, PAPERS_MODEL, Assumption
+from cpsat_planning.problem.assumptions import ANY_VARIANT, BROKEN_BY_KEYS, NOTHING, Assumption
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.backends import processes
@@ -22,7 +22,6 @@ from cpsat_planning.solvers.runtime.search import Search
 
 _TUNING, _CPSAT = "auto.parameters", "backends.cpsat_parameters"
 _AUTO_KERNELS = ("annealing", "paths", "labels", "prices")
-_ANY_VARIANT = PAPERS_MODEL  # the two models take every variant's terms and inequalities
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ METHODS = {
             kernels=_AUTO_KERNELS,
             postpones=True,
             parameters=_TUNING,
-            does_without=_ANY_VARIANT,
+            does_without=ANY_VARIANT,
         ),
         Method(
             "cpsat",
@@ -131,7 +130,7 @@ METHODS = {
             compact=True,
             parameters=_CPSAT,
             solver=BoundSource.CPSAT,
-            does_without=_ANY_VARIANT,
+            does_without=ANY_VARIANT,
         ),
         Method(
             "model1",
@@ -140,7 +139,7 @@ METHODS = {
             parallel=True,
             parameters=_CPSAT,
             solver=BoundSource.CPSAT,
-            does_without=_ANY_VARIANT & ~Assumption.NO_CHANGE_CHARGES,
+            does_without=ANY_VARIANT & ~Assumption.NO_CHANGE_CHARGES,
         ),
         Method("algorithm1", "paper.algorithm1", "algorithm1", pooled_only=True, kernels=("tables",), scales=False),
         Method(
@@ -192,8 +191,8 @@ METHODS = {
             does_without=BROKEN_BY_KEYS,
             is_baseline=True,
         ),
-        Method("highs", "formulation.mip", "highs", compact=True, solver=BoundSource.HIGHS, does_without=_ANY_VARIANT),
-        Method("scip", "formulation.mip", "scip", compact=True, solver=BoundSource.SCIP, does_without=_ANY_VARIANT),
+        Method("highs", "formulation.mip", "highs", compact=True, solver=BoundSource.HIGHS, does_without=ANY_VARIANT),
+        Method("scip", "formulation.mip", "scip", compact=True, solver=BoundSource.SCIP, does_without=ANY_VARIANT),
     )
 }
 

@@ -15,7 +15,7 @@ from cpsat_planning.problem.instance import Instance, require_instance
 from cpsat_planning.problem.plan import Plan
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
-from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
+from cpsat_planning.problem.variants.own_rules import Rule, add_rules
 from cpsat_planning.solvers.auto.tuning import skipped_names
 from cpsat_planning.solvers.custom.running import OwnFunction
 from cpsat_planning.solvers.formulation.searches import start_search
@@ -27,6 +27,7 @@ from cpsat_planning.solvers.presolve.warm_start import checked_start, scale_star
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource, SolverFaults
 from cpsat_planning.solvers.runtime.logs import logging_to_stderr
 from cpsat_planning.solvers.runtime.options import DEFAULT_TIME_LIMIT, Options, parse_options
+from cpsat_planning.solvers.runtime.related import without_rules
 from cpsat_planning.solvers.runtime.search import Search
 from cpsat_planning.solvers.runtime.trace import trace_of
 from cpsat_planning.solvers.supervisor import supervise
@@ -65,7 +66,7 @@ def solve(
     Ctrl-C ends the search early: the result then has `interrupted` set.
     """
     policy = applicable_policy(require_instance(instance), problem)
-    instance = instance.with_rules((*instance.rules, *parse_rules(rules)))
+    instance = add_rules(instance, rules)
     options = parse_options(time_limit, workers, seed, encoding, theorems, parameters, log, gap, work_limit)
     chosen = find_method(method, policy)
     chosen.check_parameters(options.parameters)
@@ -184,7 +185,7 @@ def _stand_in_for_solver(search: Search) -> None:
         construct(search, always_all=True)
         with (
             search.meter.step("linear-bound"),
-            search.without_rules() if search.own_rules else nullcontext(search) as own,
+            without_rules(search) if search.own_rules else nullcontext(search) as own,
         ):
             raise_linear_bound(own, _FALLBACK_WORK, late_seconds=2 * _FALLBACK_WORK)
 

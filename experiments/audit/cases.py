@@ -4,7 +4,7 @@ import random
 from itertools import accumulate
 from typing import Any, NamedTuple, get_args
 
-from cpsat_planning.problem.completion import plan_without_waste
+from cpsat_planning.problem.completion import plan_without_waste, without_waste
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Plan, Shipment
 from cpsat_planning.problem.policy import Policy
@@ -62,7 +62,7 @@ def _with_variants(chance: random.Random, case: Case) -> Case:
     rule = chance.choice(RESTATING_RULES) if chance.random() < _RULE_SHARE else None
     restated = set(RULES[rule].keys if rule else ())
     instance = with_keys(chance, instance, policy, keys | restated, plan.shipments, is_free=is_planted)
-    plan = plan_without_waste(instance, policy, plan.shipments, [row.type2 for row in plan.periods])
+    plan = without_waste(instance, policy, plan)
     names = tuple(sorted(keys - restated - ({"all_units"} if is_planted else set())))
     if rule:
         instance, names = draw_rule(chance, rule, instance, policy).instance, (*names, rule)

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 
 from cpsat_planning.problem.checker import check, price
-from cpsat_planning.problem.completion import plan_without_waste
+from cpsat_planning.problem.completion import plan_without_waste, without_waste
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, shipped_per_period
 from cpsat_planning.problem.policy import Policy
@@ -76,7 +76,7 @@ class Witness(Observer):
             witness = plan = self.plan
             cost = math.inf
             if list(map(tuple, search.instance.orders)) == list(map(tuple, self.search.instance.orders)):
-                plan = search.without_waste(witness)
+                plan = without_waste(search.instance, search.policy, witness)
                 is_valid = search.instance is self.search.instance or check(search.instance, search.policy, plan).valid
                 cost = sum(price(search.instance, plan)) if is_valid else cost
             seen = self._views[search] = witness, plan, cost

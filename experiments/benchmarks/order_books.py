@@ -23,8 +23,8 @@ _TYPE1_COSTS = (
     {"tiers": [{"up_to": 2, "rate": 2400}, {"rate": 2100}]},
     {"tiers": [{"up_to": 3, "rate": 2200}, {"rate": 2700}]},
 )
-# Other books of these factories and years served in tuning the engine, so they are left out.
-TUNED_ON = {
+# These years served in tuning the engine, so they are left out.
+_TUNED_ON = {
     "alere": (2012, 2013),
     "aurobindo": (2007, 2008, 2009, 2014, 2015),
     "hetero": (2013, 2014),
@@ -50,7 +50,7 @@ def read_books(path: Path) -> Iterator[Instance]:
             orders[site, day.year].append(Order(name, units, (day - date(day.year - 1, 12, 1)).days // 7 + 1))
     for (site, year), own in sorted(orders.items()):
         factory = site.replace(",", " ").partition(" ")[0].lower()
-        if len(own) >= _LEAST_ORDERS and year not in TUNED_ON.get(factory, ()):
+        if len(own) >= _LEAST_ORDERS and year not in _TUNED_ON.get(factory, ()):
             yield _with_assumed_factory(f"{factory}-{year}", own)
 
 

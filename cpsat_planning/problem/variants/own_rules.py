@@ -76,6 +76,10 @@ def parse_rules(given: object) -> tuple[Rule, ...]:
     return tuple(rules)
 
 
+def add_rules(instance: "Instance", given: object) -> "Instance":
+    return instance.with_rules((*instance.rules, *parse_rules(given)))
+
+
 class OwnRules(Variant):
     breaks = Assumption.NO_OWN_RULES
 

@@ -27,8 +27,6 @@ _log = logging.getLogger(__name__)
 
 def run(search: Search, steps: Sequence[Step] = STEPS) -> None:
     """The search already has a constructed plan. Returns when it is done, or when no step has anything left to do."""
-    if not search.instance.orders:  # the other steps need an order, and these settle the empty plan
-        steps = [step for step in steps if step.name in ("linear-bound", "any-plan", "cpsat", "scip", "highs")]
     if not search.done:
         with ExitStack() as subproblems:
             scheduler = _Scheduler(search, list(_entries(Findings(search), steps, subproblems)))

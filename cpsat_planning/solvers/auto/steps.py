@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from cpsat_planning.problem.assumptions import BROKEN_BY_KEYS, NOTHING, PAPERS_MODEL, Assumption
+from cpsat_planning.problem.assumptions import ANY_VARIANT, BROKEN_BY_KEYS, NOTHING, PAPERS_MODEL, Assumption
 from cpsat_planning.problem.feasibility import capacity_decides
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto.sizes import (
@@ -32,6 +32,7 @@ class Step:
     `replaces` names a later step that it does the job of, where it applies.
     `restarts`: a turn does the last one's work again, and is of use only if it is much longer.
     `needs_plan`: it waits until the search has one. `for_each_worker`: several workers can run it at once.
+    `needs_orders`: it is left out for an empty book, whose plan the other steps settle.
     `is_subproblem`: `task` opens the search of a relaxed problem instead, whose own steps join the others.
     """
 
@@ -46,6 +47,7 @@ class Step:
     restarts: bool = False
     cold: bool = False
     needs_plan: bool = True
+    needs_orders: bool = True
     for_each_worker: bool = False
     is_subproblem: bool = False
 
@@ -86,13 +88,19 @@ def _has_variants(search: Search) -> bool:
     return PAPERS_MODEL not in search.assumptions
 
 
-_ANY_VARIANT = PAPERS_MODEL  # the compact model takes every variant's terms and inequalities
 _PATHS, _LABELS, _ANNEALING = ("paths", "prices"), ("paths", "prices", "labels"), ("annealing",)
 
 STEPS = (
     # guard: flow-step-needs-its-case
     Step("polynomial", "flow_task.SolveAsFlow", applies=_is_polynomial, share=8, needs_plan=False),
-    Step("linear-bound", "linear_task.RaiseLinearBound", does_without=BROKEN_BY_KEYS, restarts=True, needs_plan=False),
+    Step(
+        "linear-bound",
+        "linear_task.RaiseLinearBound",
+        does_without=BROKEN_BY_KEYS,
+        restarts=True,
+        needs_plan=False,
+        needs_orders=False,
+    ),
     Step(
         "annealing",
         "annealing.tasks.Anneal",
@@ -205,7 +213,7 @@ STEPS = (
         "without-rules",
         "subproblems.relaxed_problems.open_without_rules",
         applies=lambda search: bool(search.instance.rules),
-        does_without=_ANY_VARIANT,
+        does_without=ANY_VARIANT,
         share=0.5,
         is_subproblem=True,
     ),
@@ -214,15 +222,16 @@ STEPS = (
         "any-plan",
         "subproblems.general_solver.SeekAnyPlan",
         applies=lambda search: not capacity_decides(search.instance),
-        does_without=_ANY_VARIANT,
+        does_without=ANY_VARIANT,
         restarts=True,
         needs_plan=False,
+        needs_orders=False,
     ),
     Step(
         "neighbourhoods",
         "subproblems.neighbourhoods.SearchNeighbourhoods",
         applies=lambda search: _has_variants(search) and _has_small_model(search),
-        does_without=_ANY_VARIANT,
+        does_without=ANY_VARIANT,
         share=2,
     ),
     Step(
@@ -238,26 +247,29 @@ STEPS = (
         "scip",
         "subproblems.general_solver.Scip",
         applies=lambda search: search.pools_orders and _has_small_model(search),
-        does_without=_ANY_VARIANT,
+        does_without=ANY_VARIANT,
         share=8,
         restarts=True,
+        needs_orders=False,
     ),
     Step(
         "highs",
         "subproblems.general_solver.Highs",
         applies=_has_small_model,
         needs=Assumption.CONVEX_COSTS,
-        does_without=_ANY_VARIANT,
+        does_without=ANY_VARIANT,
         share=4,
         restarts=True,
+        needs_orders=False,
     ),
     Step(
         "cpsat",
         "subproblems.general_solver.CpSat",
         applies=_has_small_model,
-        does_without=_ANY_VARIANT,
+        does_without=ANY_VARIANT,
         share=2,
         restarts=True,
+        needs_orders=False,
     ),
     Step(
         "coarsening",
@@ -275,7 +287,7 @@ STEPS = (
 def steps_for(search: Search, steps: Iterable[Step] = STEPS) -> Iterator[Step]:
     """Those that are not skipped or replaced, whose assumptions hold, and that apply."""
     left_out = set[str | None](tuning_of(search).skip)
-    for step in steps:
+    for step in (step for step in steps if search.instance.orders or not step.needs_orders):
         is_sound = not unmet(search.assumptions, step.needs, step.does_without)  # guard: step-declares-its-needs
         if step.name not in left_out and is_sound and step.applies(search):  # guard: step-needs-its-assumptions
             left_out.add(step.replaces)

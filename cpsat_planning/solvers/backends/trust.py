@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from cpsat_planning.problem.feasibility import capacity_decides
 from cpsat_planning.solvers.backends.covered_parameters import first_uncovered
 from cpsat_planning.solvers.backends.linear_model import LinearModel
-from cpsat_planning.solvers.runtime.bound_sources import SOLVER_NAMES, BoundSource
-from cpsat_planning.solvers.runtime.search import Search, whole_bound
+from cpsat_planning.solvers.runtime.bound_sources import SOLVER_NAMES, BoundSource, whole_bound
+from cpsat_planning.solvers.runtime.search import Search
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel

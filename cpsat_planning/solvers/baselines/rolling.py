@@ -15,6 +15,7 @@ from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment
 from cpsat_planning.problem.validation import whole_number
 from cpsat_planning.solvers.auto import scheduler
 from cpsat_planning.solvers.plans.construction import construct
+from cpsat_planning.solvers.runtime.related import part_of
 from cpsat_planning.solvers.runtime.search import Search
 
 _DEFAULT_LOOKAHEAD = 4
@@ -55,7 +56,7 @@ def _plan_for(search: Search, instance: Instance, share: float) -> Plan | bool:
     """Without a plan, whether it is proved that there is none."""
     if find_shortfall(instance):
         return True
-    with search.part(instance, search.policy, share) as part:
+    with part_of(search, instance, search.policy, share) as part:
         construct(part)
         scheduler.run(part)
     search.counters["solves"] += 1

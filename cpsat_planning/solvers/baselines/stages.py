@@ -1,11 +1,13 @@
 """The methods `hierarchical` and `myopic`, which plan production first and vehicles after. The definitions are ours."""
 
 from dataclasses import replace
+from operator import le
 from typing import Any
 
+from cpsat_planning.errors import InputError
 from cpsat_planning.problem.completion import plan_without_waste
-from cpsat_planning.problem.instance import Instance
-from cpsat_planning.problem.plan import Plan, Shipment, vehicles_needed
+from cpsat_planning.problem.instance import Instance, Order
+from cpsat_planning.problem.plan import Plan, Shipment, merge_shipments, shipped_per_period, vehicles_needed
 from cpsat_planning.problem.policy import Policy
 from cpsat_planning.solvers.auto import scheduler
 from cpsat_planning.solvers.auto.sizes import model_size
@@ -17,9 +19,11 @@ from cpsat_planning.solvers.formulation.model import CompactModel
 from cpsat_planning.solvers.plans.cheapest_plan import cheapest_plan
 from cpsat_planning.solvers.plans.construction import construct
 from cpsat_planning.solvers.plans.postponing import postpone
+from cpsat_planning.solvers.runtime.related import part_of
 from cpsat_planning.solvers.runtime.search import Observer, Search
 
-_HOLDING_SHARE, _LATENESS_SHARE = 0.5, 0.8  # of what the limits leave, for each half of the first stage
+_HOLDING_SHARE, _TIE_SHARE = 0.5, 0.8  # of what the limits leave, for the holding cost and then for each tie-break
+_NOT_FEWEST = "The first stage's vehicles are not proved to be the fewest for its totals."
 
 prepare = scheduler.prepare
 
@@ -50,12 +54,12 @@ def _cheapest_mix(instance: Instance, t: int, needed: int) -> int:
 
 
 def _first_stage(search: Search) -> tuple[Shipment, ...] | None:
-    """The least cost of holding and lateness, and among such plans the latest shipments.
+    """The least cost of holding and lateness, among such plans the latest totals, and for those the fewest vehicles.
 
     It has one worker, so that both methods find the same.
     """
     instance, policy = _without_vehicles(search.instance, search.policy)
-    with search.part(instance, policy, _HOLDING_SHARE, workers=1) as holding:
+    with part_of(search, instance, policy, _HOLDING_SHARE, workers=1) as holding:
         construct(holding)
         scheduler.run(holding)
     if holding.is_refuted and holding.refuted_by:
@@ -64,12 +68,49 @@ def _first_stage(search: Search) -> tuple[Shipment, ...] | None:
         return None
     if not holding.proved:
         search.note("The first stage's holding cost is not proved to be the least; allow more time or work.")
-    with search.part(instance, policy, _LATENESS_SHARE, workers=1) as late:
+    with part_of(search, instance, policy, _TIE_SHARE, workers=1) as late:
         holding.prefer(postpone(instance, policy, holding.plan, lambda: late.done)[0])
         plan, is_latest = _latest_plan(holding, late)
     if not is_latest:
         search.note("The first stage's shipments are not proved to be the latest at their holding cost.")
-    return plan.shipments
+    return _on_fewest_vehicles(search, plan.shipments)
+
+
+def _on_fewest_vehicles(search: Search, shipments: tuple[Shipment, ...]) -> tuple[Shipment, ...]:
+    """The same totals by period, made up of other parts of orders. An order that is late keeps its shipments.
+
+    That is a problem whose capacities are the totals, and in which a unit of stock costs more than can be saved.
+    """
+    instance, policy, terms = search.instance, search.policy, search.instance.terms_by_id
+    late = {order for order, period, _ in shipments if period > terms[order].order.deadline}
+    movable = [sent for sent in shipments if sent.order not in late]
+    if search.fleet_policy.shares_vehicles or not policy.splits or not movable:
+        return shipments  # the totals decide the number of vehicles
+    orders = [
+        Order(*order, earliest=earliest if earliest > 1 else None, split=may_split, consolidate=may_share)
+        for order, earliest, _, _, may_split, may_share, _ in instance.terms
+        if order.id not in late
+    ]
+    try:
+        totals = Instance(
+            periods=instance.periods,
+            vehicle_capacity=instance.vehicle_capacity,
+            production_capacity=shipped_per_period(instance, movable),
+            type2_availability=0,
+            orders=orders,
+            costs={"type1": 1, "type2": 1, "holding": len(movable) + 1, "waiting": 0},
+        )
+    except InputError:  # that cost of stock would overflow
+        search.note(_NOT_FEWEST)
+        return shipments
+    with part_of(search, totals, policy, _TIE_SHARE, workers=1) as fewest:
+        fewest.offer(plan_without_waste(totals, policy, movable, totals.type2_availability))
+        scheduler.run(fewest)
+    if not fewest.proved:
+        search.note(_NOT_FEWEST)
+    best = merge_shipments([*fewest.incumbent[0].shipments, *(sent for sent in shipments if sent.order in late)])
+    fits_docks = all(map(le, vehicles_needed(instance, policy, best), instance.dispatch_capacity or ()))
+    return best if fits_docks else shipments
 
 
 def _without_vehicles(instance: Instance, policy: Policy) -> tuple[Instance, Policy]:

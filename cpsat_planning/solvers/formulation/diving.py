@@ -21,6 +21,7 @@ from cpsat_planning.solvers.formulation.item_model import COUNT_TOLERANCE, ship_
 from cpsat_planning.solvers.formulation.model import CompactModel
 from cpsat_planning.solvers.plans.matching import offer_matches
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
+from cpsat_planning.solvers.runtime.related import with_splits, without_rules
 from cpsat_planning.solvers.runtime.search import InvalidPlan, Search
 
 DIVING_WORK = 6.0  # the most that a dive is given. One that is cut off gives nothing
@@ -35,7 +36,7 @@ def dive(search: Search, work: float) -> Plan | None:
     if search.done or not search.instance.orders:
         return None
     if search.instance.rules:
-        with search.without_rules() as relaxed:
+        with without_rules(search) as relaxed:
             return dive(relaxed, work)
     if search.policy is Policy.CONSOLIDATE_NO_SPLIT and PAPERS_MODEL in search.assumptions:
         return _dive_and_match(search, work)
@@ -55,7 +56,7 @@ def dive(search: Search, work: float) -> Plan | None:
 def bound_by_items(search: Search, work: float) -> None:
     """Under Problem 2, the bound of the relaxation that a dive starts from. The compact model's takes far longer."""
     if search.instance.rules:
-        with search.without_rules() as relaxed:
+        with without_rules(search) as relaxed:
             bound_by_items(relaxed, work)
     elif search.policy is Policy.NO_CONSOLIDATE_SPLIT and not search.done:
         with suppress(TooLargeError):
@@ -73,7 +74,7 @@ def _relaxed_model(search: Search) -> CompactModel:
 def _dive_and_match(search: Search, work: float) -> Plan | None:
     """Rounding cannot fill a shared vehicle with whole orders, but subset sums can."""
     started = search.own_work
-    with search.with_splits(Policy.CONSOLIDATE_SPLIT) as split:
+    with with_splits(search, Policy.CONSOLIDATE_SPLIT) as split:
         if (split_plan := dive(split, work)) is None:
             return None
     return offer_matches(search, split_plan, random.Random(search.options.seed), (search.own_work - started) / 2)

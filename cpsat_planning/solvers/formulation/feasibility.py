@@ -20,6 +20,7 @@ from cpsat_planning.solvers.formulation.model import CompactModel
 from cpsat_planning.solvers.formulation.searches import start_search
 from cpsat_planning.solvers.plans.construction import construct, hire_vehicles
 from cpsat_planning.solvers.runtime.caps import Caps
+from cpsat_planning.solvers.runtime.related import related
 from cpsat_planning.solvers.runtime.search import Search
 
 Part = TypeVar("Part")
@@ -32,7 +33,7 @@ def seek_any_plan(search: Search, work: float) -> bool:
     """Gives the search a plan, or a proof that there is none. Returns whether CP-SAT ended before any limit."""
     if search.instance.rules:
         return _ask_cpsat(search, work)
-    with search.related(search.policy, instance=replace(search.instance, costs=_FREE)) as free:
+    with related(search, search.policy, instance=replace(search.instance, costs=_FREE)) as free:
         has_ended = _ask_cpsat(free, work)
     if free.plan:
         search.offer(hire_vehicles(search.instance, search.policy, free.plan.shipments))

@@ -16,7 +16,7 @@ from cpsat_planning.problem.plan import PeriodPlan, Plan, Shipment, merge_shipme
 from cpsat_planning.problem.policy import Policy, applicable_policy
 from cpsat_planning.problem.result import Progress, Result, Status
 from cpsat_planning.problem.validation import whole_number
-from cpsat_planning.problem.variants.own_rules import Rule, parse_rules
+from cpsat_planning.problem.variants.own_rules import Rule, add_rules
 from cpsat_planning.solvers.backends.cpsat import to_cp_model
 from cpsat_planning.solvers.backends.linear_model import Family, LinearModel
 from cpsat_planning.solvers.backends.trust import trust_in_cpsat
@@ -117,7 +117,7 @@ def build_model(
     if shortfall := find_shortfall(instance):
         raise InputError(f"the instance has no plan, so there is no model to build. {shortfall}")
     domains = _wide_domains(instance, spare_units, spare_vehicles)
-    ruled = instance.with_rules((*instance.rules, *parse_rules(rules)))
+    ruled = add_rules(instance, rules)
     search = start_search(ruled, policy, parse_options(), domains=domains)
     built = (_compact if formulation == "compact" else _model1)(search, domains)
     built.model.name = _identifier(instance.name or "plan")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate, cycle, takewhile
 
 from cpsat_planning.problem.checker import check, price
-from cpsat_planning.problem.completion import least_carried, plan_without_waste
+from cpsat_planning.problem.completion import least_carried, plan_without_waste, without_waste
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan, Shipment, shipped_per_period
 from cpsat_planning.problem.policy import Policy
@@ -34,22 +34,18 @@ def postpone(
 
     `most_held` speeds it up, if it is known that no such plan holds more vehicles than that in each period.
     """
-    quick = _Ledger(instance, policy, plan, FixedFleet(instance, _lean(instance, policy, plan)))
+    quick = _Ledger(instance, policy, plan, FixedFleet(instance, without_waste(instance, policy, plan)))
     if not quick.make_free_moves(is_time_up):
         return quick.plan(), False
     if not any(map(quick.is_early, instance.terms)):
         return quick.plan(), True
     plan = quick.plan()
-    if (fleet := exact_fleet(instance, _lean(instance, policy, plan), most_held)) is None:
+    if (fleet := exact_fleet(instance, without_waste(instance, policy, plan), most_held)) is None:
         return plan, False
     exact = _Ledger(instance, policy, plan, fleet)
     exact.hire_anew()
     is_complete = exact.make_free_moves(is_time_up)
     return exact.plan(), is_complete
-
-
-def _lean(instance: Instance, policy: Policy, plan: Plan) -> Plan:
-    return plan_without_waste(instance, policy, plan.shipments, [row.type2 for row in plan.periods])
 
 
 class _Ledger:

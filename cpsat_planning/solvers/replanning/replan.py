@@ -92,13 +92,14 @@ def replan(
         return _without_plan(fresh, found, _conflict_of(found, held, frozen))
     plan = held.users_plan(found.plan)
     result = _with_plan(fresh, found, plan)
-    least = min(cost for cost in (fresh.cost, result.cost) if cost is not None)
-    stability_cost = float(Decimal(str(result.cost)) - Decimal(str(least)))
     changes = tuple(changes_of(instance, policy, planned, plan))
     rules = previous.rules if isinstance(previous, Result) else ()
     notes = [f"The previous plan kept rules of your own ({', '.join(rules)}), and this one need not."] if rules else []
-    replanning = replace(replanning, changes=changes, fresh_cost=least, stability_cost=stability_cost)
-    return replace(result, replanning=replanning, notes=(*result.notes, *notes))
+    if not fresh.interrupted:  # or else its cost is no yardstick
+        least = min(cost for cost in (fresh.cost, result.cost) if cost is not None)
+        stability_cost = float(Decimal(str(result.cost)) - Decimal(str(least)))
+        replanning = replace(replanning, fresh_cost=least, stability_cost=stability_cost)
+    return replace(result, replanning=replace(replanning, changes=changes), notes=(*result.notes, *notes))
 
 
 def _default_charge(instance: Instance) -> Decimal:

@@ -1,5 +1,6 @@
 """What can prove a lower bound, and what can go wrong with a proof."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -66,3 +67,9 @@ class SolverFaults:
             "is checked as always. Please report this, with the instance."
             for source, reason in (self.failures | self.contradictions).items()
         ]
+
+
+def whole_bound(bound: float, error: float) -> int:
+    """The least whole cost at or above a bound that may be up to `error` too high."""
+    # guard: whole-bound-allows-for-error, infinite-bound-counts-as-zero
+    return max(0, math.ceil(bound - error)) if math.isfinite(bound) else 0

@@ -6,19 +6,18 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import replace
+from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from cpsat_planning.errors import SolverError
 from cpsat_planning.problem.assumptions import Assumption
 from cpsat_planning.problem.chains import fleet_policy, pools_orders
 from cpsat_planning.problem.checker import Violation, check, price
-from cpsat_planning.problem.completion import plan_without_waste
+from cpsat_planning.problem.completion import without_waste
 from cpsat_planning.problem.instance import Instance
 from cpsat_planning.problem.plan import Plan
-from cpsat_planning.problem.policy import Policy, relaxes
+from cpsat_planning.problem.policy import Policy
 from cpsat_planning.problem.result import Progress
 from cpsat_planning.solvers.presolve.assumptions import assumptions_of
 from cpsat_planning.solvers.presolve.common_divisors import Scaling, unscaled
@@ -59,6 +58,14 @@ class Observer:
         pass
 
 
+class Serving(NamedTuple):
+    """How a search serves another. `relaxes` is the one that takes its plans, and its proof that there is none."""
+
+    outermost: "Search | None" = None
+    on_bound: Callable[[int, BoundSource], None] | None = None
+    relaxes: "Search | None" = None
+
+
 class Search:
     """Shared between threads. Plans are for `instance`, which may be a scaled-down copy of the user's.
 
@@ -87,9 +94,7 @@ class Search:
         self.most_held: Sequence[int] = ()  # the least limits that any domains have put on held vehicles
         self.reserve = 0.0  # seconds of the time limit that are kept for what follows the search
         self.halt = bytearray(1)  # compiled kernels poll this byte
-        self._outermost: Search | None = None
-        self._pass_on_bound: Callable[[int, BoundSource], None] | None = None
-        self._relaxes: Search | None = None
+        self.serving = Serving()
         self._started = time.perf_counter()
         self._lock = threading.RLock()
         self._cancellers: list[Callable[[], object]] = []
@@ -128,7 +133,7 @@ class Search:
     @property
     def outermost(self) -> "Search":
         """The search that the user asked for, to which this one may be related."""
-        return self._outermost or self
+        return self.serving.outermost or self
 
     @property
     def is_repeatable(self) -> bool:
@@ -217,8 +222,8 @@ class Search:
                 self.plan, self.cost, self.plan_source = plan, cost, self.meter.step_name
                 self.history.append((self.elapsed, None, cost))
                 self._take_stock("a better plan")  # guard: better-plan-tests-the-bounds
-        if self._relaxes and self.plan is plan:
-            self._relaxes.consider(self._relaxes.without_waste(plan))
+        if (stricter := self.serving.relaxes) and self.plan is plan:
+            stricter.consider(without_waste(stricter.instance, stricter.policy, plan))
         self._stop_if_within_gap()
         return cost
 
@@ -249,17 +254,13 @@ class Search:
             self.own_rules.confirm(plan)
         return violations
 
-    def without_waste(self, plan: Plan) -> Plan:
-        """This search's plan for the shipments and the Type II vehicles of one that may be another's."""
-        return plan_without_waste(self.instance, self.policy, plan.shipments, [row.type2 for row in plan.periods])
-
     def refute(self, source: BoundSource) -> None:
         """There is no plan. A general solver says so only by way of `backends.trust`."""
         with self._lock:
             self.refuted_by = source
             self._take_stock("a proof that there is no plan")
-        if self._relaxes:
-            self._relaxes.refute(source)
+        if self.serving.relaxes:
+            self.serving.relaxes.refute(source)
         if self.is_refuted:
             self.stop()
 
@@ -274,8 +275,8 @@ class Search:
                 self.history.append((self.elapsed, source, bound))
             if is_best:
                 self._take_stock(f"a bound from {source}")  # guard: better-bound-is-tested
-        if self._pass_on_bound:
-            self._pass_on_bound(bound, source)
+        if self.serving.on_bound:
+            self.serving.on_bound(bound, source)
         self._stop_if_within_gap()
 
     def domains(self, narrowed: Domains | None = None) -> Domains:
@@ -321,73 +322,9 @@ class Search:
             with self._lock:
                 self._cancellers.remove(cancel)
 
-    @contextmanager
-    def related(
-        self,
-        policy: Policy,
-        gap: float = 0.0,
-        instance: Instance | None = None,
-        kind: type["Search"] | None = None,
-        on_bound: Callable[[int, BoundSource], None] | None = None,
-    ) -> Iterator["Search"]:
-        """A search that ends with this one, and whose work counts here. It is of the same instance unless one is given.
-
-        It also ends at `gap`, or at half of this search's, which leaves the other half for their difference.
-        """
-        options = replace(self.options, time_limit=self.remaining, gap=max(gap, self.options.gap / 2))
-        # guard: related-searches-share-faults
-        other = (kind or Search)(self.scaling if instance is None else instance, policy, options, self.faults)
-        other.observer, other.meter, other.notes, other.counters = self.observer, self.meter, self.notes, self.counters
-        other._outermost, other._pass_on_bound = self.outermost, on_bound
-        other.own_rules = self.own_rules if instance is None else None
-        with self.cancelled_by(other.stop):
-            other.halt[0] = self.halt[0]
-            yield other
-
-    @contextmanager
-    def relaxed(self, instance: Instance) -> Iterator["Search"]:
-        """A related search of a relaxation in the same units. Its bounds hold here, and so may its plans."""
-        with self.related(self.policy, instance=instance, on_bound=self.raise_bound) as other:
-            other._relaxes = self
-            yield other
-
-    @contextmanager
-    def part(self, instance: Instance, policy: Policy, share: float, **changes: Any) -> Iterator["Search"]:
-        """A search of another problem, with this share of the time and work that are left. It ends with this one."""
-        changes |= {"time_limit": share * self.remaining, "work_limit": self.meter.work + share * self.work_left}
-        other = Search(instance, policy, replace(self.options, gap=0.0, parameters={}, **changes))
-        other.meter = self.meter
-        with self.cancelled_by(other.stop):
-            other.halt[0] = self.halt[0]
-            yield other
-
-    def with_splits(self, policy: Policy, **settings: Any) -> AbstractContextManager["Search"]:
-        """A related search of Problem 1 or 5, in which even an order that forbids it may be split."""
-        instance = self.instance
-        if instance.has_variant_keys:
-            orders = tuple(order._replace(split=True) for order in instance.orders)
-            instance = replace(instance, orders=orders).with_rules((), instance.decimals)
-        return self.related(policy, instance=None if instance is self.instance else instance, **settings)
-
-    def without_rules(self) -> AbstractContextManager["Search"]:
-        return self.relaxed(self.instance.with_rules((), self.instance.decimals))
-
     def carry_on_from(self, other: "Search") -> None:
         """Takes over the clock and the count of work of a search that has ended."""
         self._started, self.meter = other._started, other.meter
-
-    def learn_from(self, other: "Search") -> None:
-        """A stricter policy's plan is valid for a looser one, and a looser one's bound for a stricter."""
-        plan = other.snapshot()[0]
-        # With own rules an empty vehicle may matter, and some of these problems allow none.
-        full_load_sizes = Assumption.FULL_LOAD_SIZES | Assumption.NO_OWN_RULES in self.assumptions
-        if plan and relaxes(self.policy, other.policy, full_load_sizes):
-            with self.meter.step(f"problem-{other.policy.value}"):
-                self.offer(plan if self.instance.rules else self.without_waste(plan))
-        if relaxes(other.policy, self.policy, full_load_sizes):  # guard: bound-passes-only-to-stricter-policy
-            with self.meter.step(f"problem-{other.policy.value}"):
-                for source, bound in dict(other.bounds).items():
-                    self.raise_bound(bound, source)
 
     def together(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Runs the first task here and each other in a thread. One that fails stops them all."""
@@ -397,7 +334,7 @@ class Search:
         """To this thread's step, for a cost or a bound that is about to be the best."""
         if self.cost is not None and cost is not None:
             self.meter.thread.gain += math.log((1 + max(0, self.cost - self.bound)) / (1 + max(0, cost - bound)))
-        if self._outermost is None:
+        if self.serving.outermost is None:
             self.meter.add(plans=plans, bounds=bounds)
 
     def _take_stock(self, news: str) -> None:
@@ -421,9 +358,3 @@ class Search:
     def _stop_if_within_gap(self) -> None:
         if self.is_within_gap:
             self.stop()
-
-
-def whole_bound(bound: float, error: float) -> int:
-    """The least whole cost at or above a bound that may be up to `error` too high."""
-    # guard: whole-bound-allows-for-error, infinite-bound-counts-as-zero
-    return max(0, math.ceil(bound - error)) if math.isfinite(bound) else 0

@@ -22,13 +22,13 @@ ADDITION = 4.5e-10  # an addition and a comparison in a kernel's table
 BUNDLE_ENTRY = 3e-8  # one entry of one cut, in finding the bundle method's next step
 RANKED_ITEM = 1e-7  # sorting the items by profit, and filling each period greedily
 PERIOD_RANKINGS = 0.3  # of those, for each period in which an item is open, where each period ranks its own
-PACKING = 2.5e-9  # one way to pack the bulky items, on one arc
+PACKING = 1.5e-9  # one way to pack the bulky items, on one arc
 KNAPSACK_ENTRY = 7e-10
 NARROWING_PASSES = 4  # narrowing the domains takes as long as so many passes over the same tables
 # One step that a beam's kernel counts, such as trying one way to extend a label
 TOTALS_STEP, SUBSETS_STEP, SEGMENTS_STEP, FILLING_STEP = 6e-9, 1.6e-8, 2.5e-9, 3.5e-9
 ANNEALING_MOVE, SPLITTING_MOVE = 3e-7, 5e-7  # the second is under Problem 2
-SEQUENCE_STEP = 8e-9
+SEQUENCE_STEP = 8e-9  # one position that a move in a sequence reschedules
 TRANSITION = 1e-9  # of the recursions
 FLOW_CALL, FLOW_ARC = 1e-3, 1e-7  # a minimum-cost flow of n arcs counts the second n^1.5 times
 GLOP_ITERATION, GLOP_ITERATION_A_TERM = 1e-5, 3e-9

@@ -10,6 +10,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.relaxation import Evaluation
 from cpsat_planning.solvers.auto.subproblems.relaxed_problems import papers_problem
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.options import parse_options
+from cpsat_planning.solvers.runtime.related import related, relaxed
 from cpsat_planning.solvers.runtime.search import Search
 from experiments import generate
 from experiments.audit.cases import SHAPES, draw_case
@@ -83,10 +84,10 @@ def test_a_limit_on_stock_must_cover_what_is_left_of_the_opening_stock():
 
 def test_it_follows_the_search_of_a_relaxed_instance_but_not_of_another():
     search, witness = witnessed(replace(INSTANCE, max_early=1))
-    with search.related(Policy(1), instance=replace(INSTANCE, production_capacity=0)) as other:
+    with related(search, Policy(1), instance=replace(INSTANCE, production_capacity=0)) as other:
         other.domains(replace(search.domains(), vehicles=[0] * 6))
     assert witness.faults == []
-    with search.relaxed(papers_problem(search.instance)) as relaxed:
-        relaxed.domains(replace(relaxed.domains(), vehicles=[0] * 6))
-        relaxed.raise_bound(witness.cost + 1, BoundSource.LABEL_SEARCH)
+    with relaxed(search, papers_problem(search.instance)) as looser:
+        looser.domains(replace(looser.domains(), vehicles=[0] * 6))
+        looser.raise_bound(witness.cost + 1, BoundSource.LABEL_SEARCH)
     assert "`vehicles` is limited to 0" in witness.faults[0] and "above the witness" in witness.faults[1]

@@ -87,7 +87,7 @@ def anneal_sequence(
     seed: Ints,
     halt: Halt,
 ) -> None:
-    """Cools `sequence`, and leaves its `periods`. A step is one position that a move rescheduled, or a few for the move."""
+    """Cools `sequence`, and leaves its `periods`. A move counts a step for each position in it, and some more."""
     count, horizon = len(sizes), len(arrays.capacity)
     made, shipped, stock = np.zeros(count + 1, np.int64), np.zeros(horizon, np.int64), np.zeros(horizon, np.int64)
     schedule = Schedule(sizes, targets, np.cumsum(arrays.capacity), sequence, made, periods, shipped, stock)

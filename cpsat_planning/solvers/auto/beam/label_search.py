@@ -15,7 +15,7 @@ from cpsat_planning.solvers.auto.beam.labels_kernel import ItemList, LabelCaps, 
 from cpsat_planning.solvers.auto.beam.pruning_kernel import COST, HELD, LEFT, PARENT, USED
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation
 from cpsat_planning.solvers.runtime import work as rates
-from cpsat_planning.solvers.runtime.search import whole_bound
+from cpsat_planning.solvers.runtime.bound_sources import whole_bound
 
 
 def search_labels(

@@ -11,8 +11,9 @@ from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import CELL, HELD, SEN
 from cpsat_planning.solvers.jit.decorators import Floats, Ints
 from cpsat_planning.solvers.presolve.domains import Domains
 from cpsat_planning.solvers.runtime import work as rates
+from cpsat_planning.solvers.runtime.bound_sources import whole_bound
 from cpsat_planning.solvers.runtime.caps import Caps
-from cpsat_planning.solvers.runtime.search import Search, whole_bound
+from cpsat_planning.solvers.runtime.search import Search
 
 
 @dataclass(frozen=True)

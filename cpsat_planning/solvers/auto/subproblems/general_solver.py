@@ -1,5 +1,6 @@
 """The steps that give the compact model to a general solver, or dive in it. Each turn starts from the best plan."""
 
+from enum import Enum, auto
 from functools import cached_property
 
 from cpsat_planning.errors import TooLargeError
@@ -17,7 +18,14 @@ from cpsat_planning.solvers.formulation.feasibility import seek_any_plan
 from cpsat_planning.solvers.formulation.model import CompactModel
 from cpsat_planning.solvers.presolve.domains import Domains, find_domains
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
+from cpsat_planning.solvers.runtime.related import related
 from cpsat_planning.solvers.runtime.search import Search
+
+
+class MipTurn(Enum):
+    ENDED = auto()
+    CUT_SHORT = auto()
+    UNTRUSTED = auto()  # its bound would not count, so it was not run
 
 
 class _SolverTask(Task):
@@ -43,8 +51,8 @@ class _MipTask(_SolverTask):
         """On an easy model, a start and narrower domains change the solver's time at random, and gain nothing."""
         search = self.search
         domains = find_domains(search.instance, search.policy) if self.is_easy else self.findings.domains()
-        has_ended = run_trusted_mip(search, domains, self.solver, work, is_hinted=not self.is_easy)
-        self.findings.is_mip_trusted, self.is_finished = has_ended is not None, has_ended is not False
+        turn = run_trusted_mip(search, domains, self.solver, work, is_hinted=not self.is_easy)
+        self.findings.is_mip_trusted, self.is_finished = turn is not MipTurn.UNTRUSTED, turn is not MipTurn.CUT_SHORT
 
 
 class Scip(_MipTask):
@@ -79,14 +87,16 @@ class SolveInCoarserUnits(_SolverTask):
             if (unit := unit_for(instance, int(load))) == 1:
                 continue
             coarsening = coarsen(instance, min(unit, instance.demand), MIP_COST_LIMIT)
-            with search.related(search.policy, self.tuning.coarse_gap, coarsening.coarse) as coarse:
+            with related(search, search.policy, self.tuning.coarse_gap, coarsening.coarse) as coarse:
                 coarse.offer(coarsening.coarse_plan(search.incumbent[0]))
-                has_ended = coarse.done or run_trusted_mip(coarse, coarse.domains(), BoundSource.SCIP, work)
-            if has_ended is not None:
+                turn = (
+                    MipTurn.ENDED if coarse.done else run_trusted_mip(coarse, coarse.domains(), BoundSource.SCIP, work)
+                )
+            if turn is not MipTurn.UNTRUSTED:
                 search.consider(coarsening.fine_plan(coarse.incumbent[0]))
                 for source, bound in coarse.bounds.items():
                     search.raise_bound(coarsening.money * bound, source)
-                self.is_finished = has_ended
+                self.is_finished = turn is MipTurn.ENDED
                 return
 
 
@@ -125,13 +135,13 @@ class Dive(Task):
 
 def run_trusted_mip(
     search: Search, domains: Domains, solver: BoundSource, work: float, is_hinted: bool = True
-) -> bool | None:
-    """Returns whether the solver ended by itself. If its bound would not count, it is not run, and that is None."""
+) -> MipTurn:
     compact = _compact_model(search, LinearModel(has_elements=False), domains)
     trust = trust_in_mip(solver, compact.model)
     if compact.model.skeleton or trust.doubt or search.faults.discredit(solver):
-        return None
-    return run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted and is_hinted, work)
+        return MipTurn.UNTRUSTED
+    has_ended = run_mip(search, compact.model, trust, compact.read_plan, compact.is_hinted and is_hinted, work)
+    return MipTurn.ENDED if has_ended else MipTurn.CUT_SHORT
 
 
 def _compact_model(search: Search, model: LinearModel, domains: Domains) -> CompactModel:

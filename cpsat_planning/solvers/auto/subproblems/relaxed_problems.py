@@ -6,20 +6,21 @@ from contextlib import contextmanager
 from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.solvers.auto.task import Findings
 from cpsat_planning.solvers.plans.construction import construct
+from cpsat_planning.solvers.runtime.related import relaxed, without_rules
 
 
 @contextmanager
 def open_without_rules(findings: Findings) -> Iterator[Findings]:
-    with findings.search.without_rules() as relaxed:
-        construct(relaxed)
-        yield Findings(relaxed)
+    with without_rules(findings.search) as looser:
+        construct(looser)
+        yield Findings(looser)
 
 
 @contextmanager
 def open_papers_problem(findings: Findings) -> Iterator[Findings]:
-    with findings.search.relaxed(papers_problem(findings.search.instance)) as relaxed:
-        construct(relaxed)
-        yield Findings(relaxed)
+    with relaxed(findings.search, papers_problem(findings.search.instance)) as looser:
+        construct(looser)
+        yield Findings(looser)
 
 
 def papers_problem(instance: Instance) -> Instance:

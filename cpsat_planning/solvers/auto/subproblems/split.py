@@ -8,6 +8,7 @@ from cpsat_planning.solvers.auto.sizes import split_policy
 from cpsat_planning.solvers.auto.task import Findings
 from cpsat_planning.solvers.auto.whole_ahead import WholeAheadSearch
 from cpsat_planning.solvers.plans.construction import construct
+from cpsat_planning.solvers.runtime.related import with_splits
 from cpsat_planning.solvers.runtime.search import Search
 
 
@@ -15,7 +16,7 @@ from cpsat_planning.solvers.runtime.search import Search
 def open_split(findings: Findings, kind: type[Search] = Search) -> Iterator[Findings]:
     search, policy = findings.search, split_policy(findings.search)
     assert policy is not None
-    with search.with_splits(policy, kind=kind, on_bound=search.raise_bound) as findings.split:
+    with with_splits(search, policy, kind=kind, on_bound=search.raise_bound) as findings.split:
         construct(findings.split)
         yield Findings(findings.split)
 

@@ -8,6 +8,7 @@ from cpsat_planning.solvers.auto.subproblems.exact_cover import cover_totals
 from cpsat_planning.solvers.auto.task import Task
 from cpsat_planning.solvers.plans.construction import construct
 from cpsat_planning.solvers.plans.matching import offer_matches
+from cpsat_planning.solvers.runtime.related import with_splits
 
 
 class MatchTotals(PlanTask):
@@ -46,7 +47,7 @@ class CoverTotals(Task):
     def run(self, work: float) -> None:
         """Where no split problem is being solved, a quick plan of Problem 1 gives the totals."""
         if (split := self.findings.split) is None:
-            with self.search.with_splits(Policy.CONSOLIDATE_SPLIT) as split:
+            with with_splits(self.search, Policy.CONSOLIDATE_SPLIT) as split:
                 construct(split)
                 Annealer(split, self.chance).run(split.incumbent[0], self.tuning.first_turn)
         plan = split.incumbent[0]

@@ -10,7 +10,7 @@ from cpsat_planning.problem.plan import shipped_per_period
 from cpsat_planning.solvers.auto.annealing import annealer
 from cpsat_planning.solvers.auto.annealing.tasks import Anneal
 from cpsat_planning.solvers.auto.beam import filling
-from cpsat_planning.solvers.auto.beam.filling_kernel import COST
+from cpsat_planning.solvers.auto.beam.pruning_kernel import COST
 from cpsat_planning.solvers.auto.task import Findings
 from cpsat_planning.solvers.plans.construction import construct
 from cpsat_planning.solvers.runtime.options import parse_options

@@ -98,3 +98,13 @@ def test_the_step_that_reaches_the_work_limit_hands_in_its_bound_however_slow_it
     usual, exact_bound = bound(), linear._exact_bound
     monkeypatch.setattr(linear, "_exact_bound", lambda *arguments: time.sleep(0.5) or exact_bound(*arguments))
     assert bound() == usual > 0
+
+
+def test_a_subproblem_ends_once_it_can_no_longer_raise_the_bound():
+    """The split problem knows nothing of the stock that a whole order needs, and the linear bound does."""
+    recipe = {"size_distribution": "skewed", "vehicle_capacity": 2000, "lateness_ratio": 10, "overload": 0.3}
+    instance = generate(orders=70, periods=60, **recipe)
+    results = (
+        solve(instance, 3, workers=1, work_limit=0.4, parameters={"skip": skip}) for skip in ("", "linear-bound")
+    )
+    assert ["split-problem" in [step.name for step in result.steps] for result in results] == [False, True]

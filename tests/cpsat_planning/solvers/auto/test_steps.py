@@ -46,6 +46,7 @@ def capped(instance, most):
     return instance.with_rules((rule,))
 
 
+BACKLOG = {"size_distribution": "skewed", "vehicle_capacity": 2000, "lateness_ratio": 10, "overload": 0.3}
 EARLY_FLEET = generate(1, orders=16, periods=12, type2_pattern="first", type2_supply=1.2)
 
 # The instance, the problem, the work limit, and what the step does there
@@ -53,6 +54,7 @@ CASES = {
     "polynomial": (generate(orders=200, periods=30, full_loads=True, cost_shape="stationary"), 5, 0.02, proves),
     "linear-bound": (concave(70, 12), 2, 0.03, halves_the_gap),
     "annealing": (concave(70, 12), 2, 0.03, saves_a_percent),
+    "sequencing": (generate(orders=40, periods=30, **BACKLOG), 3, 0.2, saves_a_percent),
     "bands": (concave(500, 12), 1, 0.2, halves_the_gap),
     "knapsacks": (concave(14, 6), 4, 0.15, proves),
     "segments": (lumpy_book(1, 10**5, periods=25), 1, 0.15, proves),

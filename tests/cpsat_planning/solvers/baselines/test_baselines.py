@@ -6,7 +6,7 @@ import pytest
 
 from cpsat_planning import InputError, Order, check, complete_plan, solve
 from experiments import generate
-from tests.support.instances import manual_example
+from tests.support.instances import manual_example, small
 
 
 @pytest.mark.parametrize("problem", range(1, 7))
@@ -47,6 +47,12 @@ def test_the_manuals_example_by_hand():
     hierarchical, myopic = (solve(manual_example(), 1, name) for name in ("hierarchical", "myopic"))
     assert [row.production for row in myopic.plan.periods] == [2, 12, 3, 13]
     assert (hierarchical.cost, myopic.cost) == (3 * 40 + 5 + 3 * 100, 2 * 40 + 4 * 100)
+
+
+def test_the_first_stage_splits_no_order_that_its_totals_can_take_whole():
+    """The totals are 6 and 4. In deadline order, B would be split, and take a third vehicle."""
+    instance = small([6, 4], [Order("A", 4, 2), Order("B", 6, 2)], load=10)
+    assert set(solve(instance, 2, "hierarchical").plan.shipments) == {("A", 2, 4), ("B", 1, 6)}
 
 
 def test_a_first_stage_that_is_cut_short_says_so():

@@ -158,3 +158,4 @@ def test_ctrl_c_in_the_fresh_solve_still_gives_a_plan_and_says_so():
     instance = generate(orders=200, periods=30, cost_shape="concave")
     result = replan(instance, 4, solve(instance, 4, time_limit=0), on_progress=press)
     assert result.plan and (result.interrupted, result.stopped_by) == (True, "interrupt")
+    assert result.replanning.stability_cost is result.replanning.fresh_cost is None

@@ -7,9 +7,10 @@ import pytest
 
 from cpsat_planning import Plan, Policy, SolverError, SolverWarning, check, solve
 from cpsat_planning.solvers.auto import scheduler
-from cpsat_planning.solvers.runtime.bound_sources import BoundSource
+from cpsat_planning.solvers.runtime.bound_sources import BoundSource, whole_bound
 from cpsat_planning.solvers.runtime.options import parse_options
-from cpsat_planning.solvers.runtime.search import Search, whole_bound
+from cpsat_planning.solvers.runtime.related import learn_from, related
+from cpsat_planning.solvers.runtime.search import Search
 from experiments.sweeps import solving
 from experiments.sweeps.config import parse_config
 from tests.support.instances import example
@@ -115,15 +116,15 @@ def test_of_equal_bounds_our_own_is_named():
 def test_a_bound_passes_only_to_a_stricter_policy(learner, teacher, bound):
     search, other = new_search(learner), new_search(teacher)
     other.raise_bound(7, BoundSource.LABEL_SEARCH)
-    search.learn_from(other)
+    learn_from(search, other)
     assert search.bound == bound
 
 
 def test_a_solver_contradicted_in_a_related_search_is_not_believed_here():
     search = new_search(3)
-    with search.related(Policy(1)) as looser:
+    with related(search, Policy(1)) as looser:
         looser.raise_bound(looser.offer(GOOD) + 1, BoundSource.SCIP)
-    search.learn_from(looser)
+    learn_from(search, looser)
     assert search.bound == 0
 
 

@@ -6,7 +6,8 @@ import pytest
 from cpsat_planning import Order
 from cpsat_planning.solvers.auto.beam import labels_kernel as kernel
 from cpsat_planning.solvers.auto.beam.label_search import search_labels
-from cpsat_planning.solvers.auto.beam.labels_kernel import COST, FIELDS, HELD, KEY, LEFT, STOCK, LabelCaps
+from cpsat_planning.solvers.auto.beam.labels_kernel import FIELDS, LabelCaps
+from cpsat_planning.solvers.auto.beam.pruning_kernel import COST, HELD, KEY, LEFT, STOCK
 from cpsat_planning.solvers.auto.relaxed_dp.tables_kernel import Tables
 from tests.support.instances import orders, small
 from tests.support.relaxations import all_extensions, relax, started

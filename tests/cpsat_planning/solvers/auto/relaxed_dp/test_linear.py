@@ -67,3 +67,11 @@ def test_a_dual_of_the_wrong_sign_is_ignored(monkeypatch):
 def test_a_backlog_is_charged_as_the_units_that_are_cheapest_to_delay():
     instance = small([1, 1], [Order("A", 1, 1, late_cost=1), Order("B", 1, 1, late_cost=9)])
     assert linear_bound_on_all_plans(instance, Policy(1)).bound == 21
+
+
+def test_the_bound_by_items_knows_that_a_large_order_is_in_stock_while_it_is_made():
+    """Each order takes three periods. It is 2 or 5 periods late, and leaves 2 and then 4 units in stock."""
+    instance = small([2] * 6, orders((6, 1), (6, 1)), costs={"type1": 0, "type2": 0}, lateness=1)
+    search = Search(instance, Policy(3), parse_options(60))
+    by_totals, by_items = (linear_bound(search, 60, by_items=by_items).bound for by_items in (False, True))
+    assert (by_totals, by_items) == (30, 6 * (2 + 5) + 2 * (2 + 4))
