@@ -123,7 +123,7 @@ class _Scheduler:
                 entry.task = entry.step.load()(entry.findings, f"{entry.name}/{entry.step.name}/{entry.copy}")
 
     def _end_spent_subproblems(self) -> None:
-        """One that has a plan as cheap as the search's bound can no longer raise that."""
+        """One that has a plan below the search's bound can no longer raise that."""
         for inner in {entry.findings.search for entry in self._entries} - {self._search}:
             if inner.cost is not None and inner.cost < self._search.bound and not inner.done:
                 inner.stop()

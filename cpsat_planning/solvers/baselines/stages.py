@@ -106,11 +106,12 @@ def _on_fewest_vehicles(search: Search, shipments: tuple[Shipment, ...]) -> tupl
     with part_of(search, totals, policy, _TIE_SHARE, workers=1) as fewest:
         fewest.offer(plan_without_waste(totals, policy, movable, totals.type2_availability))
         scheduler.run(fewest)
-    if not fewest.proved:
-        search.note(_NOT_FEWEST)
     best = merge_shipments([*fewest.incumbent[0].shipments, *(sent for sent in shipments if sent.order in late)])
-    fits_docks = all(map(le, vehicles_needed(instance, policy, best), instance.dispatch_capacity or ()))
-    return best if fits_docks else shipments
+    before, after = (vehicles_needed(instance, policy, each) for each in (shipments, best))
+    is_better = sum(after) <= sum(before) and all(map(le, after, instance.dispatch_capacity or ()))
+    if not (fewest.proved and is_better) or (late and policy.consolidates):  # it saw no room beside the late orders
+        search.note(_NOT_FEWEST)
+    return best if is_better else shipments
 
 
 def _without_vehicles(instance: Instance, policy: Policy) -> tuple[Instance, Policy]:

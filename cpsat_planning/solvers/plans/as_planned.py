@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from operator import attrgetter, le
@@ -53,8 +53,10 @@ def _to_delay(movable: Sequence[_Part], excess: int, until: int) -> list[_Part]:
     return chosen
 
 
-def keep_within_totals(instance: Instance, totals: Sequence[int]) -> list[Shipment] | None:
-    """Shipments with these totals by period, which split orders freely. None if it finds none within the windows.
+def keep_within_totals(
+    instance: Instance, totals: Sequence[int], is_time_up: Callable[[], bool] = lambda: False
+) -> list[Shipment] | None:
+    """Shipments with these totals by period, which split orders freely. None if it finds none in time.
 
     Orders keep their planned parts while the others can still make up the totals. The smallest choose first, so
     that a few large ones take up the whole difference.
@@ -71,6 +73,8 @@ def keep_within_totals(instance: Instance, totals: Sequence[int]) -> list[Shipme
     for terms in instance.terms:
         count(terms._replace(planned=()), 1)
     for terms in sorted(instance.terms, key=lambda terms: terms.order.size):
+        if is_time_up():
+            return None
         count(terms, -1)
         gone = list(accumulate(left))
         fits = all(map(le, accumulate(due), gone)) and all(map(le, gone, accumulate(released)))

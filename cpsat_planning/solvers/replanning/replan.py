@@ -24,6 +24,7 @@ from cpsat_planning.solvers.plans.cheapest_plan import cheapest_plan
 from cpsat_planning.solvers.replanning.changes import changes_of
 from cpsat_planning.solvers.replanning.freezing import Frozen, freeze
 from cpsat_planning.solvers.replanning.previous import dated_plan, in_todays_periods, still_to_ship
+from cpsat_planning.solvers.runtime import work as rates
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
 from cpsat_planning.solvers.runtime.options import DEFAULT_TIME_LIMIT, parse_options
 from cpsat_planning.solvers.runtime.search import Search
@@ -121,8 +122,9 @@ def _learn_from(steady: Search, fresh: Result, held: Frozen, frozen: int) -> Non
             keys = {name: key for key, name in held.owners.items()}
             steady.offer(Plan(fresh.plan.periods, tuple(s._replace(order=keys[s.order]) for s in fresh.plan.shipments)))
         if fresh.plan and steady.policy.splits and steady.policy.shares_vehicles:
-            shipments = keep_within_totals(instance, shipped_per_period(instance, fresh.plan.shipments))
-            if shipments is not None:
+            totals = shipped_per_period(instance, fresh.plan.shipments)
+            steady.spend(rates.SHIPMENT / 16 * len(instance.orders) * instance.periods)
+            if (shipments := keep_within_totals(instance, totals, lambda: steady.done)) is not None:
                 steady.consider(Plan(fresh.plan.periods, merge_shipments(shipments)))
         bound = Decimal(str(fresh.lower_bound)).scaleb(steady.instance.decimals)
         steady.raise_bound(int(bound), BoundSource(fresh.bound_source or BoundSource.TRIVIAL))

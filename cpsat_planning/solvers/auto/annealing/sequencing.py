@@ -27,7 +27,8 @@ class Resequence(PlanTask):
         period_of = {order: period - 1 for order, period, _ in plan.shipments}
         names, sizes, _ = zip(*(terms.order for terms in annealer.orders), strict=True)
         units, periods = np.array(sizes, np.int64), np.array([period_of[name] for name in names], np.int64)
-        targets, sequence = np.minimum(periods, orders.deadlines), np.lexsort((units, periods))
+        targets = np.maximum(orders.earliest, np.minimum(periods, orders.deadlines))
+        sequence = np.lexsort((units, periods))
         hot = max(1.0, float(np.mean(orders.late_rates * units.astype(float))))
         cooling = int(work / rates.SEQUENCE_STEP), hot, hot * min(self.tuning.temperatures)
         anneal_sequence(

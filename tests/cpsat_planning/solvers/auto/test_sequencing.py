@@ -41,3 +41,8 @@ def test_a_cheap_order_still_ships_by_its_latest_period():
     instance = small([5] * 4, book, costs=FREE_VEHICLES)
     constructed, plan = resequenced(instance)
     assert ("cheap", 2, 5) in plan.shipments and check(instance, 3, plan).cost < constructed
+
+
+def test_an_order_waits_for_an_earliest_period_beyond_its_deadline():
+    instance = small([10] * 3, [Order("A", 1, 1, earliest=3), Order("B", 1, 1)], lateness=1)
+    assert ("A", 3, 1) in resequenced(instance)[1].shipments

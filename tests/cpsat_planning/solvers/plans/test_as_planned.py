@@ -20,3 +20,7 @@ def test_an_order_moves_if_its_period_has_no_room_for_it():
 
 def test_totals_that_miss_a_deadline_give_nothing():
     assert keep_within_totals(BOOK, [0, 0, 13]) is None
+
+
+def test_it_gives_up_at_the_time_limit():
+    assert keep_within_totals(BOOK, [6, 3, 4], lambda: True) is None
