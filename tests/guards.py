@@ -366,7 +366,7 @@ _NOTICED_BY = {
         "test_labels_on_some_of_the_states_raise_no_bound": {"label-bound-needs-all-states": element(0, "True", nth=1)},
         "test_labels_in_one_sequence_of_the_orders_raise_no_bound": {
             "label-bound-needs-all-extensions": element(1, "True", nth=1),
-            "one-sequence-reaches-only-some-plans": argument(-1, "True"),
+            "one-sequence-reaches-only-some-plans": argument(2, "True"),
         },
     },
     "auto/beam/test_extensions.py": {
@@ -378,7 +378,6 @@ _NOTICED_BY = {
         "test_the_label_search_proves_no_more_than_is_true": {
             "dropped-labels-limit-bound": condition(True),
             "found-plan-limits-bound": statement(),
-            "labels-beyond-beam-limit-bound": element(1, "np.inf"),
             "seen-label-must-cost-no-more": without_operand("and", -1),
             "full-vehicles-only-with-stock": without_operand("and", 1),
         },
@@ -409,6 +408,9 @@ _NOTICED_BY = {
     "auto/beam/test_labels_kernel.py": {
         "test_a_label_is_struck_only_for_one_that_is_no_worse_in_any_way": {
             "rival-stock-rounds-up": argument(2, "stock // tables.cell")
+        },
+        "test_a_full_beam_reports_the_best_bound_that_it_drops": {
+            "labels-beyond-beam-limit-bound": element(1, "np.inf")
         },
         "test_no_shortcut_is_taken_where_it_would_lose_the_optimum": {
             "subsets-are-never-outshipped": without_operand("and", 0),

@@ -52,6 +52,13 @@ def test_labels_that_ship_different_subsets_are_never_compared():
     assert len(survivors(random_labels(random.Random(0)), 1, subsets=True)) == 60
 
 
+def test_a_full_beam_reports_the_best_bound_that_it_drops():
+    labels = random_labels(random.Random(0))
+    with np.errstate(over="ignore"):
+        assert kernel.keep_best(labels, 100.0 - labels[:, KEY], 60, 2, COST) == (2, 43)
+    assert labels[:2, KEY].tolist() == [59, 58]
+
+
 FREE_AT_LAST = {"type1": [10, 0], "holding": 100}
 TRAPS = {
     "fewer units left need more vehicles": (small([3, 3], orders((3, 2), (1, 2), (1, 2)), 3, FREE_AT_LAST), 4, 10),
