@@ -14,6 +14,7 @@ from cpsat_planning.problem.instance import Instance, Order
 from cpsat_planning.problem.plan import Shipment
 from cpsat_planning.problem.policy import Policy
 
+_MOST_ENUMERATED_FLEET = 100  # the enumeration tries every way to use and to hold Type II vehicles
 KEYS = (
     *("opening_stock", "opening_vehicles", "max_early", "earliest", "lateness", "late_cost", "latest"),
     *("storage_capacity", "dispatch_capacity", "split", "consolidate", "all_units"),
@@ -70,7 +71,8 @@ def with_keys(
         changes |= _opening_stock(chance, instance, first if is_free else _draw_stock(chance, instance, unit))
     if "opening_vehicles" in keys:
         first, *later = instance.type2_availability
-        vehicles = first if is_free else chance.choice((1, 1, 2, 3, 5, instance.demand))
+        plenty = instance.demand if instance.vehicles_for(instance.demand) <= _MOST_ENUMERATED_FLEET else 5
+        vehicles = first if is_free else chance.choice((1, 1, 2, 3, 5, plenty))
         changes |= {
             "opening_vehicles": vehicles,
             "type2_availability": [chance.choice((0, first * (not is_free))), *later],

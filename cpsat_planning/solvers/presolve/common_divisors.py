@@ -12,6 +12,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from cpsat_planning.errors import InputError
 from cpsat_planning.problem.assumptions import BROKEN_BY_KEYS
 from cpsat_planning.problem.cost import Cost, to_decimal
 from cpsat_planning.problem.instance import Components, Instance
@@ -77,17 +78,22 @@ def scale_down(instance: Instance) -> Scaling:
     def scaled_rates(keys: Mapping[str, Any]) -> dict[str, Any]:
         return {key: whole_rates[keys[key]] // money for key in _RATE_KEYS & keys.keys()}
 
-    scaled = replace(
-        instance,
-        vehicle_capacity=load // unit,
-        production_capacity=tuple(capacity // unit for capacity in capacities),
-        type2_availability=tuple(min(arrivals, demand // unit) for arrivals in instance.type2_arrivals),
-        opening_vehicles=0,
-        orders=tuple(order._replace(size=order.size // unit, **scaled_rates(vars(order))) for order in instance.orders),
-        costs=Components(*(_converted(component, lambda cost: _divided(cost, money)) for component in costs)),
-        **{key: _in_units(getattr(instance, key), value, unit) for key, value in amounts.items()},
-        **scaled_rates(instance.variant_keys),
-    )
+    try:
+        scaled = replace(
+            instance,
+            vehicle_capacity=load // unit,
+            production_capacity=tuple(capacity // unit for capacity in capacities),
+            type2_availability=tuple(min(arrivals, demand // unit) for arrivals in instance.type2_arrivals),
+            opening_vehicles=0,
+            orders=tuple(
+                order._replace(size=order.size // unit, **scaled_rates(vars(order))) for order in instance.orders
+            ),
+            costs=Components(*(_converted(component, lambda cost: _divided(cost, money)) for component in costs)),
+            **{key: _in_units(getattr(instance, key), value, unit) for key, value in amounts.items()},
+            **scaled_rates(instance.variant_keys),
+        )
+    except InputError:  # a rate for the larger unit overflows, which takes one that no plan pays
+        return unscaled(instance)
     return Scaling(instance, scaled, unit, money)
 
 

@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from cpsat_planning import Policy, SolverError, check, compare, solve
+from cpsat_planning import Order, Policy, SolverError, check, compare, solve
 from cpsat_planning.problem.cost import Cost
 from cpsat_planning.solvers.presolve.common_divisors import Scaling, scale_down
-from tests.support.instances import enumerated, example, orders
+from tests.support.instances import enumerated, example, orders, small
 
 GRAMS = 10**6
 
@@ -103,3 +103,8 @@ def test_a_plan_that_does_not_carry_over_gives_no_answer(monkeypatch):
 def test_a_cost_at_zero_limits_the_divisor_of_money():
     instance = example(costs={"type1": 100, "type2": 50, "holding": 10, "waiting": {"table": [3, 13]}})
     assert solve(instance, 1, "cpsat").cost == solve(instance, 1, "dp").cost
+
+
+def test_a_rate_that_no_plan_pays_may_be_too_large_for_the_larger_unit():
+    instance = small([2000], [Order("A", 2000, 1, late_cost=10**13 + 1)], load=1000)
+    assert solve(instance, 1).cost == 20
