@@ -207,7 +207,8 @@ def _on_seeds(effects: Sequence[Effect]) -> Iterator[str]:
 def _on_proofs(y: str, effects: Sequence[Effect], runs: Sequence[Record]) -> Iterator[str]:
     unproved = [run for run in runs if run["cost"] is not None and not is_final(run)]
     count = f"{len(unproved):,} of the {len(runs):,} runs {'is' if len(unproved) == 1 else 'are'} unproved."
-    moves = [max(effect.at_most - effect.estimate, effect.estimate - effect.at_least) for effect in effects]
+    ranged = (effect for effect in effects if not math.isclose(effect.at_least, effect.at_most, abs_tol=1e-12))
+    moves = [max(effect.at_most - effect.estimate, effect.estimate - effect.at_least) for effect in ranged]
     if (most := max(moves, default=0)) > 0:
         cause = count if unproved else "Some of the runs that these are measured against are unproved."
         if math.isinf(most):
