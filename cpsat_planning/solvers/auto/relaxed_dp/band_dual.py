@@ -30,6 +30,7 @@ class BandDual(Dual):
         prices = np.outer(bands.loads, linear.unit_duals)
         if not search.policy.consolidates:
             prices += linear.vehicle_duals
+        prices = np.minimum.accumulate(prices, axis=1)  # an item ships in its cheapest period
         self._is_due = bands.due > 0
         prices = np.maximum.accumulate((np.maximum(0, prices) * self._is_due)[:, ::-1], axis=1)[:, ::-1]
         is_last = np.cumsum(self._is_due[:, ::-1], axis=1)[:, ::-1] == 1

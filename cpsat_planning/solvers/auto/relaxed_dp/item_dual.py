@@ -16,7 +16,7 @@ from cpsat_planning.solvers.auto.relaxed_dp.linear import LinearBound
 from cpsat_planning.solvers.auto.relaxed_dp.relaxation import EvaluatedRelaxation, Multipliers
 from cpsat_planning.solvers.auto.relaxed_dp.resolution import Resolution
 from cpsat_planning.solvers.formulation.inequalities import Span
-from cpsat_planning.solvers.jit.decorators import Floats, Ints
+from cpsat_planning.solvers.jit.decorators import Floats
 from cpsat_planning.solvers.presolve.domains import Domains, propagate
 from cpsat_planning.solvers.runtime import work as rates
 from cpsat_planning.solvers.runtime.bound_sources import BoundSource
@@ -142,15 +142,15 @@ def _tolls(search: Search, items: Items, linear: LinearBound) -> Floats:
 
 
 def _cheapest_shipping(search: Search, items: Items, linear: LinearBound) -> Floats:
-    """What each item costs at the linear relaxation's prices. Under the paper's model, those never rise with time."""
-    units, vehicles = np.array(linear.unit_duals), np.array(linear.vehicle_duals)
+    """What each item costs in its cheapest period, at the linear relaxation's prices.
 
-    def price(t: int | Ints) -> Floats:
-        return np.asarray(units[t] * items.loads + vehicles[t] * (items.rooms / search.instance.vehicle_capacity))
-
-    if not items.differ_by_period:
-        return price(items.deadlines)
+    That need not be its deadline: a period that only a tiny order could use prices a unit at a large part of a vehicle.
+    """
+    units, vehicles = linear.unit_duals, linear.vehicle_duals
     made = np.cumsum([0, *search.instance.production_capacity])
+
+    def price(t: int) -> Floats:
+        return np.asarray(units[t] * items.loads + vehicles[t] * (items.rooms / search.instance.vehicle_capacity))
 
     def in_progress(t: int) -> Floats | int:
         duals = () if search.policy.splits else linear.progress_duals.items()  # or else the knapsacks divide all items
