@@ -20,10 +20,16 @@ def ablation_table(records: Sequence[Record]) -> Table:
     for name, own in grouped((run for base, run in pairs if base["work"] != run["work"]), _skipped).items():
         sides = [whole[_setting(run)] for run in own], own
         proved = (sum(map(is_solved, side)) for side in sides)
-        gaps = (round(100 * fmean(gap_of(run) or 0 for run in side), 3) for side in sides)
+        gaps = (round(100 * fmean(map(_gap, side)), 3) for side in sides)
         work = (round(shifted_mean(run["work"] for run in side), 2) for side in sides)
         rows.append((name, len(own), *proved, *gaps, *work))
     return Table("Ablation", ("skipped", *_COLUMNS), rows)
+
+
+def _gap(run: Record) -> float:
+    """A run that ends without a plan has all of it left, unless it proved that there is none."""
+    gap = gap_of(run)
+    return float(not is_solved(run)) if gap is None else gap
 
 
 def _skipped(run: Record) -> str:

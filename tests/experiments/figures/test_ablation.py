@@ -27,6 +27,12 @@ def test_a_row_sets_the_runs_that_skip_a_step_against_the_same_runs_with_it():
     ]
 
 
+@pytest.mark.parametrize(("status", "gap"), [("unknown", 100), ("infeasible", 0)])
+def test_a_run_without_a_plan_has_a_whole_gap_unless_there_is_none(status, gap):
+    without = run(0, 2, skip="any-plan") | {"status": status, "cost": None}
+    assert ablation_table([run(0, 1), without]).rows[0][5] == gap
+
+
 def test_a_run_counts_only_if_it_has_a_partner_and_skipping_changed_it():
     unchanged, other_case, other_limit = run(0, 1, skip="a"), run(1, 2, skip="b"), run(0, 2, skip="c", work_limit=2)
     other_method, uncounted = run(0, 2, skip="d") | {"method": "heuristic"}, run(0, None, skip="e")
