@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from cpsat_planning.plots.style import axes, literal
 from experiments.figures.headings import left_out, set_heading
 from experiments.figures.names import axis_name
+from experiments.figures.races import on_shared_cases
 from experiments.figures.styles import HANDLE_LENGTH, Styles
 from experiments.figures.summaries import by_method
 from experiments.sweeps.store import Record
@@ -24,6 +25,7 @@ def _comparable(records: Sequence[Record], measure: str) -> list[Record]:
 
 
 def quality_figure(records: Sequence[Record], title: str, styles: Styles) -> Figure:
+    records, notes = on_shared_cases(records)
     planned, bounded = (_comparable(records, measure) for measure in ("above_best", "above_bound"))
     measures = ["above_best", *(["above_bound"] if bounded else [])]
     figure = Figure(figsize=(max(6, 4.6 * len(measures)), 4.3), layout="constrained")
@@ -32,7 +34,7 @@ def quality_figure(records: Sequence[Record], title: str, styles: Styles) -> Fig
     handles, labels = figure.axes[0].get_legend_handles_labels()
     columns = 1 + len(measures)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False, handlelength=HANDLE_LENGTH)
-    notes = left_out(len(records) - len(planned), "on cases with no known plan")
+    notes += left_out(len(records) - len(planned), "on cases with no known plan")
     notes += left_out(len(planned) - len(bounded), "with no known bound, on the right") if bounded else []
     set_heading(figure, title, notes)
     return figure

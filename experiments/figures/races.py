@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cpsat_planning.plots.style import axes, literal
-from experiments.figures.headings import set_heading
+from experiments.figures.headings import left_out, set_heading
 from experiments.figures.styles import HANDLE_LENGTH, Styles
 from experiments.figures.summaries import SHIFT_SECONDS, by_method, case_of, gap_of, grouped, is_solved
+from experiments.sweeps.labels import method_label
 from experiments.sweeps.measures import lacks_bound
 from experiments.sweeps.store import Record
 
@@ -19,13 +20,22 @@ def has_race(records: Sequence[Record]) -> bool:
     return not any(map(lacks_bound, records)) or any(run["lower_bound"] or is_solved(run) for run in records)
 
 
+def on_shared_cases(records: Sequence[Record]) -> tuple[list[Record], list[str]]:
+    """The runs on cases that every method ran, and a note on the rest. A method would seem to win what it ran alone."""
+    methods = len(by_method(records))
+    shared = [run for runs in grouped(records, case_of).values() if len(by_method(runs)) == methods for run in runs]
+    if not shared:
+        return list(records), ["No case was run by every method, so the curves cover different cases."]
+    return shared, left_out(len(records) - len(shared), "on cases that not every method ran")
+
+
 def race_figure(records: Sequence[Record], title: str, styles: Styles) -> Figure:
     """A method that proves no case has no time to show, and one that gives no bound has no gap either."""
-    methods = by_method(records)
-    unbounded = [method for method, runs in methods.items() if not has_race(runs)]
+    unbounded = [method for method, runs in by_method(records).items() if not has_race(runs)]
+    bounded, notes = on_shared_cases([run for run in records if method_label(run) not in unbounded])
+    methods = by_method(bounded)
     provers = [method for method, runs in methods.items() if any(map(is_solved, runs))]
     timed = [run for method in provers for run in methods[method]]
-    bounded = [run for method, runs in methods.items() if method not in unbounded for run in runs]
     plots = [(plot_cactus, timed)] if provers else []
     plots += [(plot_profile, timed)] if len(provers) > 1 else []
     plots += [] if all(map(is_solved, bounded)) else [(plot_gaps, bounded)]
@@ -37,9 +47,10 @@ def race_figure(records: Sequence[Record], title: str, styles: Styles) -> Figure
         figure.legend(
             handles, labels, loc="outside lower center", ncols=1 + len(plots), frameon=False, handlelength=HANDLE_LENGTH
         )
-    untimed = [method for method in methods if provers and method not in (*provers, *unbounded)]
+    untimed = [method for method in methods if provers and method not in provers]
     absent = {"Left out, for giving no bounds": unbounded, "Among the gaps alone, for proving no case": untimed}
-    set_heading(figure, title, [f"{reason}: {', '.join(names)}." for reason, names in absent.items() if names])
+    notes += [f"{reason}: {', '.join(names)}." for reason, names in absent.items() if names]
+    set_heading(figure, title, notes)
     return figure
 
 

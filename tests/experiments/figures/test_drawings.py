@@ -14,6 +14,7 @@ from experiments.figures.styles import method_styles
 from experiments.figures.summaries import exponents_table
 from experiments.growth_fits import find_series
 from experiments.sweeps.charts import Chart
+from experiments.sweeps.measures import with_measures
 from tests.support.instances import ROOT
 from tests.support.sweeps import lines
 
@@ -62,6 +63,24 @@ def test_the_legend_has_the_dashes_of_the_profile():
 def test_a_cactus_plot_has_room_for_variations_that_give_the_same_instance():
     records = [run() | {"scale": {"orders.size": factor}} for factor in (1, 1.001, 1.002)]
     assert plot_cactus(records, method_styles(records), Figure().add_subplot()).get_xlabel() == "Cases proved, of 3"
+
+
+def test_methods_race_only_on_the_cases_that_all_of_them_ran():
+    unproved = {"status": "feasible", "lower_bound": 5}
+    records = [
+        *(run("auto", orders=orders) for orders in (2, 3)),
+        run("scip", orders=2),
+        run("highs", orders=2) | unproved,
+    ]
+    drawn = figures(with_measures(records))
+    assert drawn["methods"].axes[0].get_xlabel() == "Cases proved, of 1"
+    for name in ("methods", "quality"):
+        assert "1 run on cases that not every method ran" in drawn[name].get_suptitle()
+
+
+def test_methods_that_share_no_case_are_drawn_with_a_warning():
+    figure = figures([run("auto", orders=2), run("scip", orders=3)])["methods"]
+    assert set(legend(figure)) == {"auto", "scip"} and "No case was run by every method" in figure.get_suptitle()
 
 
 def test_a_chart_says_what_it_leaves_out():
