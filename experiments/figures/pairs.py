@@ -6,7 +6,14 @@ from itertools import combinations
 from statistics import fmean
 
 from cpsat_planning.problem.tables import Table
-from experiments.figures.summaries import SHIFT_SECONDS, Case, by_group, by_method, case_of, charged_seconds, is_solved
+from experiments.figures.summaries import (
+    SHIFT_SECONDS,
+    by_group,
+    by_method,
+    case_at_any_limit,
+    charged_seconds,
+    is_solved,
+)
 from experiments.inference import holm, signed_rank_p
 from experiments.ratios import mean_ratio
 from experiments.sweeps.labels import method_label
@@ -21,7 +28,7 @@ def pairs_table(records: Sequence[Record]) -> Table:
     """Holm's correction is over the pairs of one group in one measure."""
     rows = []
     for group, runs in by_group(records).items():
-        methods = {name: {_case(run): run for run in own} for name, own in by_method(runs).items()}
+        methods = {name: {case_at_any_limit(run): run for run in own} for name, own in by_method(runs).items()}
         references = {method_label(run) for run in runs if run.get("is_reference")}
         paired = {
             (first, second): pairs
@@ -40,11 +47,6 @@ def pairs_table(records: Sequence[Record]) -> Table:
         rows += [(group, *names, measure, *outcomes[names, measure]) for names in paired for measure, *_ in _MEASURES]
     columns = ("group", "method", "against", "measure", "wins", "ties", "losses", "ratio", "low", "high")
     return Table("Pairs", (*columns, "units", "wilcoxon_p", "holm_p"), rows)
-
-
-def _case(record: Record) -> Case:
-    """A method is also paired with itself under another time limit."""
-    return case_of(record)._replace(time_limit=0)
 
 
 def _pairings(methods: list[str], references: set[str]) -> Iterator[tuple[str, str]]:

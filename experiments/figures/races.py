@@ -9,7 +9,15 @@ from matplotlib.figure import Figure
 from cpsat_planning.plots.style import axes, literal
 from experiments.figures.headings import left_out, set_heading
 from experiments.figures.styles import HANDLE_LENGTH, Styles
-from experiments.figures.summaries import SHIFT_SECONDS, by_method, case_of, gap_of, grouped, is_solved
+from experiments.figures.summaries import (
+    SHIFT_SECONDS,
+    by_method,
+    case_at_any_limit,
+    case_of,
+    gap_of,
+    grouped,
+    is_solved,
+)
 from experiments.sweeps.labels import method_label
 from experiments.sweeps.measures import lacks_bound
 from experiments.sweeps.store import Record
@@ -22,8 +30,8 @@ def has_race(records: Sequence[Record]) -> bool:
 
 def on_shared_cases(records: Sequence[Record]) -> tuple[list[Record], list[str]]:
     """The runs on cases that every method ran, and a note on the rest. A method would seem to win what it ran alone."""
-    methods = len(by_method(records))
-    shared = [run for runs in grouped(records, case_of).values() if len(by_method(runs)) == methods for run in runs]
+    methods, cases = len(by_method(records)), grouped(records, case_at_any_limit)
+    shared = [run for runs in cases.values() if len(by_method(runs)) == methods for run in runs]
     if not shared:
         return list(records), ["No case was run by every method, so the curves cover different cases."]
     return shared, left_out(len(records) - len(shared), "on cases that not every method ran")

@@ -58,6 +58,11 @@ def case_of(record: Record) -> Case:
     return Case._make((subject_id(record), *stored, variation_of(record), record.get("repeat", 1)))
 
 
+def case_at_any_limit(record: Record) -> Case:
+    """A method is also compared with itself under another time limit."""
+    return case_of(record)._replace(time_limit=0)
+
+
 def is_solved(record: Record) -> bool:
     return record["status"] in ("optimal", "infeasible")
 

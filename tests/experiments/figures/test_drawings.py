@@ -14,6 +14,7 @@ from experiments.figures.styles import method_styles
 from experiments.figures.summaries import exponents_table
 from experiments.growth_fits import find_series
 from experiments.sweeps.charts import Chart
+from experiments.sweeps.labels import tell_resources_apart
 from experiments.sweeps.measures import with_measures
 from tests.support.instances import ROOT
 from tests.support.sweeps import lines
@@ -81,6 +82,12 @@ def test_methods_race_only_on_the_cases_that_all_of_them_ran():
 def test_methods_that_share_no_case_are_drawn_with_a_warning():
     figure = figures([run("auto", orders=2), run("scip", orders=3)])["methods"]
     assert set(legend(figure)) == {"auto", "scip"} and "No case was run by every method" in figure.get_suptitle()
+
+
+def test_a_method_shares_its_cases_with_itself_under_another_time_limit():
+    records = tell_resources_apart([run() | {"time_limit": limit} for limit in (5, 10)])
+    figure = figures(records)["methods"]
+    assert set(legend(figure)) == {"auto (5 s)", "auto (10 s)"} and figure.get_suptitle() == "Times and gaps: all runs"
 
 
 def test_a_chart_says_what_it_leaves_out():
